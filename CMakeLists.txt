@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-stbc VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "2x2 space-time block codes with exact ML decoding for GNU Radio")
+
+option(STBC_BUILD_TESTS "Build the tests and benchmarks; needs CppUnit, IT++ and UHD" OFF)
+option(STBC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+if(STBC_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined,float-cast-overflow
+                        -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+# GNU Radio's package names the Python that it was built for, which need not be the first
+# one on PATH. Everything here uses that one.
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
+find_package(hwy 1.0 REQUIRED)
+include(GNUInstallDirs)
+
+if(STBC_BUILD_TESTS)
+    enable_testing()
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(CppUnit REQUIRED IMPORTED_TARGET cppunit)
+    pkg_check_modules(Itpp REQUIRED IMPORTED_TARGET itpp)
+endif()
+
+add_subdirectory(lib)
+add_subdirectory(python/stbc)
+add_subdirectory(apps)
+add_subdirectory(grc)
+if(STBC_BUILD_TESTS)
+    add_subdirectory(bench)
+endif()
+
+install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/stbc
+        FILES_MATCHING PATTERN *.grc PATTERN *.sbatch)
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+include(cmake/packaging.cmake)

@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# For find_package(gnuradio-stbc). It gives the target gnuradio::gnuradio-stbc.
+include(CMakeFindDependencyMacro)
+find_dependency(Gnuradio 3.10)
+include("${CMAKE_CURRENT_LIST_DIR}/gnuradio-stbcTargets.cmake")

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: stbc_radio_channel
+label: STBC Radio Channel
+category: '[STBC]/Channels'
+flags: [python]
+
+parameters:
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '30'
+-   id: n_rx
+    label: Receive Antennas
+    dtype: int
+    default: '2'
+    options: ['1', '2']
+-   id: delays
+    label: Path Delays (samples)
+    dtype: real_vector
+    default: '[0, 1.5, 4]'
+-   id: powers_db
+    label: Path Powers (dB)
+    dtype: real_vector
+    default: '[0, -3, -8]'
+-   id: doppler
+    label: Doppler (cycles/sample)
+    dtype: real
+    default: '0'
+-   id: gains
+    label: Fixed Gains
+    dtype: raw
+    default: None
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+-   id: carrier_offset
+    label: Carrier Offset (cycles/sample)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: clock_ppm
+    label: Clock Offset (ppm)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: tx_skew
+    label: Transmit Skew (samples)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: rx_skew
+    label: Receive Skew (samples)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: phase_noise_deg
+    label: Phase Noise (degrees rms)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: dc
+    label: DC
+    dtype: complex
+    default: '0'
+    category: Radios
+    hide: part
+-   id: iq_gain_db
+    label: IQ Gain Error (dB)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: iq_phase_deg
+    label: IQ Phase Error (degrees)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: level
+    label: Level
+    dtype: real
+    default: '1'
+    category: Radios
+    hide: part
+-   id: input_power
+    label: Input Power
+    dtype: real
+    default: '0.06125'
+    category: Radios
+    hide: part
+
+inputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: 2
+
+outputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_rx }
+
+asserts:
+- ${ 1 <= n_rx <= 2 }
+- ${ -200 <= snr_db <= 300 }
+- ${ seed >= 0 }
+- ${ 0 <= min(delays) and max(delays) <= 128 }
+- ${ len(powers_db) in (0, len(delays)) }
+- ${ 0 <= doppler <= 1e-3 }
+- ${ abs(carrier_offset) <= 0.5 }
+- ${ abs(clock_ppm) <= 200 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        stbc.radio_channel(${snr_db}, ${n_rx}, ${seed},
+            delays=${delays}, powers_db=${powers_db}, gains=${gains}, doppler=${doppler},
+            carrier_offset=${carrier_offset}, clock_ppm=${clock_ppm}, tx_skew=${tx_skew},
+            rx_skew=${rx_skew}, phase_noise_deg=${phase_noise_deg}, dc=${dc},
+            iq_gain_db=${iq_gain_db}, iq_phase_deg=${iq_phase_deg}, level=${level},
+            input_power=${input_power})
+    callbacks:
+    - set_snr_db(${snr_db})
+
+documentation: |-
+    Stands in for two radios and the air between them. Each path is Rayleigh: drawn once
+    from the seed, or fading with a Jakes spectrum if Doppler is not 0. Fixed Gains, of
+    shape (paths, receive antennas, 2), replaces them; leave Path Powers as [] then.
+
+    SNR is the mean per receive antenna over the whole band. It refers to Input Power, whose
+    default is a Link Transmitter's at a Peak of 0.7: the peak squared, over 8.
+
+file_format: 1

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/stbc/api.h>
+#include <complex>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::digital {
+class constellation;
+}
+
+namespace gr::stbc {
+
+/*!
+ * \brief 2 to 256 points of unit mean energy. A point's index is its bit label, most
+ * significant bit first.
+ *
+ * Constructors throw std::invalid_argument, naming the cause.
+ */
+class STBC_API constellation
+{
+public:
+    //! One of names(). Case, punctuation and order are free: "16-QAM" is "qam16".
+    explicit constellation(const std::string& name);
+
+    //! A power of two of distinct, finite points, which are scaled to unit mean energy.
+    explicit constellation(std::vector<std::complex<double>> points);
+    explicit constellation(const std::vector<gr_complex>& points);
+
+    //! gr-digital's points, labelled as its modulator does: through any symbol map.
+    explicit constellation(const std::shared_ptr<digital::constellation>& other);
+
+    static std::vector<std::string> names();
+
+    std::shared_ptr<digital::constellation> to_digital() const;
+
+    //! The usual spelling of its name, or "custom".
+    const std::string& name() const { return d_name; }
+    std::vector<gr_complex> points() const;
+    const std::vector<std::complex<double>>& exact_points() const { return d_points; }
+    size_t size() const { return d_points.size(); }
+    unsigned bits_per_symbol() const;
+    double min_distance() const;
+    //! Peak over mean energy, as a ratio.
+    double papr() const;
+
+private:
+    std::string d_name = "custom";
+    std::vector<std::complex<double>> d_points;
+};
+
+} // namespace gr::stbc

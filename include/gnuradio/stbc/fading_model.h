@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/stbc/api.h>
+#include <cstdint>
+#include <vector>
+
+namespace gr::stbc {
+
+/*!
+ * \brief How a flat 2 x n_rx channel departs from independent Rayleigh block fading,
+ * which the defaults give.
+ *
+ * H = sqrt(K / (K + 1)) J + sqrt(1 / (K + 1)) Lr W Lt^T, where J is all ones, W has
+ * independent unit Gaussians and L L^T is the correlation matrix rho^|i - j| of one end.
+ */
+struct fading_model {
+    double rician_k = 0;       //!< line-of-sight over scattered power, as a ratio
+    double tx_correlation = 0; //!< between the transmit antennas, -1 to 1
+    double rx_correlation = 0; //!< between adjacent receive antennas, -1 to 1
+    //! The Jakes spectrum's edge in cycles per codeword, to 0.5. 0 gives independent
+    //! fades.
+    double doppler = 0;
+    //! The variance of a Gaussian error in each reported gain, drawn afresh for each
+    //! fade.
+    double csi_error = 0;
+    //! Matrices [fade][rx][tx] to use as they are, in place of random ones.
+    std::vector<gr_complex> matrices;
+};
+
+} // namespace gr::stbc

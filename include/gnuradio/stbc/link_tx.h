@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/code.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::stbc {
+
+/*!
+ * \brief Sends PDUs, or a test pattern, as OFDM frames on two antennas.
+ * \ingroup stbc
+ *
+ * The port "pdus" takes PDUs of up to 4096 bytes. One that is longer, is not of bytes, or
+ * would take the queue past 64 MiB is logged, counted and dropped. The stream ends, after
+ * the queue, when close() is called or a block that feeds the port finishes.
+ */
+class STBC_API link_tx : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<link_tx>;
+    static constexpr size_t max_pdu = 4096;
+
+    /*!
+     * \param code any; a receiver needs to be given only one that is not a named code on
+     * a named constellation with its best r \param fill what to send while no PDU waits:
+     * "idle" frames, "pattern" frames for measuring BER, or "none", which stops the
+     * stream and suits no radio \param fft_len 64 or 128, as at the receiver \param peak
+     * no sample's magnitude exceeds this; each antenna's rms is a quarter of it \param
+     * pattern_bytes the length of a pattern frame
+     */
+    static sptr make(const code& code,
+                     const std::string& fill = "idle",
+                     int fft_len = 64,
+                     double peak = 0.7,
+                     int pattern_bytes = 1500);
+
+    //! Queues a payload, as the port would. Throws std::invalid_argument if it cannot.
+    virtual void send(const std::vector<uint8_t>& payload) = 0;
+    virtual void close() = 0;
+    //! Closes by itself once this many frames have begun.
+    virtual void close_after(uint64_t frames) = 0;
+
+    //! Samples per antenna in a frame of this many bytes.
+    virtual size_t frame_length(size_t bytes) const = 0;
+    //! Samples per antenna so far.
+    virtual uint64_t samples() const = 0;
+
+    //! Data and pattern frames begun.
+    virtual uint64_t frames() const = 0;
+    virtual uint64_t queued() const = 0;
+    virtual uint64_t dropped() const = 0;
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/stbc/code.h>
+
+namespace gr::stbc {
+
+/*!
+ * \brief Exact maximum-likelihood decoding: n_rx antenna streams and CSI in, one label
+ * per byte out.
+ * \ingroup stbc
+ *
+ * A partial last codeword is dropped. A tag moves to the first label of its codeword,
+ * once, however many inputs carry it.
+ */
+class STBC_API ml_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<ml_decoder>;
+
+    //! `n_rx` is 1 to 4. `threads`, 1 to 64, share each run of codewords.
+    static sptr make(const code& code, int n_rx = 2, int threads = 1);
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::stbc {
+
+/*!
+ * \brief An endless pseudo-random bit sequence, as one label per byte.
+ * \ingroup stbc
+ */
+class STBC_API prbs_source : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<prbs_source>;
+
+    //! `bits_per_symbol` is 1 to 8. `order` is 7, 9, 11, 15, 23 or 31.
+    static sptr make(int bits_per_symbol, int order = 31);
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/stbc/api.h>
+#include <gnuradio/stbc/radio_model.h>
+
+namespace gr::stbc {
+
+/*!
+ * \brief Two radios and the air between them: two antennas in, one or two out.
+ * \ingroup stbc
+ *
+ * It delays everything by 16 samples beyond the model's delays, and passes frequencies up
+ * to 0.42 cycles per sample. Tags are not passed on.
+ */
+class STBC_API radio_channel : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<radio_channel>;
+
+    //! `snr_db` is the mean per receive antenna, over the whole band. Seed 0 draws one.
+    static sptr
+    make(double snr_db, int n_rx = 2, uint64_t seed = 0, const radio_model& model = {});
+
+    virtual void set_snr_db(double snr_db) = 0;
+    virtual double snr_db() const = 0;
+    virtual uint64_t seed() const = 0;
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/code.h>
+#include <gnuradio/stbc/fading_model.h>
+#include <atomic>
+
+namespace gr::stbc {
+
+/*!
+ * \brief The counts of a Monte Carlo run.
+ *
+ * Errors cluster in a codeword and in a fade, so the unit of evidence is a cluster: a
+ * stretch of codewords that is independent of the others. Weights are 1 except under
+ * importance sampling.
+ */
+struct STBC_API error_tally {
+    uint64_t codewords = 0;
+    uint64_t codeword_errors = 0;
+    uint64_t bits = 0;
+    uint64_t bit_errors = 0;
+    uint64_t clusters = 0;
+    double weighted_codeword_errors = 0;
+    double weighted_bit_errors = 0;
+    double weighted_squares = 0; //!< the sum over clusters of (weighted bit errors)^2
+    double heavy_cluster = 0;    //!< the weighted bit errors that one bad cluster can add
+
+    void add(const error_tally& other);
+
+    double ber() const;
+    double cer() const;
+
+    //! How many equal, independent errors would be as informative as those seen.
+    double effective_errors() const;
+
+    //! A 95% interval on the BER. With no errors it runs from 0 to an upper bound.
+    std::pair<double, double> interval() const;
+};
+
+//! One point of a BER curve: random labels through encoder, fading channel and ML
+//! decoder.
+class STBC_API simulation
+{
+public:
+    //! The longest cluster, in codewords.
+    static constexpr uint64_t max_cluster = 1 << 22;
+
+    /*!
+     * Measured matrices are drawn at random. Points of one seed are independent across
+     * SNRs; at one SNR all codes meet the same fades and noise.
+     * \throws std::invalid_argument, naming the cause.
+     */
+    simulation(const code& code,
+               double snr_db,
+               uint64_t seed,
+               int n_rx = 2,
+               int64_t coherence = 1,
+               const fading_model& model = {},
+               bool importance = false);
+
+    //! Codewords per cluster.
+    uint64_t cluster() const;
+
+    /*!
+     * Runs codewords `first` to `first` + `count` - 1; `first` must begin a cluster. On
+     * one back end the result depends on nothing else. Any number of threads may call
+     * this.
+     */
+    error_tally run(uint64_t first, uint64_t count) const;
+
+    //! Makes every run(), now or later, end early with std::runtime_error.
+    void cancel() { d_cancelled = true; }
+
+private:
+    struct setup;
+    std::shared_ptr<const setup> d_setup;
+    std::atomic<bool> d_cancelled{ false };
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/stbc/code.h>
+
+namespace gr::stbc {
+
+/*!
+ * \brief As ml_decoder, but gives one exact max-log LLR, ln P(1)/P(0), per bit.
+ * \ingroup stbc
+ *
+ * The noise variance is that of one complex sample. A tag "noise_var" on any input sets
+ * it from that codeword on. The message port "noise_var" takes a number, a pair that ends
+ * in one, or a dictionary with that key. A value that is not positive is logged and
+ * ignored.
+ */
+class STBC_API soft_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<soft_decoder>;
+    static sptr make(const code& code, double noise_var, int n_rx = 2, int threads = 1);
+
+    virtual void set_noise_var(double noise_var) = 0;
+    virtual double noise_var() const = 0;
+};
+
+} // namespace gr::stbc

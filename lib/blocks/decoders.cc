@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks that take antenna streams and CSI: hard decisions, LLRs and symbol
+// estimates.
+#include "blocks/codeword_block.h"
+#include "blocks/messages.h"
+#include "core/code_parts.h"
+#include "core/worker_pool.h"
+#include <gnuradio/stbc/backend.h>
+#include <gnuradio/stbc/ml_decoder.h>
+#include <gnuradio/stbc/soft_decoder.h>
+#include <gnuradio/stbc/symbol_estimator.h>
+#include <atomic>
+
+namespace gr::stbc {
+namespace {
+
+class decoder_block : public codeword_block
+{
+protected:
+    decoder_block(code code, int n_rx, int threads, size_t outputs_per_codeword)
+        : codeword_block(antennas_and_csi_rates(n_rx), { outputs_per_codeword }),
+          d_code(std::move(code)),
+          d_pool(threads)
+    {
+        backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
+    }
+
+    //! Calls job(detector, input, first, count) on slices of codewords `begin` to `end`.
+    template <class Job>
+    void share(const stretch& work, size_t begin, size_t end, Job job)
+    {
+        const size_t n_rx = work.in.size() - 1;
+        kernels::observation in{
+            {}, static_cast<const gr_complex*>(work.in[n_rx]), 2, n_rx
+        };
+        for (size_t rx = 0; rx < n_rx; rx++)
+            in.y[rx] = static_cast<const gr_complex*>(work.in[rx]);
+        d_pool.share(end - begin, [&](size_t first, size_t count) {
+            job(d_code.internals().ml, advanced(in, begin + first), begin + first, count);
+        });
+    }
+
+private:
+    code d_code;
+    worker_pool d_pool;
+};
+
+class ml_decoder_impl : public ml_decoder, public decoder_block
+{
+public:
+    ml_decoder_impl(const code& code, int n_rx, int threads)
+        : gr::block("ml_decoder",
+                    antennas_and_csi(n_rx, false),
+                    gr::io_signature::make(1, 1, sizeof(uint8_t))),
+          decoder_block(code, n_rx, threads, code.symbols_per_codeword())
+    {
+    }
+
+private:
+    void process(const stretch& work) override
+    {
+        auto* labels = static_cast<uint8_t*>(work.out[0]);
+        share(work,
+              0,
+              work.count,
+              [&](const detector& ml, const auto& in, size_t first, size_t count) {
+                  ml.decide(in, count, labels + first * output_multiple());
+              });
+    }
+};
+
+class soft_decoder_impl : public soft_decoder, public decoder_block
+{
+public:
+    soft_decoder_impl(const code& code, double noise_var, int n_rx, int threads)
+        : gr::block("soft_decoder",
+                    antennas_and_csi(n_rx, false),
+                    gr::io_signature::make(1, 1, sizeof(float))),
+          decoder_block(code, n_rx, threads, code.bits_per_codeword())
+    {
+        set_noise_var(noise_var);
+        message_port_register_in(d_key);
+        set_msg_handler(d_key, [this](const pmt::pmt_t& message) { update(message); });
+    }
+
+    void set_noise_var(double noise_var) final
+    {
+        require_noise_var(noise_var);
+        d_noise_var = noise_var;
+    }
+
+    double noise_var() const override { return d_noise_var; }
+
+private:
+    void update(const pmt::pmt_t& message)
+    {
+        apply_number(
+            message, d_key, *d_logger, [this](double value) { set_noise_var(value); });
+    }
+
+    void process(const stretch& work) override
+    {
+        auto* llrs = static_cast<float*>(work.out[0]);
+        size_t done = 0;
+        const auto run_to = [&](size_t end) {
+            const double variance = d_noise_var;
+            share(work,
+                  done,
+                  end,
+                  [&](const detector& ml, const auto& in, size_t first, size_t count) {
+                      ml.weigh(in, count, variance, llrs + first * output_multiple());
+                  });
+            done = end;
+        };
+        for (const tag_t& tag : work.tags)
+            if (pmt::eqv(tag.key, d_key)) {
+                run_to(tag.offset);
+                update(tag.value);
+            }
+        run_to(work.count);
+    }
+
+    const pmt::pmt_t d_key = pmt::mp("noise_var");
+    std::atomic<double> d_noise_var{ 1 };
+};
+
+class symbol_estimator_impl : public symbol_estimator, public decoder_block
+{
+public:
+    symbol_estimator_impl(const code& code, int n_rx)
+        : gr::block("symbol_estimator",
+                    antennas_and_csi(n_rx, false),
+                    gr::io_signature::make(1, 1, sizeof(gr_complex))),
+          decoder_block(code, n_rx, 1, code.symbols_per_codeword())
+    {
+    }
+
+private:
+    void process(const stretch& work) override
+    {
+        share(work,
+              0,
+              work.count,
+              [&](const detector& ml, const auto& in, size_t, size_t count) {
+                  ml.estimate(in, count, static_cast<gr_complex*>(work.out[0]));
+              });
+    }
+};
+
+} // namespace
+
+symbol_estimator::sptr symbol_estimator::make(const code& code, int n_rx)
+{
+    return gnuradio::make_block_sptr<symbol_estimator_impl>(code, n_rx);
+}
+
+ml_decoder::sptr ml_decoder::make(const code& code, int n_rx, int threads)
+{
+    return gnuradio::make_block_sptr<ml_decoder_impl>(code, n_rx, threads);
+}
+
+soft_decoder::sptr
+soft_decoder::make(const code& code, double noise_var, int n_rx, int threads)
+{
+    return gnuradio::make_block_sptr<soft_decoder_impl>(code, noise_var, n_rx, threads);
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/finishing_sink.h"
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <algorithm>
+
+namespace gr::stbc {
+
+void finishing_sink::forecast(int, gr_vector_int& required)
+{
+    std::fill(required.begin(), required.end(), held() + 1);
+    for (unsigned port = 0; port < required.size() && !d_finished; port++) {
+        const buffer_reader_sptr reader = detail()->input(port);
+        gr::thread::scoped_lock lock(*reader->mutex());
+        d_finished = reader->done() && reader->items_available() <= held();
+        lock.unlock();
+        if (d_finished)
+            finish();
+    }
+}
+
+int finishing_sink::general_work(int,
+                                 gr_vector_int& available,
+                                 gr_vector_const_void_star& in,
+                                 gr_vector_void_star&)
+{
+    const int skip = held(),
+              present = *std::min_element(available.begin(), available.end());
+    const auto item_size = static_cast<size_t>(input_signature()->sizeof_stream_item(0));
+    for (auto& items : in)
+        items = static_cast<const char*>(items) + skip * item_size;
+    take(nitems_read(0) + skip, static_cast<size_t>(present - skip), in);
+    d_taken = nitems_read(0) + present;
+    d_finished = false;
+    consume_each(present - 1);
+    return 0;
+}
+
+} // namespace gr::stbc

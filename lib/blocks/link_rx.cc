@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/finishing_sink.h"
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "link/frame_receiver.h"
+#include <gnuradio/stbc/backend.h>
+#include <gnuradio/stbc/link_rx.h>
+#include <mutex>
+#include <set>
+
+namespace gr::stbc {
+namespace {
+
+class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
+{
+public:
+    link_rx_impl(int n_rx, int fft_len, const std::vector<code>& codes)
+        : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
+          d_antennas(static_cast<size_t>(n_rx)),
+          d_receiver(n_rx, fft_len, codes, *this)
+    {
+        backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
+        for (const auto& port :
+             { d_pdus, d_frames, d_stats_port, d_constellation, d_channel })
+            message_port_register_out(port);
+    }
+
+    link_stats stats() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_stats;
+    }
+
+private:
+    void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
+    {
+        size_t done = 0;
+        const auto push_to = [&](size_t end) {
+            const gr_complex* const from[] = {
+                static_cast<const gr_complex*>(in.front()) + done,
+                static_cast<const gr_complex*>(in.back()) + done
+            };
+            d_receiver.push(from, end - done);
+            done = end;
+        };
+        // A USRP source tags every port alike.
+        get_tags_in_range(
+            d_tags, 0, std::max<uint64_t>(first, 1), first + count, d_rx_time);
+        std::sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
+        for (const tag_t& tag : d_tags) {
+            push_to(tag.offset - first);
+            d_receiver.mark_overflow();
+        }
+        push_to(count);
+        share_stats(d_stats_timer.due());
+    }
+
+    void finish() override
+    {
+        d_receiver.flush();
+        share_stats(true);
+    }
+
+    bool heard(const pmt::pmt_t& port)
+    {
+        return !pmt::is_null(message_subscribers(port));
+    }
+
+    bool wants_symbols() override
+    {
+        return heard(d_constellation) && d_symbol_timer.due();
+    }
+
+    void on_bad_header(const std::string& cause) override
+    {
+        if (d_causes.insert(cause).second)
+            d_logger->warn("{:s}. The count bad_headers has any more.", cause);
+    }
+
+    void on_frame(const link::received_frame& frame) override
+    {
+        const link::channel_report& report = frame.channel;
+        const bool deliver = frame.intact && frame.header.kind == link::frame_kind::data;
+        if ((deliver && heard(d_pdus)) || heard(d_frames)) {
+            const pmt::pmt_t meta = describe(frame, report);
+            if (deliver)
+                message_port_pub(
+                    d_pdus,
+                    pmt::cons(meta,
+                              pmt::init_u8vector(frame.payload.size(), frame.payload)));
+            if (heard(d_frames))
+                message_port_pub(d_frames,
+                                 pmt::dict_add(meta,
+                                               pmt::mp("channel"),
+                                               pmt::init_c32vector(report.gains.size(),
+                                                                   report.gains)));
+        }
+        if (!frame.symbols.empty())
+            message_port_pub(
+                d_constellation,
+                pmt::cons(pmt::PMT_NIL,
+                          pmt::init_c32vector(frame.symbols.size(), frame.symbols)));
+        if (heard(d_channel) && d_channel_timer.due())
+            draw_channel(report);
+    }
+
+    static pmt::pmt_t describe(const link::received_frame& frame,
+                               const link::channel_report& report)
+    {
+        constexpr std::array kinds{ "data", "pattern", "idle" };
+        return make_dictionary(
+            { { "sequence", pmt::from_long(frame.header.sequence) },
+              { "kind", pmt::mp(kinds.at(static_cast<size_t>(frame.header.kind))) },
+              { "crc_ok", pmt::from_bool(frame.intact) },
+              { "code", pmt::mp(frame.code ? frame.code->name() : "none") },
+              { "constellation",
+                pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
+              { "start", pmt::from_long(frame.start) },
+              { "snr_db", pmt::from_double(report.snr_db) },
+              { "antenna_snr_db",
+                pmt::init_f32vector(report.antenna_snr_db.size(),
+                                    report.antenna_snr_db) },
+              { "carrier_offset", pmt::from_double(frame.carrier_offset) },
+              { "clock_ppm", pmt::from_double(1e6 * frame.clock_offset) },
+              { "condition_db", pmt::from_double(report.condition_db) } });
+    }
+
+    //! Each path's gain in dB across the tones, the paths side by side.
+    void draw_channel(const link::channel_report& report)
+    {
+        std::vector<float> trace;
+        for (size_t path = 0; path < 2 * d_antennas; path++)
+            for (size_t i = path; i < report.gains.size(); i += 2 * d_antennas)
+                trace.push_back(10 * std::log10(std::norm(report.gains[i]) + 1e-10F));
+        message_port_pub(
+            d_channel, pmt::cons(pmt::PMT_NIL, pmt::init_f32vector(trace.size(), trace)));
+    }
+
+    void share_stats(bool publish)
+    {
+        const link_stats& s = d_receiver.stats();
+        {
+            const std::lock_guard lock(d_mutex);
+            d_stats = s;
+        }
+        if (publish)
+            message_port_pub(
+                d_stats_port,
+                make_dictionary(
+                    { { "frames_ok", pmt::from_uint64(s.frames_ok) },
+                      { "frames_bad", pmt::from_uint64(s.frames_bad) },
+                      { "frames_lost", pmt::from_uint64(s.frames_lost) },
+                      { "bad_headers", pmt::from_uint64(s.bad_headers) },
+                      { "overflows", pmt::from_uint64(s.overflows) },
+                      { "ber", pmt::from_double(error_rate(s.errors, s.bits)) },
+                      { "bits", pmt::from_uint64(s.bits) },
+                      { "errors", pmt::from_uint64(s.errors) },
+                      { "snr_db", pmt::from_double(s.snr_db) },
+                      { "carrier_offset", pmt::from_double(s.carrier_offset) },
+                      { "condition_db", pmt::from_double(s.condition_db) } }));
+    }
+
+    const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_frames = pmt::mp("frames"),
+                     d_stats_port = pmt::mp("stats"),
+                     d_constellation = pmt::mp("constellation"),
+                     d_channel = pmt::mp("channel"), d_rx_time = pmt::mp("rx_time");
+    size_t d_antennas;
+    link::frame_receiver d_receiver;
+    std::vector<tag_t> d_tags;
+    std::set<std::string> d_causes;
+    report_timer d_stats_timer, d_symbol_timer, d_channel_timer;
+    mutable std::mutex d_mutex;
+    link_stats d_stats;
+};
+
+} // namespace
+
+link_rx::sptr link_rx::make(int n_rx, int fft_len, const std::vector<code>& codes)
+{
+    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, fft_len, codes);
+}
+
+} // namespace gr::stbc

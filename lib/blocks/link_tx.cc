@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_writer.h"
+#include <gnuradio/stbc/link_tx.h>
+#include <atomic>
+#include <deque>
+#include <mutex>
+
+namespace gr::stbc {
+namespace {
+
+static_assert(link_tx::max_pdu == link::max_payload);
+
+class link_tx_impl : public link_tx
+{
+public:
+    link_tx_impl(const code& code,
+                 const std::string& fill,
+                 int fft_len,
+                 double peak,
+                 int pattern_bytes)
+        : gr::sync_block("link_tx",
+                         gr::io_signature::make(0, 0, 0),
+                         gr::io_signature::make(2, 2, sizeof(gr_complex))),
+          d_writer(code, fft_len, peak),
+          d_fills(fill != "none"),
+          d_fill(fill == "pattern" ? link::frame_kind::pattern : link::frame_kind::idle),
+          d_fill_bytes(d_fill == link::frame_kind::pattern
+                           ? static_cast<size_t>(pattern_bytes)
+                           : 0)
+    {
+        require(fill == "idle" || fill == "pattern" || fill == "none",
+                "unknown fill '",
+                fill,
+                "'; choose from idle, pattern, none");
+        require_range("pattern_bytes", pattern_bytes, 1, max_pdu);
+        if (!code.warning().empty())
+            d_logger->warn("{:s}", code.warning());
+        message_port_register_in(d_port);
+        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
+    }
+
+    void send(const std::vector<uint8_t>& payload) override
+    {
+        require(!d_closed, "the transmitter is closed");
+        enqueue(payload);
+        wake();
+    }
+
+    void close() override
+    {
+        d_closed = true;
+        wake();
+    }
+
+    void close_after(uint64_t frames) override
+    {
+        d_last_frame = frames;
+        wake();
+    }
+
+    size_t frame_length(size_t bytes) const override
+    {
+        return d_writer.frame_length(link::frame_kind::data, bytes);
+    }
+
+    uint64_t samples() const override { return d_samples; }
+    uint64_t frames() const override { return d_frames; }
+    uint64_t dropped() const override { return d_dropped; }
+
+    uint64_t queued() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_queue.size();
+    }
+
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    {
+        int done = 0;
+        while (done < room && (d_sent < (*d_frame)[0].size() || next_frame())) {
+            const size_t count =
+                std::min(static_cast<size_t>(room - done), (*d_frame)[0].size() - d_sent);
+            for (size_t tx = 0; tx < 2; tx++)
+                std::copy_n(&(*d_frame)[tx][d_sent],
+                            count,
+                            static_cast<gr_complex*>(out[tx]) + done);
+            d_sent += count;
+            done += static_cast<int>(count);
+        }
+        d_samples += static_cast<uint64_t>(done);
+        return done == 0 && d_frame == &d_tail ? WORK_DONE : done;
+    }
+
+private:
+    //! The scheduler's thread sleeps while there is nothing to send.
+    void wake() { _post(d_port, pmt::PMT_EOF); }
+
+    void enqueue(std::vector<uint8_t> payload)
+    {
+        require(payload.size() <= max_pdu,
+                "a PDU of ",
+                payload.size(),
+                " bytes is over a frame's limit of ",
+                max_pdu);
+        const std::lock_guard lock(d_mutex);
+        require(d_queued_bytes < size_t{ 64 } << 20,
+                "the queue is full: PDUs come faster than the link carries them");
+        d_queued_bytes += cost(payload);
+        d_queue.push_back(std::move(payload));
+    }
+
+    static size_t cost(const std::vector<uint8_t>& payload)
+    {
+        return payload.size() + 64;
+    }
+
+    void accept(const pmt::pmt_t& message)
+    {
+        if (pmt::is_eof_object(message))
+            return;
+        try {
+            require(pmt::is_pair(message) && pmt::is_u8vector(pmt::cdr(message)),
+                    "it is not a PDU of bytes");
+            enqueue(pmt::u8vector_elements(pmt::cdr(message)));
+        } catch (const std::invalid_argument& error) {
+            const uint64_t count = ++d_dropped;
+            if (count <= 10 || (count & (count - 1)) == 0)
+                d_logger->error(
+                    "dropped a message, {:d} so far: {:s}", count, error.what());
+        }
+    }
+
+    bool next_frame()
+    {
+        if (d_frame == &d_tail)
+            return false;
+        // Read before the queue, so that whatever came before the end is in it.
+        const bool ending = d_closed || d_frames >= d_last_frame || finished();
+        while (const pmt::pmt_t message = delete_head_nowait(d_port))
+            accept(message);
+        std::unique_lock lock(d_mutex);
+        link::frame_kind kind = d_fill;
+        const bool sending = !d_queue.empty() || (d_fills && !ending);
+        std::vector<uint8_t> payload(d_fill_bytes);
+        if (!d_queue.empty()) {
+            kind = link::frame_kind::data;
+            payload = std::move(d_queue.front());
+            d_queue.pop_front();
+            d_queued_bytes -= cost(payload);
+        }
+        lock.unlock();
+        if (!sending && !ending)
+            return false;
+        d_frame = sending ? &d_writer.write(kind, std::move(payload)) : &d_tail;
+        d_frames += sending && kind != link::frame_kind::idle ? 1 : 0;
+        d_sent = 0;
+        return true;
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("pdus");
+    link::frame_writer d_writer;
+    bool d_fills;
+    link::frame_kind d_fill;
+    size_t d_fill_bytes;
+    //! Zeros that push the last frame out of any filter on its way.
+    const link::frame_writer::samples d_tail{ std::vector<gr_complex>(512),
+                                              std::vector<gr_complex>(512) };
+    const link::frame_writer::samples d_nothing;
+    const link::frame_writer::samples* d_frame = &d_nothing;
+    size_t d_sent = 0;
+    mutable std::mutex d_mutex;
+    std::deque<std::vector<uint8_t>> d_queue;
+    size_t d_queued_bytes = 0;
+    std::atomic<uint64_t> d_frames{ 0 }, d_dropped{ 0 }, d_samples{ 0 },
+        d_last_frame{ UINT64_MAX };
+    std::atomic<bool> d_closed{ false };
+};
+
+} // namespace
+
+link_tx::sptr link_tx::make(const code& code,
+                            const std::string& fill,
+                            int fft_len,
+                            double peak,
+                            int pattern_bytes)
+{
+    return gnuradio::make_block_sptr<link_tx_impl>(
+        code, fill, fft_len, peak, pattern_bytes);
+}
+
+} // namespace gr::stbc

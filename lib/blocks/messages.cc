@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
+
+namespace gr::stbc {
+
+pmt::pmt_t make_dictionary(dictionary_entries entries)
+{
+    pmt::pmt_t dictionary = pmt::make_dict();
+    for (auto entry = std::rbegin(entries); entry != std::rend(entries); ++entry)
+        dictionary = pmt::dict_add(dictionary, pmt::mp(entry->first), entry->second);
+    return dictionary;
+}
+
+double error_rate(uint64_t errors, uint64_t bits)
+{
+    return bits == 0 ? 0 : static_cast<double>(errors) / static_cast<double>(bits);
+}
+
+void apply_number(const pmt::pmt_t& message,
+                  const pmt::pmt_t& key,
+                  gr::logger& log,
+                  const std::function<void(double)>& set)
+{
+    try {
+        pmt::pmt_t value = message;
+        if (pmt::is_pair(message) && pmt::is_number(pmt::cdr(message)))
+            value = pmt::cdr(message);
+        else if (pmt::is_dict(message))
+            value = pmt::dict_ref(message, key, message);
+        if (!pmt::is_real(value) && !pmt::is_integer(value))
+            throw std::invalid_argument("it is not a real number");
+        set(pmt::to_double(value));
+    } catch (const std::exception& error) {
+        log.warn("ignored {:s} {:s}: {:s}",
+                 pmt::symbol_to_string(key),
+                 pmt::write_string(message),
+                 error.what());
+    }
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/logger.h>
+#include <pmt/pmt.h>
+#include <chrono>
+#include <functional>
+#include <initializer_list>
+
+namespace gr::stbc {
+
+using dictionary_entries = std::initializer_list<std::pair<const char*, pmt::pmt_t>>;
+
+//! A dictionary that lists its entries in the order given.
+pmt::pmt_t make_dictionary(dictionary_entries entries);
+
+//! errors / bits as a double; 0 with no bits.
+double error_rate(uint64_t errors, uint64_t bits);
+
+/*!
+ * Passes `set` the number in a message: bare, last in a pair, or under `key` in a
+ * dictionary. If there is none, or `set` throws, it logs why and carries on.
+ */
+void apply_number(const pmt::pmt_t& message,
+                  const pmt::pmt_t& key,
+                  gr::logger& log,
+                  const std::function<void(double)>& set);
+
+//! Paces reports to what a person can read.
+class report_timer
+{
+public:
+    bool due()
+    {
+        const auto now = std::chrono::steady_clock::now();
+        if (now < d_next)
+            return false;
+        d_next = now + std::chrono::milliseconds(100);
+        return true;
+    }
+
+private:
+    std::chrono::steady_clock::time_point d_next;
+};
+
+} // namespace gr::stbc

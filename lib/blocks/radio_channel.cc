@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
+#include "link/radio_simulator.h"
+#include <gnuradio/stbc/backend.h>
+#include <gnuradio/stbc/radio_channel.h>
+#include <atomic>
+
+namespace gr::stbc {
+namespace {
+
+class radio_channel_impl : public radio_channel
+{
+public:
+    radio_channel_impl(double snr_db, int n_rx, uint64_t seed, const radio_model& model)
+        : gr::block("radio_channel", radio_antennas(2), radio_antennas(n_rx)),
+          d_seed(resolve_seed(seed)),
+          d_radio(model, n_rx, d_seed)
+    {
+        backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
+        set_snr_db(snr_db);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_snr_db(double snr_db) final
+    {
+        require_snr(snr_db);
+        d_snr_db = snr_db;
+    }
+
+    double snr_db() const override { return d_snr_db; }
+    uint64_t seed() const override { return d_seed; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = required[1] = static_cast<int>(d_radio.inputs_wanted());
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        gr_complex* const y[] = { static_cast<gr_complex*>(out.front()),
+                                  static_cast<gr_complex*>(out.back()) };
+        const auto done =
+            d_radio.run({ static_cast<const gr_complex*>(in[0]),
+                          static_cast<const gr_complex*>(in[1]) },
+                        static_cast<size_t>(std::min(available[0], available[1])),
+                        y,
+                        static_cast<size_t>(room),
+                        d_snr_db);
+        consume_each(static_cast<int>(done.consumed));
+        return static_cast<int>(done.produced);
+    }
+
+private:
+    uint64_t d_seed;
+    link::radio_simulator d_radio;
+    std::atomic<double> d_snr_db{ 0 };
+};
+
+} // namespace
+
+radio_channel::sptr
+radio_channel::make(double snr_db, int n_rx, uint64_t seed, const radio_model& model)
+{
+    return gnuradio::make_block_sptr<radio_channel_impl>(snr_db, n_rx, seed, model);
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/channel/fade_sampler.h"
+#include "core/channel/jakes_process.h"
+#include <gnuradio/stbc/fading_model.h>
+#include <memory>
+#include <optional>
+
+namespace gr::stbc {
+
+//! The channel matrix of any codeword, as a function of the key and its number alone.
+class fade_source
+{
+public:
+    //! \throws std::invalid_argument for a parameter out of range.
+    fade_source(kernels::random_key key, int n_rx, int64_t coherence, fading_model model);
+
+    //! Draws measured matrices at random, so that fades are independent, and not in turn.
+    void shuffle() { d_shuffled = true; }
+
+    //! Turns on importance sampling. \throws std::invalid_argument unless plain Rayleigh.
+    void favour_deep_fades(double weak);
+    const std::optional<fade_sampler>& sampler() const { return d_sampler; }
+
+    size_t n_rx() const { return d_n_rx; }
+
+    //! A length in codewords such that consecutive stretches of it are independent.
+    double independent_span() const;
+
+    //! Writes the reported matrix [rx][tx] of each codeword, and returns the true ones.
+    const gr_complex* draw(uint64_t first, size_t count, gr_complex* csi);
+
+private:
+    gr_complex* scattered(uint64_t first, size_t count);
+    gr_complex* measured(uint64_t first, size_t count);
+    void shape(gr_complex* h, size_t count) const;
+    void
+    hold(const gr_complex* fades, uint64_t first, size_t count, gr_complex* out) const;
+
+    kernels::random_key d_key;
+    size_t d_n_rx;
+    uint64_t d_coherence;
+    std::shared_ptr<const fading_model> d_model; //!< copies share its matrices
+    bool d_shuffled = false;
+    random_sequence d_gains, d_errors, d_choices;
+    std::vector<jakes_process> d_paths;
+    std::optional<fade_sampler> d_sampler;
+    std::vector<gr_complex> d_fades, d_truth;
+};
+
+} // namespace gr::stbc

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/sphere_decoder.h"
+#include "core/geometry.h"
+#include <algorithm>
+#include <cfloat>
+#include <map>
+
+namespace gr::stbc {
+
+class sphere_decoder::search
+{
+public:
+    struct candidate {
+        double metric = HUGE_VAL;
+        std::array<uint8_t, 4> labels{};
+    };
+
+    search(const sphere_decoder& owner, const real_channel& channel)
+        : d_owner(owner), d_channel(channel), d_centre(channel.centre(owner.d_reach))
+    {
+        const auto gradient = channel.gradient(d_centre);
+        const size_t size = owner.d_points.size();
+        for (size_t k = 0; k < owner.symbols(); k++) {
+            double* penalty = d_penalty[k];
+            for (size_t m = 0; m < size; m++)
+                penalty[m] = gradient[2 * k] * owner.d_points[m].real() +
+                             gradient[2 * k + 1] * owner.d_points[m].imag();
+            const double least = *std::min_element(penalty, penalty + size);
+            for (size_t m = 0; m < size; m++)
+                penalty[m] -= least;
+            for (size_t row = 0; row < owner.d_rows.size(); row++) {
+                d_row_penalty[k][row] = HUGE_VAL;
+                for (const uint8_t m : owner.d_rows[row].labels)
+                    d_row_penalty[k][row] = std::min(d_row_penalty[k][row], penalty[m]);
+            }
+        }
+    }
+
+    //! Puts symbol `top`, if any, at the root of the tree.
+    void arrange(std::optional<size_t> top) { d_triangle = d_channel.factor(top); }
+
+    //! The best codeword whose root symbol has `label & mask == wanted`.
+    candidate run(unsigned mask, unsigned wanted)
+    {
+        d_mask = mask;
+        d_wanted = wanted;
+        d_best = {};
+        descend(d_owner.symbols() - 1, 0, {});
+        return d_best;
+    }
+
+private:
+    struct branch {
+        double metric;
+        size_t index;
+        bool operator<(const branch& other) const { return metric < other.metric; }
+    };
+
+    //! `above` is R (s - c) from the symbols already chosen, which cost `spent`.
+    void descend(size_t depth, double spent, const real_channel::vector& above)
+    {
+        const auto& r = d_triangle.r;
+        const size_t k = d_triangle.symbol[depth], re = 2 * depth, im = re + 1;
+        const bool root = depth + 1 == d_owner.symbols();
+        const complex centre(d_centre[2 * k], d_centre[2 * k + 1]);
+        const auto im_error = [&](size_t row) {
+            return above[im] + r[im][im] * (d_owner.d_rows[row].im - centre.imag());
+        };
+
+        branch rows[kernels::max_points], points[kernels::max_points];
+        size_t row_count = 0;
+        for (size_t row = 0; row < d_owner.d_rows.size(); row++) {
+            const double e = im_error(row);
+            rows[row_count] = { spent + e * e + d_row_penalty[k][row], row };
+            row_count += rows[row_count].metric < d_best.metric ? 1 : 0;
+        }
+        std::sort(rows, rows + row_count);
+        for (size_t i = 0; i < row_count && rows[i].metric < d_best.metric; i++) {
+            const double e_im = im_error(rows[i].index);
+            size_t count = 0;
+            for (const uint8_t m : d_owner.d_rows[rows[i].index].labels) {
+                const complex step = d_owner.d_points[m] - centre;
+                const double e =
+                    above[re] + r[re][re] * step.real() + r[re][im] * step.imag();
+                points[count] = { spent + e_im * e_im + e * e + d_penalty[k][m], m };
+                if (points[count].metric < d_best.metric &&
+                    (!root || (m & d_mask) == d_wanted))
+                    count++;
+            }
+            std::sort(points, points + count);
+            for (size_t j = 0; j < count && points[j].metric < d_best.metric; j++) {
+                d_labels[k] = static_cast<uint8_t>(points[j].index);
+                if (depth == 0) {
+                    d_best = { points[j].metric, d_labels };
+                    continue;
+                }
+                const complex step = d_owner.d_points[points[j].index] - centre;
+                real_channel::vector below = above;
+                for (size_t row = 0; row < re; row++)
+                    below[row] += r[row][re] * step.real() + r[row][im] * step.imag();
+                descend(depth - 1, points[j].metric, below);
+            }
+        }
+    }
+
+    const sphere_decoder& d_owner;
+    const real_channel& d_channel;
+    real_channel::vector d_centre;
+    real_channel::triangle d_triangle;
+    double d_penalty[4][kernels::max_points];
+    double d_row_penalty[4][kernels::max_points];
+    unsigned d_mask = 0, d_wanted = 0;
+    std::array<uint8_t, 4> d_labels{};
+    candidate d_best;
+};
+
+sphere_decoder::sphere_decoder(const linear_code& code,
+                               const std::vector<complex>& points)
+    : d_points(points),
+      d_bits(static_cast<size_t>(std::ilogb(static_cast<double>(points.size())))),
+      d_reach(2 * std::sqrt(peak_energy(points)))
+{
+    for (size_t i = 0; i < 2 * code.symbols(); i++) {
+        d_basis.push_back(code.basis(i));
+        for (auto& entry : d_basis.back())
+            entry /= 2;
+    }
+    std::map<double, std::vector<uint8_t>> rows;
+    for (size_t m = 0; m < points.size(); m++)
+        rows[points[m].imag()].push_back(static_cast<uint8_t>(m));
+    for (auto& [im, labels] : rows)
+        d_rows.push_back({ im, std::move(labels) });
+}
+
+void sphere_decoder::decide(const kernels::observation& in, uint8_t* labels) const
+{
+    std::fill_n(labels, symbols(), 0);
+    const real_channel channel(d_basis, in);
+    if (!channel.usable())
+        return;
+    search tree(*this, channel);
+    tree.arrange(std::nullopt);
+    std::copy_n(tree.run(0, 0).labels.begin(), symbols(), labels);
+}
+
+void sphere_decoder::weigh(const kernels::observation& in,
+                           double noise_var,
+                           float* llrs) const
+{
+    std::fill_n(llrs, symbols() * d_bits, 0.0F);
+    const real_channel channel(d_basis, in);
+    if (!channel.usable())
+        return;
+    search tree(*this, channel);
+    tree.arrange(std::nullopt);
+    const search::candidate best = tree.run(0, 0);
+    for (size_t k = 0; k < symbols(); k++) {
+        tree.arrange(k);
+        for (unsigned mask = 1U << (d_bits - 1); mask != 0; mask >>= 1) {
+            const unsigned bit = best.labels[k] & mask;
+            const double margin =
+                std::max(tree.run(mask, bit ^ mask).metric - best.metric, 0.0);
+            const double size =
+                std::min(margin * channel.scale() * channel.scale() / noise_var,
+                         double{ FLT_MAX });
+            *llrs++ = static_cast<float>(bit != 0 ? size : -size);
+        }
+    }
+}
+
+void sphere_decoder::estimate(const kernels::observation& in,
+                              const uint8_t* labels,
+                              gr_complex* values) const
+{
+    const real_channel channel(d_basis, in);
+    real_channel::vector s{};
+    for (size_t k = 0; k < symbols() && channel.usable(); k++) {
+        s[2 * k] = d_points[labels[k]].real();
+        s[2 * k + 1] = d_points[labels[k]].imag();
+    }
+    s = channel.relax(s);
+    for (size_t k = 0; k < symbols(); k++)
+        values[k] = gr_complex(complex(s[2 * k], s[2 * k + 1]));
+}
+
+} // namespace gr::stbc

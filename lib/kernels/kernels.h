@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+
+//! The SIMD inner loops. Each is written once with Highway and built for every back end.
+namespace gr::stbc::kernels {
+
+constexpr size_t max_points = 256;
+constexpr size_t max_rx = 4;
+//! Every count passed to a kernel is a multiple of this, the widest vector's lanes.
+constexpr size_t granule = 16;
+//! The most codewords that one call searches.
+constexpr size_t max_batch = 256;
+
+//! What the code's Gram matrix G allows, whatever the channel.
+enum class code_shape {
+    orthogonal, //!< two symbols that never interfere
+    paired,     //!< two orthogonal pairs: given one pair, the other is sliced
+    split,      //!< two pairs that never interfere with each other
+    layered,    //!< any four symbols with a complex G
+};
+
+//! How the nearest point is found.
+enum class slicer_kind {
+    grid,   //!< a full rectangle of equal steps: round and clamp
+    octant, //!< the square's symmetry: fold, then try one octant's points
+    list,   //!< try every point
+};
+
+//! A table of points. The kernels' unit of length makes a grid's step 1.
+struct point_table {
+    alignas(64) float re[max_points];
+    alignas(64) float im[max_points];
+    alignas(64) float energy[max_points];
+    size_t size;
+};
+
+/*!
+ * A code and constellation, digested for the search.
+ *
+ * With P = H^H H = [p, x; x*, q] and Z = H^H Y, the ML metric is
+ * s^H G s - 2 Re(v^H s), where G is linear in P and v is linear in Z.
+ */
+struct search_plan {
+    point_table points;                    //!< sorted by imaginary part, then real part
+    point_table octant;                    //!< those with re >= im >= 0
+    alignas(64) float padding[max_points]; //!< 0 for a point, huge beyond the last
+    alignas(64) float penalty[max_points]; //!< padding + ridge * (peak - energy)
+    alignas(64) int32_t label[max_points];
+    float gram[4][4][2][4]; //!< [row][column][re, im] as weights of p, q, Re x, Im x
+    float matched[8][8];    //!< v's real components as weights of Z's
+    float peak;             //!< the largest energy of a point
+    float signal_bound;     //!< the order of the largest s^H G s when p + q = 1
+    float ridge;            //!< added to G's diagonal; `penalty` takes it out again
+    size_t columns, rows;   //!< a grid's size
+    size_t bits;            //!< per label
+    code_shape shape;
+    slicer_kind slicer;
+    bool real_pairs; //!< G is real within (s1, s2) and within (s3, s4)
+};
+
+//! Where a run of codewords lies. Strides count complex values from codeword to codeword.
+struct observation {
+    const std::complex<float>* y[max_rx]; //!< two time slots per codeword
+    const std::complex<float>* h;         //!< 2 * n_rx per codeword, H row by row
+    size_t y_stride;
+    size_t n_rx;
+};
+
+/*!
+ * One bit per codeword of a batch, set where single precision cannot vouch for the
+ * result: a near tie, or input that is zero, not finite or extremely scaled. The output
+ * for such a codeword is in range but arbitrary.
+ */
+struct doubts {
+    uint64_t words[max_batch / 64] = {};
+    void add(size_t first, uint64_t bits) { words[first / 64] |= bits << (first % 64); }
+};
+
+//! Names one of 2^128 independent random sequences.
+struct random_key {
+    uint64_t seed;
+    uint64_t stream;
+};
+
+//! Writes the ML labels of `count` <= max_batch codewords.
+doubts hard_search(const search_plan& plan,
+                   const observation& in,
+                   size_t count,
+                   uint8_t* labels);
+
+//! Writes the max-log LLRs of `count` <= max_batch codewords.
+doubts soft_search(const search_plan& plan,
+                   const observation& in,
+                   size_t count,
+                   float noise_var,
+                   float* llrs);
+
+//! Writes Threefry-4x32-20's four words for each of `count` counters from `first`.
+void random_words(random_key key, uint64_t first, size_t count, uint32_t* words);
+
+//! Writes two circular Gaussians of deviation `sigma` for each of `count` counters.
+void gaussian_pairs(
+    random_key key, uint64_t first, size_t count, float sigma, std::complex<float>* out);
+
+} // namespace gr::stbc::kernels

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Nearest-point searches, one target per lane. Every slicer has:
+//
+//   locate(t)              the nearest point, and how much farther the runner-up is
+//   shift(t)               t in the frame that plus_distance() takes
+//   plus_distance(sum, t)  sum + the squared distance to the nearest point
+
+struct location {
+    ivec index;
+    cvec point;
+    vec gap; //!< the second smallest squared distance less the smallest
+};
+
+//! min |t - s|^2 - |t|^2 over `count` points, given -2t. This form survives a huge t.
+HWY_INLINE vec lowest_score(const point_table& points, size_t count, cvec minus_2t)
+{
+    vec best = plus_dot(all(points.energy[0]), minus_2t, one_point(points, 0));
+    for (size_t i = 1; i < count; i++)
+        best = hn::Min(best,
+                       plus_dot(all(points.energy[i]), minus_2t, one_point(points, i)));
+    return best;
+}
+
+class list_slicer
+{
+public:
+    explicit HWY_INLINE list_slicer(const search_plan& plan) : d_points(plan.points) {}
+
+    HWY_INLINE cvec shift(cvec t) const { return t; }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        return plus_dot(sum, t, t) + lowest_score(d_points, d_points.size, t * all(-2));
+    }
+
+    HWY_INLINE location locate(cvec t) const
+    {
+        const cvec minus_2t = t * all(-2);
+        ranking rank;
+        for (size_t i = 0; i < d_points.size; i++)
+            rank.offer(
+                plus_dot(all(d_points.energy[i]), minus_2t, one_point(d_points, i)), i);
+        return { rank.name, lookup_point(d_points, rank.name), rank.second - rank.best };
+    }
+
+private:
+    const point_table& d_points;
+};
+
+HWY_INLINE cvec fold_to_octant(cvec t)
+{
+    const vec x = hn::Abs(t.re), y = hn::Abs(t.im);
+    return { hn::Max(x, y), hn::Min(x, y) };
+}
+
+class octant_slicer : public list_slicer
+{
+public:
+    explicit HWY_INLINE octant_slicer(const search_plan& plan)
+        : list_slicer(plan), d_octant(plan.octant)
+    {
+    }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        return plus_dot(sum, t, t) +
+               lowest_score(d_octant, d_octant.size, fold_to_octant(t) * all(-2));
+    }
+
+private:
+    const point_table& d_octant;
+};
+
+//! An octant of up to three points, which stay in registers: every named 8 and 16.
+class small_octant_slicer : public list_slicer
+{
+public:
+    static constexpr size_t capacity = 3;
+
+    explicit HWY_INLINE small_octant_slicer(const search_plan& plan) : list_slicer(plan)
+    {
+        for (size_t i = 0; i < capacity; i++) {
+            const size_t from = HWY_MIN(i, plan.octant.size - 1);
+            d_minus_2s[i] = one_point(plan.octant, from) * all(-2);
+            d_energy[i] = all(plan.octant.energy[from]);
+        }
+    }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        const cvec folded = fold_to_octant(t);
+        vec best = plus_dot(d_energy[0], folded, d_minus_2s[0]);
+        for (size_t i = 1; i < capacity; i++)
+            best = hn::Min(best, plus_dot(d_energy[i], folded, d_minus_2s[i]));
+        return plus_dot(sum, t, t) + best;
+    }
+
+private:
+    cvec d_minus_2s[capacity];
+    vec d_energy[capacity];
+};
+
+//! Its shifted frame has the points at the integers from 0 to `last`.
+class grid_slicer
+{
+public:
+    cvec corner, last;
+
+    explicit HWY_INLINE grid_slicer(const search_plan& plan)
+        : corner(one_point(plan.points, 0)),
+          last{ all(static_cast<float>(plan.columns - 1)),
+                all(static_cast<float>(plan.rows - 1)) }
+    {
+    }
+
+    static HWY_INLINE vec nearest_level(vec t, vec last)
+    {
+        const vec inside = hn::Min(hn::Max(t, hn::Zero(df)), last);
+#if HWY_TARGET == HWY_SCALAR
+        // Highway's scalar Round() branches; this does not.
+        return hn::ConvertTo(df, hn::Set(di, static_cast<int32_t>(inside.raw + 0.5F)));
+#else
+        return hn::Round(inside);
+#endif
+    }
+
+    HWY_INLINE cvec shift(cvec t) const { return t - corner; }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        const cvec error = t - nearest(t);
+        return plus_dot(sum, error, error);
+    }
+
+    HWY_INLINE location locate(cvec t) const
+    {
+        t = shift(t);
+        const cvec level = nearest(t);
+        return { hn::ConvertTo(di, hn::MulAdd(level.im, last.re + all(1), level.re)),
+                 { level.re + corner.re, level.im + corner.im },
+                 hn::Min(gap(t.re, level.re, last.re), gap(t.im, level.im, last.im)) };
+    }
+
+private:
+    HWY_INLINE cvec nearest(cvec t) const
+    {
+        return { nearest_level(t.re, last.re), nearest_level(t.im, last.im) };
+    }
+
+    //! The runner-up lies on t's side of the level, unless t is beyond the edge.
+    static HWY_INLINE vec gap(vec t, vec level, vec last)
+    {
+        const mask beyond = hn::Or(t<hn::Zero(df), t> last);
+        return hn::MulAdd(
+            hn::IfThenElse(beyond, all(2), all(-2)), hn::Abs(t - level), all(1));
+    }
+};
+
+//! Runs Search<the plan's slicer>::run(plan, arguments...).
+template <template <class> class Search, class... Arguments>
+HWY_INLINE doubts with_slicer(const search_plan& plan, const Arguments&... arguments)
+{
+    if (plan.slicer == slicer_kind::grid)
+        return Search<grid_slicer>::run(plan, arguments...);
+    if (plan.slicer == slicer_kind::list)
+        return Search<list_slicer>::run(plan, arguments...);
+    if (plan.octant.size <= small_octant_slicer::capacity)
+        return Search<small_octant_slicer>::run(plan, arguments...);
+    return Search<octant_slicer>::run(plan, arguments...);
+}

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_demodulator.h"
+
+namespace gr::stbc::link {
+
+frame_demodulator::frame_demodulator(const frame_layout& layout, size_t antennas)
+    : d_layout(layout),
+      d_antennas(antennas),
+      d_reader(layout),
+      d_estimator(layout, d_reader),
+      d_tracker(layout),
+      d_y(2 * antennas * layout.data.size()),
+      d_h(d_y.size()),
+      d_llrs(4 * layout.data.size())
+{
+    for (auto& tones : d_tones)
+        tones.resize(layout.tones());
+}
+
+//! Samples from the first training window to the pair's first.
+int64_t frame_demodulator::window_of(size_t pair) const
+{
+    return static_cast<int64_t>((2 + pair) * d_layout.pair_length()) +
+           d_tracker.slip(pair);
+}
+
+uint64_t frame_demodulator::needed_for(size_t pair) const
+{
+    return d_timing.window + window_of(pair) + d_layout.symbol_length() +
+           d_layout.fft_len;
+}
+
+void frame_demodulator::load_pair(const sample_buffer& samples, size_t pair)
+{
+    for (size_t i = 0; i < 2 * d_antennas; i++) {
+        const size_t rx = i / 2;
+        const int64_t elapsed =
+            window_of(pair) + static_cast<int64_t>(i % 2 * d_layout.symbol_length());
+        d_reader.read(samples.at(rx, d_timing.window + elapsed),
+                      d_timing.dc[rx],
+                      elapsed,
+                      d_channel->weight[rx],
+                      d_tones[i].data());
+    }
+    d_tracker.update(pair, d_tracker.slip(pair), d_tones);
+    d_tracker.data_gains(d_antennas, d_h.data());
+    gr_complex* y = d_y.data();
+    for (const size_t tone : d_layout.data)
+        for (size_t i = 0; i < 2 * d_antennas; i++)
+            *y++ = d_tones[i][tone];
+}
+
+std::optional<frame_header> frame_demodulator::read_header(const sample_buffer& samples,
+                                                           const frame_timing& timing)
+{
+    d_timing = timing;
+    d_channel = &d_estimator.estimate(samples, d_timing);
+    d_tracker.start(*d_channel);
+    load_pair(samples, 0);
+    header_code().soft_decode(d_y.data(),
+                              d_h.data(),
+                              static_cast<int>(d_antennas),
+                              d_layout.data.size(),
+                              1,
+                              d_llrs.data());
+
+    std::array<uint8_t, 4 * frame_header::size> whitening{};
+    scramble(whitening.data(), whitening.size(), sequence_modulus);
+    constexpr size_t bits = 8 * frame_header::size;
+    frame_header::bytes packed{};
+    for (size_t bit = 0; bit < bits; bit++) {
+        float sum = 0;
+        for (size_t i = bit; i < d_llrs.size(); i += bits)
+            sum += (whitening[i / 8] << i % 8 & 0x80) != 0 ? -d_llrs[i] : d_llrs[i];
+        packed[bit / 8] |= sum > 0 ? 0x80 >> bit % 8 : 0;
+    }
+    return frame_header::parse(packed);
+}
+
+void frame_demodulator::read_pair(const sample_buffer& samples,
+                                  size_t pair,
+                                  const code& code,
+                                  std::vector<uint8_t>& labels)
+{
+    load_pair(samples, pair);
+    const size_t before = labels.size(), count = d_layout.data.size();
+    labels.resize(before + count * code.symbols_per_codeword());
+    code.decode(
+        d_y.data(), d_h.data(), static_cast<int>(d_antennas), count, &labels[before]);
+}
+
+void frame_demodulator::estimate_symbols(const code& code,
+                                         std::vector<gr_complex>& symbols) const
+{
+    const size_t before = symbols.size(), count = d_layout.data.size();
+    symbols.resize(before + count * code.symbols_per_codeword());
+    code.estimate_symbols(
+        d_y.data(), d_h.data(), static_cast<int>(d_antennas), count, &symbols[before]);
+}
+
+} // namespace gr::stbc::link

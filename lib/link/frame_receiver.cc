@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_receiver.h"
+#include "core/bit_errors.h"
+
+namespace gr::stbc::link {
+namespace {
+
+size_t checked_antennas(int antennas)
+{
+    require_range("n_rx", antennas, 1, max_antennas);
+    return static_cast<size_t>(antennas);
+}
+
+} // namespace
+
+frame_receiver::frame_receiver(int antennas,
+                               int fft_len,
+                               const std::vector<code>& own_codes,
+                               frame_listener& listener)
+    : d_layout(fft_len),
+      d_schemes(own_codes),
+      d_listener(listener),
+      d_samples(checked_antennas(antennas)),
+      d_detector(d_layout, d_samples.antennas()),
+      d_synchroniser(d_layout, d_samples.antennas()),
+      d_demodulator(d_layout, d_samples.antennas())
+{
+}
+
+void frame_receiver::push(const gr_complex* const* in, size_t count)
+{
+    constexpr size_t run = 8192;
+    for (size_t done = 0; done < count; done += run) {
+        const gr_complex* const from[] = { in[0] + done,
+                                           in[d_samples.antennas() - 1] + done };
+        d_samples.append(from, std::min(run, count - done));
+        while (advance()) {
+        }
+        d_samples.forget_before(d_detector.position() - 2 * d_layout.pair_length());
+    }
+    d_stats.samples = d_samples.end() - sample_buffer::origin - d_padding;
+}
+
+void frame_receiver::mark_overflow()
+{
+    d_stats.overflows++;
+    d_samples.mark_break(d_samples.end());
+}
+
+void frame_receiver::flush()
+{
+    // A frame that lacks only what a path's delay held back is still whole.
+    const uint64_t cut = d_samples.end() + d_layout.prefix;
+    const uint64_t searched =
+        d_samples.end() + (synchroniser::reach + 1) * d_layout.period();
+    const std::vector<gr_complex> zeros(d_layout.prefix);
+    const gr_complex* const in[] = { zeros.data(), zeros.data() };
+    while (d_code != nullptr || d_samples.end() < searched) {
+        if (d_samples.end() == cut)
+            d_samples.mark_break(cut);
+        d_padding += zeros.size();
+        push(in, zeros.size());
+    }
+}
+
+//! Takes one step, or returns false if that needs more samples.
+bool frame_receiver::advance()
+{
+    if (d_code != nullptr) {
+        if (d_samples.end() < d_demodulator.needed_for(d_pair))
+            return false;
+        d_demodulator.read_pair(d_samples, d_pair, *d_code, d_labels);
+        if (d_keep_symbols && d_symbols.size() < 1024)
+            d_demodulator.estimate_symbols(*d_code, d_symbols);
+        if (d_pair++ == d_pairs)
+            end_frame();
+        return true;
+    }
+    if (!d_candidate)
+        d_candidate = d_detector.search(d_samples);
+    if (!d_candidate ||
+        d_samples.end() < d_candidate->position + synchroniser::reach * d_layout.period())
+        return false;
+    const auto timing = d_synchroniser.confirm(d_samples, *d_candidate);
+    d_candidate.reset();
+    if (timing)
+        begin_frame(*timing);
+    return true;
+}
+
+void frame_receiver::begin_frame(const frame_timing& timing)
+{
+    const std::optional<frame_header> header =
+        d_demodulator.read_header(d_samples, timing);
+    // If samples were lost, the next frame may start anywhere after this one's sync
+    // field.
+    d_detector.seek(
+        std::max(d_detector.position(), d_demodulator.start() + d_layout.pair_length()));
+    const auto reject = [&](const auto&... cause) {
+        d_stats.bad_headers++;
+        d_listener.on_bad_header(join_text(cause...));
+    };
+    if (!header)
+        return reject("a frame's header is corrupt: it failed its CRC");
+    if (header->version != frame_version)
+        return reject("a frame is of format version ",
+                      header->version,
+                      ", and this receiver reads version ",
+                      frame_version);
+    if (!header->valid())
+        return reject(
+            "a frame's header is corrupt: its kind or its length is out of range");
+
+    count_skipped(*header);
+    d_header = *header;
+    d_labels.clear();
+    d_payload.clear();
+    d_symbols.clear();
+    if (header->kind == frame_kind::idle) {
+        d_detector.seek(d_demodulator.start() + d_layout.overhead() -
+                        2 * d_layout.period());
+        return announce(true);
+    }
+    d_code = d_schemes.find(header->scheme);
+    if (d_code == nullptr) {
+        d_stats.frames_lost++;
+        return reject(
+            "a frame uses a code, constellation or r that this receiver was not given");
+    }
+    d_pair = 1;
+    d_pairs = header->payload_pairs(d_layout.data.size() * d_code->bits_per_codeword());
+    d_keep_symbols = d_listener.wants_symbols();
+}
+
+void frame_receiver::count_skipped(const frame_header& header)
+{
+    if (d_expected) {
+        // A number that falls, other than by wrapping round, is a transmitter restarted.
+        const uint32_t skipped = (header.sequence - *d_expected) % sequence_modulus;
+        if (header.sequence >= *d_expected || skipped < 65536)
+            d_stats.frames_lost += skipped;
+    }
+    d_expected =
+        (header.sequence + (header.kind == frame_kind::idle ? 0 : 1)) % sequence_modulus;
+}
+
+void frame_receiver::end_frame()
+{
+    repack(d_labels, d_code->constellation().bits_per_symbol(), 8, d_payload);
+    const bool intact = open_payload(d_payload, d_header.length, d_header.sequence);
+    const uint64_t end = d_demodulator.needed_for(d_pairs);
+    if (!intact && d_samples.has_break(d_demodulator.start(), end)) {
+        d_stats.frames_lost++;
+    } else {
+        (intact ? d_stats.frames_ok : d_stats.frames_bad)++;
+        if (d_header.kind == frame_kind::pattern) {
+            static const std::array<uint8_t, max_payload> zeros{};
+            d_stats.bits += 8 * d_payload.size();
+            d_stats.errors +=
+                count_bit_errors(d_payload.data(), zeros.data(), d_payload.size());
+        }
+    }
+    if (intact)
+        d_detector.seek(end - 3 * d_layout.period());
+    announce(intact);
+    d_code = nullptr;
+}
+
+void frame_receiver::announce(bool intact)
+{
+    const channel_report report(d_layout, d_demodulator.channel(), d_samples.antennas());
+    d_stats.snr_db = report.snr_db;
+    d_stats.carrier_offset = d_demodulator.carrier_offset();
+    d_stats.condition_db = report.condition_db;
+    d_listener.on_frame(
+        { d_header,
+          d_code,
+          intact,
+          d_payload,
+          static_cast<int64_t>(d_demodulator.start() - sample_buffer::origin - d_padding),
+          d_demodulator.carrier_offset(),
+          d_demodulator.clock_offset(),
+          report,
+          d_symbols });
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_report.h"
+#include "link/schemes.h"
+#include <gnuradio/stbc/link_stats.h>
+
+namespace gr::stbc::link {
+
+struct received_frame {
+    frame_header header;
+    const stbc::code* code; //!< null for an idle frame
+    bool intact;
+    const std::vector<uint8_t>& payload;
+    int64_t start; //!< in samples of the stream
+    double carrier_offset, clock_offset;
+    const channel_report& channel;
+    const std::vector<gr_complex>& symbols; //!< empty unless they were wanted
+};
+
+class frame_listener
+{
+public:
+    virtual ~frame_listener() = default;
+    virtual void on_frame(const received_frame& frame) = 0;
+    //! A sentence for the user.
+    virtual void on_bad_header(const std::string& cause) = 0;
+    //! Asked before each payload.
+    virtual bool wants_symbols() { return false; }
+};
+
+/*!
+ * Finds and decodes the frames in one or two streams. Nothing it does depends on how the
+ * streams are cut, and it keeps at most one frame of samples.
+ */
+class frame_receiver
+{
+public:
+    frame_receiver(int antennas,
+                   int fft_len,
+                   const std::vector<code>& own_codes,
+                   frame_listener& listener);
+
+    void push(const gr_complex* const* in, size_t count);
+
+    //! Notes that samples were lost before the next one pushed.
+    void mark_overflow();
+
+    //! Ends the stream, so that a last frame need not wait for samples after it.
+    void flush();
+
+    const link_stats& stats() const { return d_stats; }
+
+
+private:
+    bool advance();
+    void begin_frame(const frame_timing& timing);
+    void end_frame();
+    void count_skipped(const frame_header& header);
+    void announce(bool intact);
+
+    frame_layout d_layout;
+    scheme_book d_schemes;
+    frame_listener& d_listener;
+    sample_buffer d_samples;
+    preamble_detector d_detector;
+    synchroniser d_synchroniser;
+    frame_demodulator d_demodulator;
+    link_stats d_stats;
+    uint64_t d_padding = 0; //!< zeros that flush() added
+    std::optional<preamble_detector::candidate> d_candidate;
+    std::optional<uint32_t> d_expected;
+
+    // The frame being read, while d_code is set.
+    const code* d_code = nullptr;
+    frame_header d_header;
+    size_t d_pair = 0, d_pairs = 0;
+    bool d_keep_symbols = false;
+    std::vector<uint8_t> d_labels, d_payload;
+    std::vector<gr_complex> d_symbols;
+};
+
+} // namespace gr::stbc::link

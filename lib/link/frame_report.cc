@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_report.h"
+#include <algorithm>
+
+namespace gr::stbc::link {
+namespace {
+
+double decibels(double ratio) { return 10 * std::log10(std::clamp(ratio, 1e-10, 1e10)); }
+
+double condition(const gr_complex* h)
+{
+    const double power = ops::energy(h, 4),
+                 det = std::norm(complex(h[0] * h[3] - h[1] * h[2]));
+    const double larger = (power + std::sqrt(std::max(power * power - 4 * det, 0.0))) / 2;
+    return det > 0 ? std::max(larger * larger / det, 1.0) : HUGE_VAL;
+}
+
+} // namespace
+
+channel_report::channel_report(const frame_layout& layout,
+                               const channel_estimate& estimate,
+                               size_t antennas)
+{
+    std::array<double, max_antennas> snr{};
+    std::vector<double> conditions;
+    for (const tone_gains& tone : estimate.gains) {
+        tone_gains raw{};
+        for (size_t path = 0; path < 2 * antennas; path++) {
+            const float weight = estimate.weight[path / 2];
+            snr[path / 2] +=
+                std::norm(tone[path]) / 2 / static_cast<double>(layout.fft_len);
+            raw[path] = weight > 0 ? tone[path] / weight : 0;
+            gains.push_back(raw[path]);
+        }
+        conditions.push_back(condition(raw.data()));
+    }
+    for (size_t rx = 0; rx < antennas; rx++)
+        antenna_snr_db.push_back(static_cast<float>(decibels(snr[rx])));
+    snr_db = decibels((snr[0] + snr[1]) / static_cast<double>(antennas));
+    const auto middle =
+        conditions.begin() + static_cast<std::ptrdiff_t>(conditions.size() / 2);
+    std::nth_element(conditions.begin(), middle, conditions.end());
+    condition_db = decibels(*middle);
+    const float power =
+        ops::energy(gains.data(), gains.size()) / static_cast<float>(gains.size());
+    if (power > 0)
+        ops::scale(gains.data(), gains.data(), 1 / std::sqrt(power), gains.size());
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_demodulator.h"
+
+namespace gr::stbc::link {
+
+//! What a frame's training says of the link.
+struct channel_report {
+    channel_report(const frame_layout& layout,
+                   const channel_estimate& estimate,
+                   size_t antennas);
+
+    //! Signal over noise power across the whole sampled band, from -100 dB up.
+    std::vector<float> antenna_snr_db;
+    double snr_db = 0; //!< their mean power ratio
+    //! The median over tones of the ratio of H's singular values, up to 100 dB.
+    double condition_db = 0;
+    //! [tone][rx][tx], scaled to unit mean power.
+    std::vector<gr_complex> gains;
+};
+
+} // namespace gr::stbc::link

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/sample_buffer.h"
+#include <algorithm>
+
+namespace gr::stbc::link {
+
+sample_buffer::sample_buffer(size_t antennas) : d_samples(antennas, ops::buffer(origin))
+{
+}
+
+void sample_buffer::append(const gr_complex* const* in, size_t count)
+{
+    constexpr float ceiling = 1e18F;
+    const uint64_t start = end();
+    bool clean = true;
+    for (size_t rx = 0; rx < antennas(); rx++) {
+        const size_t before = d_samples[rx].size();
+        d_samples[rx].resize(before + count);
+        std::copy_n(in[rx], count, &d_samples[rx][before]);
+        clean = clean && ops::energy(in[rx], count) < ceiling / 2;
+    }
+    for (size_t i = 0; i < count && !clean; i++)
+        for (auto& antenna : d_samples) {
+            gr_complex& x = antenna[start - d_base + i];
+            if (!(std::norm(x) < ceiling)) {
+                x = 0;
+                mark_break(start + i);
+            }
+        }
+}
+
+void sample_buffer::mark_break(uint64_t position) { d_breaks.push_back(position); }
+
+bool sample_buffer::has_break(uint64_t after, uint64_t before) const
+{
+    const auto next = std::upper_bound(d_breaks.begin(), d_breaks.end(), after);
+    return next != d_breaks.end() && *next < before;
+}
+
+void sample_buffer::forget_before(uint64_t position)
+{
+    while (!d_breaks.empty() && d_breaks.front() < position)
+        d_breaks.pop_front();
+    // Moving the rest down is worth it only once most of the buffer is stale.
+    const size_t stale = (std::clamp(position, d_base, end()) - d_base) / 64 * 64;
+    if (stale < 16384 || stale < d_samples[0].size() / 2)
+        return;
+    for (auto& antenna : d_samples)
+        antenna.erase(antenna.begin(),
+                      antenna.begin() + static_cast<std::ptrdiff_t>(stale));
+    d_base += stale;
+}
+
+gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count)
+{
+    gr_complex sum;
+    volk_32fc_accumulator_s32fc(&sum, in, ops::length(count));
+    const gr_complex mean = sum / static_cast<float>(count);
+    std::transform(in, in + count, out, [mean](gr_complex x) { return x - mean; });
+    return mean;
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/schemes.h"
+#include "core/code_table.h"
+#include "core/constellation_table.h"
+#include "core/names.h"
+#include <gnuradio/stbc/design.h>
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+#include <algorithm>
+
+namespace gr::stbc::link {
+namespace {
+
+uint32_t fingerprint(const code& code)
+{
+    boost::crc_ccitt_type crc;
+    const auto add = [&](complex value) {
+        for (const double part : { value.real(), value.imag() }) {
+            // The offset keeps round numbers away from where rounding could go either
+            // way.
+            uint8_t bytes[2];
+            boost::endian::store_big_s16(
+                bytes, static_cast<int16_t>(std::floor(part * 256 + 0.3183)));
+            crc.process_bytes(bytes, 2);
+        }
+    };
+    for (const complex& point : code.constellation().exact_points())
+        add(point);
+    for (const auto& matrices : code.dispersion())
+        for (const matrix2& matrix : matrices)
+            std::for_each(matrix.begin(), matrix.end(), add);
+    return crc.checksum();
+}
+
+template <class Table>
+const char* name_with_id(const Table& table, uint32_t id)
+{
+    for (const auto& row : table)
+        if (row.id == id)
+            return row.name;
+    return nullptr;
+}
+
+} // namespace
+
+uint32_t scheme_id(const code& code)
+{
+    const constellation& points = code.constellation();
+    if (code.name() == "custom" || points.name() == "custom" ||
+        (code.r() != 0.0 && std::abs(code.r() - optimise_r(points).r) > 1e-9))
+        return fingerprint(code);
+    return uint32_t{ find_named(code_table(), "code", code.name()).id } << 16 | uint32_t{
+        find_named(constellation_table(), "constellation", points.name()).id
+    } << 8;
+}
+
+scheme_book::scheme_book(const std::vector<code>& own)
+{
+    for (const code& c : own) {
+        const code& known = d_codes.emplace(scheme_id(c), c).first->second;
+        require(
+            known.dispersion() == c.dispersion() &&
+                known.constellation().exact_points() == c.constellation().exact_points(),
+            "two of the codes share a fingerprint, so a header cannot tell them apart");
+    }
+}
+
+const code* scheme_book::find(uint32_t id)
+{
+    const auto known = d_codes.find(id);
+    if (known != d_codes.end())
+        return &known->second;
+    const char* name = name_with_id(code_table(), id >> 16);
+    const char* points = name_with_id(constellation_table(), id >> 8 & 0xFF);
+    if (name == nullptr || points == nullptr || (id & 0xFF) != 0)
+        return nullptr;
+    return &d_codes.emplace(id, code(name, constellation(points))).first->second;
+}
+
+} // namespace gr::stbc::link

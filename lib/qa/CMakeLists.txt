@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+add_library(stbc-test-support STATIC
+            support/exhaustive.cc support/itpp_peer.cc support/link_trial.cc support/trial.cc)
+target_link_libraries(stbc-test-support PUBLIC stbc-objects PkgConfig::Itpp)
+
+add_executable(qa_stbc
+               qa_channel.cc
+               qa_decoder.cc
+               qa_design.cc
+               qa_itpp.cc
+               qa_link.cc
+               qa_prbs.cc
+               qa_radio.cc
+               qa_simulation.cc
+               support/main.cc)
+target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
+
+# Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
+foreach(suite channel coverage decoder design itpp large link prbs radio simulation)
+    add_test(NAME cpp_${suite} COMMAND qa_stbc ${suite})
+endforeach()
+
+# libuhd loads every file in a module folder, so this one has a folder to itself.
+pkg_check_modules(Uhd REQUIRED IMPORTED_TARGET uhd)
+add_library(stbc_sim MODULE uhd_sim/device.cc uhd_sim/streamers.cc)
+target_link_libraries(stbc_sim PRIVATE PkgConfig::Uhd)
+set_target_properties(stbc_sim PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd-modules)

@@ -1,0 +1,316 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Hard and soft decisions against exhaustive search in double precision.
+#include "core/code_parts.h"
+#include "qa/support/check.h"
+#include "qa/support/exhaustive.h"
+#include <numeric>
+#include <random>
+
+using namespace gr::stbc;
+using qa::channel_kind;
+
+namespace {
+
+void compare(const code& c,
+             const qa::trial& data,
+             const std::string& what,
+             bool soft = true)
+{
+    std::vector<qa::exhaustive> truth;
+    for (size_t i = 0; i < data.codewords; i++)
+        truth.emplace_back(c, data, i);
+    const std::string name = join_text(
+        c.name(), " ", c.constellation().name(), " n_rx ", data.n_rx, " ", what);
+    qa::on_every_backend([&] {
+        const auto labels = data.decode(c);
+        const auto llrs = soft ? data.soft_decode(c) : std::vector<float>();
+        for (size_t i = 0; i < data.codewords; i++) {
+            // Only a tie at double precision's own rounding may go either way.
+            const double excess = truth[i].excess(&labels[i * c.symbols_per_codeword()]);
+            QA_CHECK(excess < 1e-14, name, " codeword ", i, " excess ", excess);
+            const auto expected =
+                soft ? truth[i].llrs(data.noise_var) : std::vector<double>();
+            for (size_t bit = 0; bit < expected.size(); bit++)
+                QA_NEAR(llrs[i * expected.size() + bit],
+                        expected[bit],
+                        std::max(0.02, 0.002 * std::abs(expected[bit])),
+                        name,
+                        " codeword ",
+                        i,
+                        " bit ",
+                        bit);
+        }
+    });
+}
+
+std::vector<complex> random_values(size_t count, unsigned seed)
+{
+    std::mt19937 random(seed);
+    std::normal_distribution<double> normal;
+    std::vector<complex> values(count);
+    for (auto& value : values)
+        value = { normal(random), normal(random) };
+    return values;
+}
+
+std::vector<matrix2> random_matrices(size_t count, unsigned seed)
+{
+    const auto v = random_values(4 * count, seed);
+    std::vector<matrix2> matrices;
+    for (size_t i = 0; i < v.size(); i += 4)
+        matrices.push_back({ v[i], v[i + 1], v[i + 2], v[i + 3] });
+    return matrices;
+}
+
+} // namespace
+
+QA_TEST(decoder, every_code_and_constellation_from_minus_5_to_40_db)
+{
+    unsigned seed = 0;
+    for (const auto& points_name : constellation::names()) {
+        const constellation points(points_name);
+        if (points.size() > 16)
+            continue;
+        for (const auto& name : code::names())
+            for (int snr = -5; snr <= 40; snr += 5) {
+                const code c(name, points);
+                const int n_rx = 1 + static_cast<int>(++seed % 7 % 4);
+                const size_t count = points.size() < 16 ? 70 : name == "rgy" ? 50 : 9;
+                compare(c,
+                        { c, count, 1.0 * snr, n_rx, channel_kind::rayleigh, seed },
+                        join_text(snr, " dB"));
+            }
+    }
+}
+
+QA_TEST(large, constellations_of_32_and_64_points)
+{
+    unsigned seed = 0;
+    for (const char* points : { "apsk32", "grid-apsk32", "qam64", "grid-apsk64" })
+        for (const auto& name : code::names())
+            for (const double snr : { -5, 22, 40 }) {
+                const code c(name, constellation(points));
+                const size_t count = size_t{ c.constellation().size() == 32 ? 5U : 1U } *
+                                     (name == "rgy" ? 4 : 1);
+                seed++;
+                compare(
+                    c,
+                    { c, count, snr, snr == 40 ? 1 : 2, channel_kind::rayleigh, seed },
+                    join_text(snr, " dB"));
+            }
+}
+
+// Exhaustive search is out of reach for many codewords here. The two decoders share no
+// arithmetic, and the smaller cases hold both to it.
+QA_TEST(large, simd_search_agrees_with_sphere_decoder)
+{
+    for (const char* points : { "apsk32", "qam64", "grid-apsk64", "qam256" })
+        for (const auto& name : code::names())
+            for (const int n_rx : { 1, 2 }) {
+                const code c(name, constellation(points));
+                const sphere_decoder sphere(c.internals().linear,
+                                            c.constellation().exact_points());
+                const qa::trial data(c, n_rx == 1 ? 8 : 400, 26, n_rx);
+                std::vector<uint8_t> expected(data.sent.size());
+                const size_t stride = 2 * data.h.size() / (2 * data.codewords);
+                const kernels::observation in{ { data.y.data(), data.y.data() + 2 },
+                                               data.h.data(),
+                                               stride,
+                                               stride / 2 };
+                for (size_t i = 0; i < data.codewords; i++)
+                    sphere.decide(advanced(in, i), &expected[i * sphere.symbols()]);
+                qa::on_every_backend([&] {
+                    QA_CHECK(data.decode(c) == expected, name, " ", points, " ", n_rx);
+                });
+            }
+}
+
+QA_TEST(decoder, singular_and_badly_scaled_channels)
+{
+    for (const auto kind : { channel_kind::rank_one,
+                             channel_kind::nearly_rank_one,
+                             channel_kind::weak_column,
+                             channel_kind::dead_row,
+                             channel_kind::tiny,
+                             channel_kind::vast,
+                             channel_kind::noise_only,
+                             channel_kind::overdriven })
+        for (const char* points : { "qam4", "psk8", "qam8", "qam16" })
+            for (const auto& name : code::names())
+                for (const double snr : { 10, 90 }) {
+                    const code c(name, constellation(points));
+                    const qa::trial data(
+                        c, c.constellation().size() < 16 ? 40 : 10, snr, 2, kind);
+                    // These overflow a float LLR, or outrun double precision in the
+                    // reference.
+                    const bool soft =
+                        kind != channel_kind::vast && kind != channel_kind::overdriven;
+                    compare(c,
+                            data,
+                            join_text("kind ", static_cast<int>(kind), " ", snr, " dB"),
+                            soft);
+                }
+}
+
+QA_TEST(decoder, near_ties_are_decided_as_in_double_precision)
+{
+    for (const char* points : { "qam4", "apsk8", "qam8", "grid-apsk16" })
+        for (const auto& name : code::names())
+            for (const double snr : { 110, 140 }) {
+                const code c(name, constellation(points));
+                compare(c,
+                        { c,
+                          c.constellation().size() < 16 ? 200U : 20U,
+                          snr,
+                          2,
+                          channel_kind::midway },
+                        "midway",
+                        false);
+            }
+}
+
+QA_TEST(decoder, own_points_and_own_r)
+{
+    const std::vector<std::vector<complex>> sets{
+        random_values(2, 1),
+        random_values(8, 2),
+        random_values(16, 3),
+        { 0, 1, 2, 3 },                                         // off-centre line
+        { 0, 1, 2, 3, { 0, 1 }, { 1, 1 }, { 2, 1 }, { 3, 1 } }, // rectangle
+        { { 0, -3 }, { 0, -1 }, { 0, 1 }, { 0, 3 } },           // upright line
+        { 1, { 0, 1 }, -1, { 0, -1 } },                         // turned square
+        { 0, 1e-4, 1, { 1, 1 } },                               // a very close pair
+    };
+    for (const auto& set : sets)
+        for (const double snr : { 0, 15, 35 })
+            for (const code& c :
+                 { code("rgy", constellation(set), std::polar(1.0, snr / 10)),
+                   code("golden", constellation(set)),
+                   code("vblast", constellation(set)),
+                   code("alamouti", constellation(set)) })
+                compare(c,
+                        { c, 30, snr },
+                        join_text(set.size(), " own points from ", set[1]));
+}
+
+QA_TEST(decoder, own_dispersion_matrices)
+{
+    for (const char* name : { "qam4", "psk8", "qam16" })
+        for (size_t symbols = 1; symbols <= 4; symbols++)
+            for (const size_t conjugates : { size_t{ 0 }, symbols })
+                for (const int n_rx : { 1, 2, 3 }) {
+                    const code c(random_matrices(symbols, 5),
+                                 random_matrices(conjugates, 6),
+                                 constellation(name));
+                    QA_CHECK((c.decoder() == "layered") ==
+                                 (symbols == 4 && conjugates == 0),
+                             c.decoder());
+                    compare(c,
+                            { c, 18, 14, n_rx },
+                            join_text(symbols, " symbols ", conjugates));
+                }
+}
+
+QA_TEST(decoder, each_named_code_uses_its_structure)
+{
+    for (const auto& name : code::names()) {
+        const char* expected = name == "golden"     ? "layered"
+                               : name == "vblast"   ? "split"
+                               : name == "alamouti" ? "orthogonal"
+                                                    : "paired";
+        const code c(name, constellation("qam16"));
+        const auto [a, b] = c.dispersion();
+        QA_CHECK(c.decoder() == expected, name);
+        QA_CHECK(code(a, b, c.constellation()).decoder() == expected,
+                 name,
+                 " from its matrices");
+
+        const qa::trial data(c, 20000, 15);
+        std::vector<uint8_t> labels(data.sent.size());
+        const size_t redone = c.internals().ml.decide(
+            { { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2 },
+            data.codewords,
+            labels.data());
+        QA_CHECK(redone < 200, name, " left ", redone, " to double precision");
+    }
+}
+
+QA_TEST(decoder, bad_samples_spoil_only_their_own_codeword)
+{
+    for (const char* points : { "qam16", "apsk32", "qam256" })
+        for (const auto& name : code::names()) {
+            const code c(name, constellation(points));
+            const qa::trial clean(c, 21, 45);
+            qa::trial data = clean;
+            const auto at = [](std::vector<gr_complex>& v, size_t codeword) {
+                return &v[4 * codeword];
+            };
+            at(data.y, 1)[1] = NAN;
+            at(data.h, 3)[2] = { 0, NAN };
+            at(data.y, 5)[0] = INFINITY;
+            at(data.h, 17)[3] = -INFINITY;
+            std::fill_n(at(data.h, 19), 4, 0);
+            std::fill_n(at(data.y, 7), 4, 0);
+            std::fill_n(at(data.y, 9), 4, gr_complex(3e38F, -3e38F));
+            const auto expected = clean.decode(c);
+            const size_t width = c.symbols_per_codeword(), bits = c.bits_per_codeword();
+            qa::on_every_backend([&] {
+                const auto labels = data.decode(c);
+                const auto llrs = c.constellation().size() == 16 ? data.soft_decode(c)
+                                                                 : std::vector<float>();
+                const auto unusable = [](size_t i) {
+                    return i % 2 == 1 && (i < 7 || i > 15);
+                };
+                for (size_t i = 0; i < labels.size(); i++)
+                    if (i / width != 7 && i / width != 9)
+                        QA_CHECK(labels[i] == (unusable(i / width) ? 0 : expected[i]),
+                                 name,
+                                 " ",
+                                 points,
+                                 " ",
+                                 i / width);
+                for (size_t i = 0; i < llrs.size(); i++)
+                    QA_CHECK(unusable(i / bits) ? llrs[i] == 0 : std::isfinite(llrs[i]),
+                             name,
+                             " LLR ",
+                             i);
+            });
+        }
+}
+
+QA_TEST(decoder, any_count_gives_the_same_decisions_and_writes_no_further)
+{
+    for (const char* name : { "rgy", "alamouti" }) {
+        const code c(name, constellation("grid-apsk16"));
+        const qa::trial data(c, 530, 12, 3);
+        const auto whole = data.decode(c);
+        qa::on_every_backend([&] {
+            for (const size_t count : { 0, 1, 2, 15, 16, 17, 255, 256, 257, 529 }) {
+                // Exact sizes, so that AddressSanitizer sees any overrun.
+                const std::vector<gr_complex> y(data.y.data(), data.y.data() + 6 * count),
+                    h(data.h.data(), data.h.data() + 6 * count);
+                std::vector<uint8_t> labels(count * c.symbols_per_codeword());
+                c.decode(y.data(), h.data(), 3, count, labels.data());
+                QA_CHECK(std::equal(labels.begin(), labels.end(), whole.begin()),
+                         name,
+                         " ",
+                         count);
+            }
+        });
+    }
+}
+
+QA_TEST(decoder, decoding_allocates_nothing)
+{
+    for (const auto& name : code::names()) {
+        const code c(name, constellation("qam16"));
+        const qa::trial data(c, 301, 100, 2, channel_kind::midway);
+        auto labels = data.decode(c);
+        auto llrs = data.soft_decode(c);
+        const size_t before = qa::allocations();
+        c.decode(data.y.data(), data.h.data(), 2, data.codewords, labels.data());
+        c.soft_decode(
+            data.y.data(), data.h.data(), 2, data.codewords, 1e-10, llrs.data());
+        QA_CHECK(qa::allocations() == before, name);
+    }
+}

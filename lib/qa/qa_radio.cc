@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The radio simulator against what each fault does to a tone.
+#include "link/radio_simulator.h"
+#include "qa/support/check.h"
+#include "qa/support/link_trial.h"
+#include <boost/math/special_functions/bessel.hpp>
+
+using namespace gr::stbc;
+
+namespace {
+
+complex tone(double frequency, double time)
+{
+    return std::polar(1.0, 2 * pi * frequency * time);
+}
+
+qa::antenna_samples tones(double first, double second, size_t count)
+{
+    qa::antenna_samples samples;
+    for (size_t n = 0; n < count; n++) {
+        samples[0].emplace_back(tone(first, static_cast<double>(n)));
+        samples[1].emplace_back(tone(second, static_cast<double>(n)));
+    }
+    return samples;
+}
+
+complex amplitude(const std::vector<gr_complex>& y, double frequency)
+{
+    complex sum = 0;
+    for (size_t n = 100; n < 100100; n++)
+        sum += complex(y[n]) * tone(-frequency, static_cast<double>(n)) / 1e5;
+    return sum;
+}
+
+} // namespace
+
+QA_TEST(radio, delays_skews_and_offsets_move_a_tone_as_they_should)
+{
+    for (const double ppm : { -20, 0, 20 }) {
+        radio_model m;
+        m.delays = { 0.3, 7.75 };
+        m.gains = { 1, { 0, 1 }, 0.5F, -1, 0.2F, 0.1F, { 0, -0.3F }, 0.4F };
+        m.tx_skew = 0.4;
+        m.rx_skew = -1.5;
+        m.clock_ppm = ppm;
+        m.carrier_offset = 0.037;
+        m.level = 0.5;
+        m.dc = { 0.1F, -0.2F };
+        const double f[] = { 0.4, -0.13 };
+        const auto y = qa::through_radio(tones(f[0], f[1], 120000), m, 300, 1);
+        for (size_t n = 100; n < 119000; n += 7)
+            for (size_t rx = 0; rx < 2; rx++) {
+                complex expected = 0;
+                for (size_t i = 0; i < 4; i++) {
+                    const size_t path = i / 2, tx = i % 2;
+                    const double delay =
+                        16 + m.delays[path] + (tx == 1 ? 0.4 : 0) + (rx == 0 ? 1.5 : 0);
+                    expected +=
+                        complex(m.gains[4 * path + 2 * rx + tx]) *
+                        tone(f[tx], static_cast<double>(n) / (1 + ppm * 1e-6) - delay);
+                }
+                expected =
+                    0.5 * expected * tone(m.carrier_offset, static_cast<double>(n)) +
+                    complex(m.dc);
+                QA_NEAR(complex(y[rx][n]), expected, 3e-3, ppm, " ppm, sample ", n);
+            }
+    }
+}
+
+QA_TEST(radio, noise_phase_noise_and_image_have_their_sizes)
+{
+    const auto sent = tones(0.1, 0, 101000);
+    radio_model m;
+    m.gains = { 1, 0, 0, 0 };
+    m.input_power = 2;
+    QA_NEAR(ops::energy(qa::through_radio(sent, m, 10, 1)[1].data(), 100000) / 1e5,
+            0.2,
+            0.003,
+            "noise");
+
+    m.iq_gain_db = 0.5;
+    m.iq_phase_deg = 3;
+    auto y = qa::through_radio(sent, m, 300, 1)[0];
+    const complex skewed = std::polar(std::pow(10, 0.025), 3 * pi / 180);
+    QA_NEAR(std::abs(amplitude(y, -0.1) / amplitude(y, 0.1)),
+            std::abs((1.0 - skewed) / (1.0 + skewed)),
+            1e-4,
+            "image");
+
+    m.iq_gain_db = m.iq_phase_deg = 0;
+    m.phase_noise_deg = 5;
+    y = qa::through_radio(tones(0, 0, 1000000), m, 300, 1)[0];
+    double variance = 0;
+    for (size_t n = 100; n < 1000000; n++)
+        variance += std::pow(std::arg(y[n]) * 180 / pi, 2) / 1e6;
+    QA_NEAR(std::sqrt(variance), 5, 0.25, "phase noise");
+}
+
+QA_TEST(radio, rayleigh_paths_have_unit_power_and_the_jakes_correlation)
+{
+    radio_model m;
+    m.delays = { 0, 3 };
+    m.powers_db = { 10, 7 };
+    m.doppler = 1e-3;
+    const auto y = qa::through_radio(tones(0, 0, 2000000), m, 300, 1)[0];
+    for (const size_t lag : { 0, 200, 383, 610 })
+        QA_NEAR(complex(ops::correlate(&y[lag], y.data(), 1990000)) / (2 * 1.99e6),
+                boost::math::cyl_bessel_j(0, 2 * pi * 1e-3 * static_cast<double>(lag)),
+                0.08,
+                lag);
+}

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/common.h"
+#include <gnuradio/stbc/backend.h>
+#include <cppunit/extensions/HelperMacros.h>
+
+namespace gr::stbc::qa {
+
+//! Adds one function to a suite of CppUnit's registry.
+class registration : public CppUnit::TestFactory
+{
+public:
+    registration(const char* suite, const char* name, void (*body)()) noexcept;
+    CppUnit::Test* makeTest() override;
+
+private:
+    const char* d_name;
+    void (*d_body)();
+};
+
+template <class Body>
+void on_every_backend(Body body)
+{
+    for (const std::string& name : backends()) {
+        set_backend(name);
+        body();
+    }
+    set_backend("auto");
+}
+
+//! The message of the exception that `body` throws; empty if it throws none.
+template <class Body>
+std::string error_of(Body body)
+{
+    try {
+        body();
+    } catch (const std::exception& error) {
+        return error.what();
+    }
+    return "";
+}
+
+//! How often this thread has called operator new.
+size_t allocations();
+
+} // namespace gr::stbc::qa
+
+#define QA_TEST(suite, name)                                                   \
+    static void name();                                                        \
+    static const gr::stbc::qa::registration name##_entry(#suite, #name, name); \
+    static void name()
+
+//! What follows the condition is printed, with the back end, if it fails.
+#define QA_CHECK(condition, ...)                                            \
+    do {                                                                    \
+        if (!(condition))                                                   \
+            CPPUNIT_FAIL(gr::stbc::join_text(                               \
+                #condition, " [", gr::stbc::backend(), "] ", __VA_ARGS__)); \
+    } while (false)
+
+#define QA_NEAR(actual, expected, tolerance, ...)            \
+    QA_CHECK(std::abs((actual) - (expected)) <= (tolerance), \
+             (actual),                                       \
+             " against ",                                    \
+             (expected),                                     \
+             ": ",                                           \
+             __VA_ARGS__)
+
+#define QA_THROWS(statement, text)                                                  \
+    do {                                                                            \
+        const std::string qa_error = gr::stbc::qa::error_of([&] { statement; });    \
+        QA_CHECK(qa_error.find(text) != std::string::npos, "got '", qa_error, "'"); \
+    } while (false)

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The library's sources by layer. Each layer uses only those before it.
+set(STBC_KERNEL_SOURCES
+    kernels/dispatch.cc
+    kernels/hard_search.cc
+    kernels/random.cc
+    kernels/soft_search.cc)
+# SSSE3 has no rounding instruction, and SVE's vectors cannot be members of a struct.
+set(STBC_KERNEL_DEFINITIONS
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
+    HWY_COMPILE_ALL_ATTAINABLE)
+
+set(STBC_CORE_SOURCES
+    core/channel/fade_sampler.cc
+    core/channel/fade_source.cc
+    core/channel/flat_channel.cc
+    core/channel/jakes_process.cc
+    core/channel/random_sequence.cc
+    core/code.cc
+    core/code_table.cc
+    core/codeword_encoder.cc
+    core/constellation.cc
+    core/constellation_table.cc
+    core/design/coding_gain.cc
+    core/design/determinant_set.cc
+    core/design/grid.cc
+    core/design/labels.cc
+    core/design/optimiser.cc
+    core/design/peak_power.cc
+    core/detector.cc
+    core/error_tally.cc
+    core/geometry.cc
+    core/linear_code.cc
+    core/names.cc
+    core/prbs.cc
+    core/real_channel.cc
+    core/search_plan.cc
+    core/simulation.cc
+    core/sphere_decoder.cc
+    core/worker_pool.cc)
+
+set(STBC_LINK_SOURCES
+    link/channel_estimator.cc
+    link/frame_bits.cc
+    link/frame_demodulator.cc
+    link/frame_layout.cc
+    link/frame_receiver.cc
+    link/frame_report.cc
+    link/frame_writer.cc
+    link/pilot_tracker.cc
+    link/preamble_detector.cc
+    link/radio_simulator.cc
+    link/sample_buffer.cc
+    link/schemes.cc
+    link/symbol_reader.cc
+    link/synchroniser.cc
+    link/tone_smoother.cc)
+
+set(STBC_BLOCK_SOURCES
+    blocks/ber_sink.cc
+    blocks/codeword_block.cc
+    blocks/decoders.cc
+    blocks/digital_conversion.cc
+    blocks/encoder.cc
+    blocks/finishing_sink.cc
+    blocks/link_rx.cc
+    blocks/link_tx.cc
+    blocks/mapper.cc
+    blocks/messages.cc
+    blocks/prbs_blocks.cc
+    blocks/radio_channel.cc
+    blocks/rayleigh_channel.cc)

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(pybind11 2.9 REQUIRED)
+
+# build/python is laid out as it will be installed, so it can go on PYTHONPATH.
+set(package ${PROJECT_BINARY_DIR}/python/gnuradio/stbc)
+
+pybind11_add_module(stbc_python NO_EXTRAS
+                    bindings/blocks.cc
+                    bindings/code.cc
+                    bindings/constellation.cc
+                    bindings/link.cc
+                    bindings/module.cc
+                    bindings/simulation.cc)
+target_link_libraries(stbc_python PRIVATE gnuradio-stbc gnuradio::gnuradio-digital)
+target_compile_definitions(stbc_python PRIVATE STBC_VERSION="${PROJECT_VERSION}")
+# Glue gains nothing from heavy optimisation, and builds in half the time without it.
+target_compile_options(stbc_python PRIVATE -O1)
+
+# The module finds its library with no ldconfig or LD_LIBRARY_PATH, under any prefix.
+get_filename_component(installed ${GR_PYTHON_DIR}/gnuradio/stbc ABSOLUTE
+                       BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH to_library ${installed} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(stbc_python PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${package}
+                      INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS stbc_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc)
+
+file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.py)
+list(FILTER modules EXCLUDE REGEX "^qa/")
+foreach(module ${modules})
+    get_filename_component(folder ${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${package}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${package}/${module} SYMBOLIC)
+    install(FILES ${module} DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc/${folder})
+endforeach()
+
+if(STBC_BUILD_TESTS)
+    add_subdirectory(qa)
+endif()

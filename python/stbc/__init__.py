@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""2x2 space-time block codes for GNU Radio, with exact maximum-likelihood decoding."""
+
+# The extension's blocks derive from classes that gnuradio.gr registers.
+from gnuradio import gr  # noqa: F401
+
+from .stbc_python import *  # noqa: F401, F403
+from .stbc_python import __version__  # noqa: F401
+from .array_file import load_array  # noqa: F401
+from .points_file import load_points, save_points  # noqa: F401

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/fading_model.h>
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+
+namespace gr::stbc::python {
+
+void bind_constellation(py::module& m);
+void bind_code(py::module& m);
+void bind_simulation(py::module& m);
+void bind_blocks(py::module& m);
+void bind_link(py::module& m);
+
+template <class T>
+using dense = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+//! `value` as an array whose dtype is of one of NumPy's `kinds`, or an error naming it.
+py::array
+numeric_array(const py::object& value, const char* name, const char* kinds = "iufc");
+
+//! "(3, 2)"
+std::string shape_text(const py::array& array);
+
+//! From the keywords rician_k, tx_correlation, rx_correlation, doppler, csi_error,
+//! matrices.
+fading_model fading_from(const py::kwargs& options, int n_rx);
+
+//! Any whole number from 0 to 2^64 - 1, or an error that says so.
+uint64_t seed_from(const py::object& seed);
+
+} // namespace gr::stbc::python

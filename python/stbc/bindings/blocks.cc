@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+#include <gnuradio/stbc/ber_sink.h>
+#include <gnuradio/stbc/encoder.h>
+#include <gnuradio/stbc/mapper.h>
+#include <gnuradio/stbc/ml_decoder.h>
+#include <gnuradio/stbc/prbs_checker.h>
+#include <gnuradio/stbc/prbs_source.h>
+#include <gnuradio/stbc/rayleigh_channel.h>
+#include <gnuradio/stbc/soft_decoder.h>
+#include <gnuradio/stbc/symbol_estimator.h>
+
+namespace gr::stbc::python {
+
+void bind_blocks(py::module& m)
+{
+    block_class<mapper, gr::sync_block>(m, "mapper", "One label per byte to symbols.")
+        .def(py::init([](const py::object& points) {
+                 return mapper::make(
+                     py::type::of<constellation>()(points).cast<constellation>());
+             }),
+             py::arg("constellation"))
+        .def("bad_labels",
+             &mapper::bad_labels,
+             "How many labels were outside the constellation. Each gave the symbol 0.");
+
+    block_class<encoder>(
+        m, "encoder", "Symbols to two antenna streams, of two samples per codeword.")
+        .def(py::init(&encoder::make), py::arg("code"));
+
+    block_class<rayleigh_channel>(
+        m,
+        "rayleigh_channel",
+        "Flat block fading and noise: two antennas in; n_rx antennas, then CSI, out.")
+        .def(
+            py::init([](double snr_db,
+                        int n_rx,
+                        int64_t coherence,
+                        const py::object& seed,
+                        const py::kwargs& options) {
+                return rayleigh_channel::make(
+                    snr_db, n_rx, coherence, seed_from(seed), fading_from(options, n_rx));
+            }),
+            py::arg("snr_db"),
+            py::arg("n_rx") = 2,
+            py::arg("coherence") = 1,
+            py::arg("seed") = 0,
+            "coherence counts codewords. Seed 0 draws a fresh seed. Further keywords: "
+            "rician_k (a ratio), tx_correlation, rx_correlation, doppler (cycles per "
+            "codeword), csi_error (a variance), matrices (..., n_rx, 2) to replay.")
+        .def("set_snr_db",
+             &rayleigh_channel::set_snr_db,
+             py::arg("snr_db"),
+             "Takes effect while running.")
+        .def("snr_db", &rayleigh_channel::snr_db, "Mean SNR per receive antenna.")
+        .def("noise_var", &rayleigh_channel::noise_var, "10 ** (-snr_db / 10)")
+        .def("seed", &rayleigh_channel::seed, "The seed in use, which repeats this run.");
+
+    block_class<ml_decoder>(
+        m, "ml_decoder", "Exact ML: n_rx antennas, then CSI, in; one label per byte out.")
+        .def(py::init(&ml_decoder::make),
+             py::arg("code"),
+             py::arg("n_rx") = 2,
+             py::arg("threads") = 1);
+
+    block_class<soft_decoder>(
+        m,
+        "soft_decoder",
+        "As ml_decoder, to one max-log LLR per bit. A message or a tag "
+        "'noise_var' sets the noise variance.")
+        .def(py::init(&soft_decoder::make),
+             py::arg("code"),
+             py::arg("noise_var"),
+             py::arg("n_rx") = 2,
+             py::arg("threads") = 1)
+        .def("set_noise_var",
+             &soft_decoder::set_noise_var,
+             py::arg("noise_var"),
+             "Takes effect while running.")
+        .def("noise_var",
+             &soft_decoder::noise_var,
+             "The variance of one complex noise sample.");
+
+    block_class<symbol_estimator>(
+        m,
+        "symbol_estimator",
+        "As ml_decoder, to noisy symbols for a constellation display.")
+        .def(py::init(&symbol_estimator::make), py::arg("code"), py::arg("n_rx") = 2);
+
+    block_class<ber_sink>(
+        m, "ber_sink", "Compares sent and decoded labels. Reports on the port 'stats'.")
+        .def(py::init(&ber_sink::make), py::arg("bits_per_symbol"))
+        .def("bits", &ber_sink::bits, "Bits compared.")
+        .def("errors", &ber_sink::errors, "Bits that differed.")
+        .def("ber", &ber_sink::ber, "errors / bits; 0 before any bit.")
+        .def("reset", &ber_sink::reset, "Clear the counts.");
+
+    block_class<prbs_source, gr::sync_block>(
+        m, "prbs_source", "A PRBS of order 7, 9, 11, 15, 23 or 31, as labels.")
+        .def(py::init(&prbs_source::make),
+             py::arg("bits_per_symbol"),
+             py::arg("order") = 31);
+
+    block_class<prbs_checker>(
+        m,
+        "prbs_checker",
+        "Locks to a prbs_source's labels by itself and counts their "
+        "errors. Reports on the port 'stats'.")
+        .def(py::init(&prbs_checker::make),
+             py::arg("bits_per_symbol"),
+             py::arg("order") = 31,
+             py::arg("window") = 1000000)
+        .def("locked",
+             &prbs_checker::locked,
+             "Whether it is following the sequence just now.")
+        .def("slips",
+             &prbs_checker::slips,
+             "How often it found the sequence again elsewhere.")
+        .def("bits", &prbs_checker::bits, "Bits counted.")
+        .def("errors", &prbs_checker::errors, "Wrong bits among them.")
+        .def("window_bits", &prbs_checker::window_bits, "Bits in the window.")
+        .def("window_errors", &prbs_checker::window_errors, "Wrong bits in the window.")
+        .def("reset", &prbs_checker::reset, "Clear the counts and keep the lock.");
+}
+
+} // namespace gr::stbc::python

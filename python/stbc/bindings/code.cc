@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/stbc/code.h>
+
+namespace gr::stbc::python {
+namespace {
+
+using complex = std::complex<double>;
+
+code from_matrices(const py::object& source, const constellation& points)
+{
+    const dense<complex> all = numeric_array(source, "a code that is not a name");
+    const py::ssize_t axes = all.ndim();
+    if (!(axes == 3 || (axes == 4 && all.shape(0) == 2)) || all.shape(axes - 1) != 2 ||
+        all.shape(axes - 2) != 2)
+        throw py::value_error(
+            "dispersion matrices must have shape (symbols, 2, 2), or "
+            "(2, symbols, 2, 2) with those of the conjugates second, not " +
+            shape_text(all));
+    std::array<std::vector<matrix2>, 2> sets;
+    const complex* from = all.data();
+    for (py::ssize_t set = 0; set < axes - 2; set++)
+        for (py::ssize_t k = 0; k < all.shape(axes - 3); k++, from += 4)
+            sets[set].push_back({ from[0], from[1], from[2], from[3] });
+    return { sets[0], sets[1], points };
+}
+
+code make_code(const py::object& source,
+               const py::object& any_points,
+               std::optional<complex> r)
+{
+    const auto points = py::type::of<constellation>()(any_points).cast<constellation>();
+    std::optional<code> result;
+    std::string name, warning;
+    if (py::isinstance<py::str>(source))
+        name = source.cast<std::string>();
+    else if (r)
+        throw py::value_error("r belongs to the code 'rgy', not to dispersion matrices");
+    else
+        result = from_matrices(source, points);
+    {
+        const py::gil_scoped_release unlocked;
+        if (!result)
+            result.emplace(name, points, r);
+        warning = result->warning();
+    }
+    if (!warning.empty() && PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 1) != 0)
+        throw py::error_already_set();
+    return *result;
+}
+
+py::array_t<gr_complex> encode(const code& self, const py::object& source)
+{
+    const py::array given = numeric_array(source, "labels", "iu");
+    if (given.ndim() != 2 || given.shape(1) != self.symbols_per_codeword())
+        throw py::value_error(
+            py::str("labels must have shape (n, {}), not {}")
+                .format(self.symbols_per_codeword(), shape_text(given)));
+    // Narrowing to bytes would hide these.
+    if (given.size() > 0 && !py::isinstance<py::array_t<uint8_t>>(given))
+        for (const char* end : { "min", "max" }) {
+            const py::object label = given.attr(end)();
+            if (label < py::int_(0) || label > py::int_(255))
+                throw py::value_error(
+                    py::str("label {} is outside 0 to {}")
+                        .format(label, self.constellation().size() - 1));
+        }
+    const dense<uint8_t> labels = given;
+    py::array_t<gr_complex> x(std::vector<py::ssize_t>{ labels.shape(0), 2, 2 });
+    gr_complex* out = x.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        self.encode(labels.data(), labels.shape(0), out);
+    }
+    return x;
+}
+
+//! Checks y and h, then calls run(y, h, n_rx, codewords, out) without the GIL.
+template <class Out, class Run>
+py::array_t<Out>
+detect(const py::object& any_y, const py::object& any_h, py::ssize_t width, Run run)
+{
+    const dense<gr_complex> y = numeric_array(any_y, "y"), h = numeric_array(any_h, "h");
+    if (y.ndim() != 3 || y.shape(1) < 1 || y.shape(1) > 4 || y.shape(2) != 2)
+        throw py::value_error("y must have shape (n, rx, 2) with rx from 1 to 4, not " +
+                              shape_text(y));
+    if (h.ndim() != 3 || !std::equal(y.shape(), y.shape() + 3, h.shape()))
+        throw py::value_error("h must have shape (n, rx, tx) = " + shape_text(y) +
+                              " to match y, not " + shape_text(h));
+    py::array_t<Out> result(std::vector<py::ssize_t>{ y.shape(0), width });
+    Out* out = result.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        run(y.data(),
+            h.data(),
+            static_cast<int>(y.shape(1)),
+            static_cast<size_t>(y.shape(0)),
+            out);
+    }
+    return result;
+}
+
+py::array_t<uint8_t> decode(const code& self, const py::object& y, const py::object& h)
+{
+    return detect<uint8_t>(y, h, self.symbols_per_codeword(), [&](auto... arguments) {
+        self.decode(arguments...);
+    });
+}
+
+py::array_t<float>
+soft_decode(const code& self, const py::object& y, const py::object& h, double noise_var)
+{
+    return detect<float>(y,
+                         h,
+                         self.bits_per_codeword(),
+                         [&](auto samples, auto csi, int n_rx, size_t count, float* out) {
+                             self.soft_decode(samples, csi, n_rx, count, noise_var, out);
+                         });
+}
+
+} // namespace
+
+void bind_code(py::module& m)
+{
+    const py::call_guard<py::gil_scoped_release> unlocked;
+    py::class_<code>(
+        m, "code", "A 2x2 space-time code on a constellation, with its exact ML decoder.")
+        .def(
+            py::init(&make_code),
+            py::arg("name"),
+            py::arg("constellation"),
+            py::arg("r") = py::none(),
+            "name is one of code.names(), or dispersion matrices: A of shape (symbols, "
+            "2, 2) "
+            "for X = sum A[k] s[k], or (A, B) for X = sum A[k] s[k] + B[k] conj(s[k]).\n"
+            "r overrides the best coefficient of 'rgy'. Warns if full diversity is lost.")
+        .def_static("names", &code::names, "The named codes.")
+        .def_static(
+            "usual_name", &code::usual_name, py::arg("name"), "'Silver' gives 'pga'.")
+        .def("name", &code::name, "Its usual name, or 'custom'.")
+        .def("constellation", &code::constellation, "The constellation that it carries.")
+        .def(
+            "r",
+            [](const code& self) {
+                return self.r() == 0.0 ? std::nullopt : std::optional(self.r());
+            },
+            "The coefficient of 'rgy'; None for other codes.")
+        .def("symbols_per_codeword",
+             &code::symbols_per_codeword,
+             "4, or 2 for 'alamouti'.")
+        .def("bits_per_codeword", &code::bits_per_codeword, "Over two channel uses.")
+        .def(
+            "dispersion",
+            [](const code& self) {
+                return py::array(py::cast(self.dispersion()))
+                    .attr("reshape")(2, -1, 2, 2);
+            },
+            "(A, B), as the constructor takes them.")
+        .def("decoder", &code::decoder, "The search that decodes it.")
+        .def("coding_gain", &code::coding_gain, unlocked, "min |det dX|^2, exactly.")
+        .def(
+            "worst_difference",
+            [](const code& self) { return self.worst_difference().difference; },
+            unlocked,
+            "Four symbol differences that attain the coding gain.")
+        .def("full_diversity",
+             &code::full_diversity,
+             unlocked,
+             "Whether the gain is above zero.")
+        .def("papr", &code::papr, "Peak over mean energy of an entry of X, as a ratio.")
+        .def("encode",
+             &encode,
+             py::arg("labels"),
+             "Labels (n, symbols) to complex64 (n, tx, time), as transmitted: X/2.")
+        .def("decode",
+             &decode,
+             py::arg("y"),
+             py::arg("h"),
+             "y (n, rx, time) and h (n, rx, tx) to the ML labels, uint8 (n, symbols).")
+        .def("soft_decode",
+             &soft_decode,
+             py::arg("y"),
+             py::arg("h"),
+             py::arg("noise_var"),
+             "As decode, to max-log LLRs ln P(1)/P(0), float32 (n, bits_per_codeword).")
+        .def(
+            "estimate_symbols",
+            [](const code& self, const py::object& y, const py::object& h) {
+                return detect<gr_complex>(
+                    y, h, self.symbols_per_codeword(), [&](auto... arguments) {
+                        self.estimate_symbols(arguments...);
+                    });
+            },
+            py::arg("y"),
+            py::arg("h"),
+            "As decode, to each symbol's least-squares value given the ML decisions on "
+            "the others, for drawing.")
+        .def("__repr__", [](const code& self) {
+            return py::str("<stbc.code {} on {}>")
+                .format(self.name(), self.constellation().name());
+        });
+}
+
+} // namespace gr::stbc::python

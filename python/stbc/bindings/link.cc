@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+#include <gnuradio/stbc/link_rx.h>
+#include <gnuradio/stbc/link_tx.h>
+#include <gnuradio/stbc/radio_channel.h>
+
+namespace gr::stbc::python {
+namespace {
+
+radio_channel::sptr make_radio(double snr_db,
+                               int n_rx,
+                               const py::object& seed,
+                               const std::vector<double>& delays,
+                               const std::vector<double>& powers_db,
+                               const py::object& gains,
+                               double doppler,
+                               double carrier_offset,
+                               double clock_ppm,
+                               double tx_skew,
+                               double rx_skew,
+                               double phase_noise_deg,
+                               gr_complex dc,
+                               double iq_gain_db,
+                               double iq_phase_deg,
+                               double level,
+                               double input_power)
+{
+    std::vector<gr_complex> fixed;
+    if (!gains.is_none()) {
+        const dense<gr_complex> values = numeric_array(gains, "gains");
+        fixed.assign(values.data(), values.data() + values.size());
+    }
+    return radio_channel::make(snr_db,
+                               n_rx,
+                               seed_from(seed),
+                               { delays,
+                                 powers_db,
+                                 fixed,
+                                 doppler,
+                                 carrier_offset,
+                                 clock_ppm,
+                                 tx_skew,
+                                 rx_skew,
+                                 phase_noise_deg,
+                                 dc,
+                                 iq_gain_db,
+                                 iq_phase_deg,
+                                 level,
+                                 input_power });
+}
+
+py::dict stats_of(const link_rx& self)
+{
+    using namespace py::literals;
+    const link_stats s = self.stats();
+    const auto known = [](double value) {
+        return std::isnan(value) ? std::nullopt : std::optional(value);
+    };
+    return py::dict("frames_ok"_a = s.frames_ok,
+                    "frames_bad"_a = s.frames_bad,
+                    "frames_lost"_a = s.frames_lost,
+                    "bad_headers"_a = s.bad_headers,
+                    "overflows"_a = s.overflows,
+                    "bits"_a = s.bits,
+                    "errors"_a = s.errors,
+                    "samples"_a = s.samples,
+                    "snr_db"_a = known(s.snr_db),
+                    "carrier_offset"_a = known(s.carrier_offset),
+                    "condition_db"_a = known(s.condition_db));
+}
+
+} // namespace
+
+void bind_link(py::module& m)
+{
+    block_class<link_tx, gr::sync_block>(
+        m,
+        "link_tx",
+        "PDUs on the port 'pdus', or a test pattern, to OFDM frames on two antennas.")
+        .def(py::init(&link_tx::make),
+             py::arg("code"),
+             py::arg("fill") = "idle",
+             py::arg("fft_len") = 64,
+             py::arg("peak") = 0.7,
+             py::arg("pattern_bytes") = 1500,
+             "fill is what to send while no PDU waits: 'idle', 'pattern' or 'none'.")
+        .def_readonly_static("max_pdu", &link_tx::max_pdu)
+        .def(
+            "send",
+            [](link_tx& self, const py::bytes& payload) {
+                const std::string_view view = payload;
+                self.send({ view.begin(), view.end() });
+            },
+            py::arg("payload"),
+            "Queue up to max_pdu bytes as one frame.")
+        .def("close", &link_tx::close, "End the stream once the queue is empty.")
+        .def("close_after",
+             &link_tx::close_after,
+             py::arg("frames"),
+             "Close once this many frames have begun.")
+        .def("frame_length",
+             &link_tx::frame_length,
+             py::arg("bytes"),
+             "Samples per antenna in a frame of this many bytes.")
+        .def("samples", &link_tx::samples, "Samples per antenna so far.")
+        .def("frames", &link_tx::frames, "Data and pattern frames begun.")
+        .def("queued", &link_tx::queued, "PDUs waiting.")
+        .def("dropped", &link_tx::dropped, "Messages refused.");
+
+    block_class<link_rx>(m,
+                         "link_rx",
+                         "One or two antennas to CRC-checked PDUs. Message ports: pdus, "
+                         "frames, stats, constellation, channel.")
+        .def(py::init(&link_rx::make),
+             py::arg("n_rx") = 2,
+             py::arg("fft_len") = 64,
+             py::arg("codes") = std::vector<code>(),
+             "codes lists any with your own points, r or matrices. Named ones are known.")
+        .def("stats",
+             &stats_of,
+             "The running counts and the latest frame's readings, as a dict.");
+
+    const radio_model usual;
+    block_class<radio_channel>(
+        m, "radio_channel", "Multipath, Doppler, noise and two radios' faults.")
+        .def(py::init(&make_radio),
+             py::arg("snr_db"),
+             py::arg("n_rx") = 2,
+             py::arg("seed") = 0,
+             py::kw_only(),
+             py::arg("delays") = usual.delays,
+             py::arg("powers_db") = usual.powers_db,
+             py::arg("gains") = py::none(),
+             py::arg("doppler") = 0,
+             py::arg("carrier_offset") = 0,
+             py::arg("clock_ppm") = 0,
+             py::arg("tx_skew") = 0,
+             py::arg("rx_skew") = 0,
+             py::arg("phase_noise_deg") = 0,
+             py::arg("dc") = usual.dc,
+             py::arg("iq_gain_db") = 0,
+             py::arg("iq_phase_deg") = 0,
+             py::arg("level") = usual.level,
+             py::arg("input_power") = usual.input_power,
+             "Delays and skews are in samples, doppler and carrier_offset in cycles per "
+             "sample. Paths are Rayleigh unless gains (paths, n_rx, 2) fixes them. The "
+             "SNR "
+             "refers to input_power, by default that of a link_tx at its default peak.")
+        .def("set_snr_db",
+             &radio_channel::set_snr_db,
+             py::arg("snr_db"),
+             "Takes effect while running.")
+        .def("snr_db", &radio_channel::snr_db, "Mean SNR per receive antenna.")
+        .def("seed", &radio_channel::seed, "The seed in use, which repeats this run.");
+}
+
+} // namespace gr::stbc::python

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/stbc/simulation.h>
+#include <map>
+
+namespace gr::stbc::python {
+
+fading_model fading_from(const py::kwargs& options, int n_rx)
+{
+    fading_model model;
+    const std::map<std::string, double*> numbers{
+        { "rician_k", &model.rician_k },
+        { "tx_correlation", &model.tx_correlation },
+        { "rx_correlation", &model.rx_correlation },
+        { "doppler", &model.doppler },
+        { "csi_error", &model.csi_error }
+    };
+    for (const auto& [key, handle] : options) {
+        const auto name = key.cast<std::string>();
+        const auto value = py::reinterpret_borrow<py::object>(handle);
+        if (numbers.count(name) != 0) {
+            *numbers.at(name) = py::float_(value);
+        } else if (name != "matrices") {
+            throw py::type_error("unknown keyword '" + name +
+                                 "'; a channel takes rician_k, tx_correlation, "
+                                 "rx_correlation, doppler, csi_error and matrices");
+        } else if (!value.is_none()) {
+            const dense<gr_complex> h = numeric_array(value, "matrices");
+            if (h.ndim() < 2 || h.size() == 0 || h.shape(h.ndim() - 2) != n_rx ||
+                h.shape(h.ndim() - 1) != 2)
+                throw py::value_error(
+                    py::str("matrices must have shape (..., {}, 2) for n_rx = {}, not {}")
+                        .format(n_rx, n_rx, shape_text(h)));
+            model.matrices.assign(h.data(), h.data() + h.size());
+        }
+    }
+    return model;
+}
+
+void bind_simulation(py::module& m)
+{
+    py::class_<error_tally>(m, "error_tally", "The counts of a Monte Carlo run.")
+        .def(py::init<>())
+        .def_readwrite("codewords", &error_tally::codewords)
+        .def_readwrite("codeword_errors", &error_tally::codeword_errors)
+        .def_readwrite("bits", &error_tally::bits)
+        .def_readwrite("bit_errors", &error_tally::bit_errors)
+        .def_readwrite("clusters", &error_tally::clusters)
+        .def_readwrite("weighted_codeword_errors", &error_tally::weighted_codeword_errors)
+        .def_readwrite("weighted_bit_errors", &error_tally::weighted_bit_errors)
+        .def_readwrite("weighted_squares", &error_tally::weighted_squares)
+        .def_readwrite("heavy_cluster", &error_tally::heavy_cluster)
+        .def("add", &error_tally::add, py::arg("other"), "Take in another run's counts.")
+        .def("ber", &error_tally::ber, "The bit error rate.")
+        .def("cer", &error_tally::cer, "The codeword error rate.")
+        .def("effective_errors",
+             &error_tally::effective_errors,
+             "How many equal, independent errors would be as informative.")
+        .def("interval", &error_tally::interval, "A 95% interval on the BER.");
+
+    py::class_<simulation>(m, "simulation", "One point of a BER curve, run in C++.")
+        .def(py::init([](const code& code,
+                         double snr_db,
+                         const py::object& seed,
+                         int n_rx,
+                         int64_t coherence,
+                         bool importance,
+                         const py::kwargs& options) {
+                 return std::make_unique<simulation>(code,
+                                                     snr_db,
+                                                     seed_from(seed),
+                                                     n_rx,
+                                                     coherence,
+                                                     fading_from(options, n_rx),
+                                                     importance);
+             }),
+             py::arg("code"),
+             py::arg("snr_db"),
+             py::arg("seed"),
+             py::arg("n_rx") = 2,
+             py::arg("coherence") = 1,
+             py::arg("importance") = false,
+             "Further keywords are rayleigh_channel's.")
+        .def("cluster", &simulation::cluster, "Codewords per independent stretch.")
+        .def("run",
+             &simulation::run,
+             py::arg("first"),
+             py::arg("count"),
+             py::call_guard<py::gil_scoped_release>(),
+             "Tally count codewords from number first, a multiple of cluster().")
+        .def(
+            "cancel", &simulation::cancel, "Make every run end early with RuntimeError.");
+}
+
+} // namespace gr::stbc::python

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure bit error rates by simulation, with 95% intervals."""
+
+import argparse
+import os
+import secrets
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any, TextIO
+
+from .. import plots
+from .. import stbc_python as core
+from ..array_file import load_array
+from ..scheme import Scheme, find_code
+from ..sweep.console import CsvRows, Progress, Table
+from ..sweep.runner import Sweep
+from ..sweep.settings import Settings, StopRule
+from ..sweep.store import Store
+from ..sweep.team import Ranks, assemble
+from .figures import PlotTarget, add_plot
+from .values import CODE_HELP, DEFAULT, POINTS_HELP, add_r, levels, real, report, whole
+
+_FADING = {
+    "rician_k": "line-of-sight over scattered power, as a ratio",
+    "tx_correlation": "between the transmit antennas, from -1 to 1",
+    "rx_correlation": "between adjacent receive antennas, from -1 to 1",
+    "doppler": "the edge of the Jakes spectrum, in cycles per codeword, from 1e-5 to 0.5",
+    "csi_error": "the variance of the error in each gain that the decoder is given",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_argument_group("what to measure")
+    what.add_argument("--code", nargs="+", action="extend",
+                      help=f"one or more of {CODE_HELP} (default: rgy)")
+    what.add_argument("--constellation", nargs="+", action="extend",
+                      help=f"one or more of {POINTS_HELP} (default: grid-apsk16)")
+    add_r(what)
+    axis = what.add_mutually_exclusive_group()
+    axis.add_argument("--snr", type=levels, default="6:3:33", metavar="DB",
+                      help="per receive antenna: a number, a comma list or start:step:stop"
+                           + DEFAULT)
+    axis.add_argument("--ebn0", type=levels, metavar="DB", help="the same, as Eb/N0")
+
+    channel = parser.add_argument_group("the channel, which is Rayleigh unless changed here")
+    channel.add_argument("--n-rx", type=whole(1, 4), metavar="N",
+                         help="receive antennas (default: 2, or as in --channel-file)")
+    channel.add_argument("--coherence", type=whole(1), default=1, metavar="N",
+                         help="codewords per fade" + DEFAULT)
+    for name, text in _FADING.items():
+        channel.add_argument("--" + name.replace("_", "-"), type=real(), metavar="X", help=text)
+    channel.add_argument("--channel-file", type=Path, metavar="FILE.npy",
+                         help="measured matrices of shape (..., rx, 2), drawn at random")
+    channel.add_argument("--importance", action="store_true",
+                         help="sample deep fades more often, to reach very low error rates")
+
+    stop = parser.add_argument_group("when a point stops: at the first of these")
+    stop.add_argument("--min-errors", type=whole(0), metavar="N",
+                      help="codeword errors; 0 turns this off (default: 200, or 1000 effective "
+                           "errors with --importance, or off with --precision)")
+    stop.add_argument("--precision", type=real(1e-6, 10), metavar="X",
+                      help="half the interval over the BER: 0.1 asks for about 10%%")
+    stop.add_argument("--max-codewords", type=whole(1), default="1e8", metavar="N",
+                      help="codewords" + DEFAULT)
+    stop.add_argument("--max-time", type=real(1e-3), metavar="SECONDS",
+                      help="time for each point; the counts then depend on the machine")
+
+    parser.add_argument("--seed", type=whole(0, 2**64 - 1), default=0, metavar="N",
+                        help="0, the default, draws one, or takes that of the --output file")
+    parser.add_argument("--jobs", type=whole(1, 4096), metavar="N",
+                        help="threads (default: all cores, or one for each MPI rank)")
+    parser.add_argument("--output", type=Path, metavar="FILE.json",
+                        help="save as it goes; the same command then resumes")
+    parser.add_argument("--csv", action="store_true", help="print CSV in place of the table")
+    add_plot(parser, "ber.png")
+
+
+def _split(items: list[str]) -> list[str]:
+    """Names may be joined by commas, but a file's name may hold one too."""
+    return [part.strip() for item in items
+            for part in ([item] if os.path.exists(item) else item.split(","))]
+
+
+def _schemes(options: argparse.Namespace) -> list[Scheme]:
+    codes = _split(options.code or ["rgy"])
+    # Among several codes, r is for the one that has it.
+    takes_r = [code for code in codes if str(find_code(code)) == "rgy"] or codes
+    schemes = [Scheme.find(code, points, options.r if code in takes_r else None)
+               for points in _split(options.constellation or ["grid-apsk16"]) for code in codes]
+    return list({(s.code_label, s.points_label): s for s in schemes}.values())
+
+
+def _settings(options: argparse.Namespace, store: Store | None) -> Settings:
+    fading: dict[str, Any] = {name: getattr(options, name)
+                              for name in _FADING if getattr(options, name)}
+    n_rx = options.n_rx or 2
+    if options.channel_file:
+        matrices = fading["matrices"] = load_array(options.channel_file)
+        if matrices.ndim >= 2 and 1 <= matrices.shape[-2] <= 4:
+            n_rx = options.n_rx or matrices.shape[-2]
+    min_errors = options.min_errors
+    if min_errors is None and not options.precision:
+        min_errors = 1000 if options.importance else 200
+    saved_seed = store.earlier["parameters"]["seed"] if store and store.earlier else 0
+    return Settings(
+        _schemes(options), options.ebn0 or options.snr, "ebn0_db" if options.ebn0 else "snr_db",
+        n_rx, options.coherence, options.importance, fading,
+        StopRule(min_errors or None, options.precision, options.max_codewords, options.max_time),
+        options.seed or saved_seed or 1 + secrets.randbelow(10**9))
+
+
+def run(options: argparse.Namespace, out: TextIO) -> int:
+    team = assemble(options.jobs)
+    if isinstance(team, Ranks) and not team.leads:
+        team.follow()
+        return 0
+    with ExitStack() as stack:
+        stack.enter_context(closing(team))
+        if options.json and options.csv:
+            raise ValueError("choose --json or --csv, not both")
+        target = None if options.plot is None else PlotTarget(options)
+        store = stack.enter_context(closing(Store(options.output))) if options.output else None
+        settings = _settings(options, store)
+        sweep = Sweep(settings, team, store)
+        if store and store.earlier:
+            print(f"Continuing from {store.path}", file=sys.stderr)
+        print(f"Exact ML on the {core.backend()} back end; n_rx {settings.n_rx}, "
+              f"workers {team.size}, seed {settings.seed}",
+              file=sys.stderr if options.json or options.csv else out)
+        results = sweep.run(Progress() if options.json else CsvRows(out) if options.csv
+                            else Table(out))
+    if options.json:
+        report(results, True, out)
+    if target:
+        figure = target.figure(5.5, 4)
+        plots.draw_curves(figure.subplots(), plots.curves_of([results]), settings.axis)
+        target.deliver(figure)
+    return 0

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What --plot does, for the commands that have it."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from .. import plots
+
+
+def add_plot(parser: Any, fallback: str) -> None:
+    parser.add_argument("--plot", nargs="?", const="", metavar="FILE",
+                        help=f"draw to a .png, .svg or .pdf file. With no FILE, write {fallback} "
+                             "and open a window if there is a screen")
+    parser.set_defaults(plot_fallback=fallback)
+
+
+class PlotTarget:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self._path = Path(options.plot or options.plot_fallback)
+        self._on_screen = not options.plot and plots.has_screen()
+        plots.check_target(self._path)
+
+    def figure(self, width: float, height: float) -> Any:
+        return plots.new_figure(width, height, self._on_screen)
+
+    def deliver(self, figure: Any) -> None:
+        figure.savefig(self._path)
+        print(f"The plot is in {self._path}", file=sys.stderr)
+        if self._on_screen:
+            plots.show()

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Regenerate the tables and figures of the paper by Ren, Guan, Yuen, Zhou and Zhang."""
+
+import argparse
+import sys
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Any, TextIO
+
+from .. import plots
+from .. import stbc_python as core
+from ..atomic_file import write_atomically
+from ..paper import curves, tables
+from ..paper.report import markdown
+from ..sweep.console import Progress
+from ..sweep.runner import Sweep
+from ..sweep.store import Store
+from ..sweep.team import Ranks, Threads, assemble
+from .values import DEFAULT, report, whole
+
+_DRAWN = ("qam8", "apsk8", "grid-apsk8", "qam16", "apsk16", "grid-apsk16")
+_DEDUCED = ("qam8", "grid-apsk8", "grid-apsk16")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--output", type=Path, default=Path("paper"), metavar="FOLDER",
+                        help="for figures, tables and sweeps; a second run resumes" + DEFAULT)
+    depth = parser.add_mutually_exclusive_group()
+    depth.add_argument("--deep", dest="depth", action="store_const", const="deep",
+                       default="normal", help="ten times the errors, for most of an hour on two "
+                                              "cores in place of a few minutes")
+    depth.add_argument("--quick", dest="depth", action="store_const", const="quick",
+                       help="a rough look, in seconds")
+    parser.add_argument("--format", choices=["png", "svg", "pdf"], default="png",
+                        help="of the figures" + DEFAULT)
+    parser.add_argument("--jobs", type=whole(1, 4096), metavar="N",
+                        help="threads (default: all cores, or one for each MPI rank)")
+
+
+def _measure(team: Threads, folder: Path, depth: str) -> dict[str, list[plots.Curve]]:
+    panels = {}
+    for name, settings in curves.sweeps(depth).items():
+        print(f"Measuring the {name} curves", file=sys.stderr)
+        with closing(Store(folder / f"{name}-{depth}.json")) as store:
+            panels[name] = plots.curves_of([Sweep(settings, team, store).run(Progress())])
+    return panels
+
+
+def _draw(panels: dict[str, list[plots.Curve]], folder: Path, extension: str) -> None:
+    figure = plots.new_figure(9, 6.2)
+    for axes, name in zip(figure.subplots(2, 3).flat, _DRAWN):
+        plots.draw_constellation(axes, core.constellation(name),
+                                 f"{name} (deduced)" if name in _DEDUCED else name)
+    figure.savefig(folder / f"constellations.{extension}")
+    for name, shown in curves.FIGURES.items():
+        figure = plots.new_figure(4.8 * len(shown), 4.2)
+        for axes, panel in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown):
+            plots.draw_curves(axes, panels[panel])
+        figure.savefig(folder / f"ber-{name}.{extension}")
+
+
+def _read_off(panels: dict[str, list[plots.Curve]]) -> list[dict[str, Any]]:
+    return [{"panel": name, "curve": curve.label,
+             "snr_db": [curves.snr_at(curve.points, target) for target in curves.TARGETS],
+             "final_slope": curves.final_slope(curve.points),
+             "parts_from_first": curves.parting(panel[0].points, curve.points)}
+            for name, panel in panels.items() for curve in panel]
+
+
+def run(options: argparse.Namespace, out: TextIO) -> int:
+    team = assemble(options.jobs)
+    if isinstance(team, Ranks) and not team.leads:
+        team.follow()
+        return 0
+    # Several of the paper's rivals lack full diversity, as its tables show.
+    warnings.filterwarnings("ignore", ".*full diversity")
+    folder = options.output
+    with closing(team):
+        folder.mkdir(parents=True, exist_ok=True)
+        plots.check_target(folder / f"figure.{options.format}")
+        panels = _measure(team, folder, options.depth)
+    _draw(panels, folder, options.format)
+    results = {"depth": options.depth, "table_1": tables.table_1(), "table_2": tables.table_2(),
+               "case_2": tables.case_2(), "targets": curves.TARGETS, "curves": _read_off(panels)}
+    write_atomically(folder / "tables.md", markdown(results))
+    if options.json:
+        report(results, True, out)
+    else:
+        out.write(markdown(results))
+    print(f"The figures are in {folder}", file=sys.stderr)
+    return 0

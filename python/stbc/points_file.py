@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads constellation points from text, as people and spreadsheets save it."""
+
+import cmath
+import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from .atomic_file import write_atomically
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 1 << 20
+_NUMBER = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
+_COMPLEX = re.compile(rf"[+-]?{_NUMBER}|(?:[+-]?{_NUMBER}[+-]|[+-])?{_NUMBER}?j")
+# Tried in turn on the whole file. The last has one value to a line.
+_SEPARATORS = (",", ";", "\t", r"\s+", r"\|", "\n")
+_REAL = {"re", "real", "i", "x", "inphase"}
+_IMAGINARY = {"im", "imag", "imaginary", "q", "y", "quadrature"}
+_POLAR = {"angle", "phase", "theta", "arg", "radius", "magnitude", "amplitude", "mag"}
+
+Row = list[complex]
+
+
+def _decode(raw: bytes) -> str:
+    for marks, encoding in (((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+                            ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16")):
+        if raw.startswith(marks):
+            return raw.decode(encoding, errors="replace")
+    if raw.count(0) > len(raw) // 4:
+        little = raw[1::2].count(0) > raw[::2].count(0)
+        return raw.decode("utf-16-le" if little else "utf-16-be", errors="replace")
+    # Numbers are ASCII in every code page, so a title's other letters do not matter.
+    return raw.decode("utf-8-sig", errors="replace")
+
+
+def _tidy(line: str) -> str:
+    line = unicodedata.normalize("NFKC", line).lower()
+    line = re.sub("[\u2212\u2013]", "-", re.sub("[\ufeff\u200b\x1a]", "", line))
+    return re.split(r"#|%|//", line)[0].strip(" \t,;")
+
+
+def _value(field: str) -> complex | None:
+    text = re.sub(r"\s*([+*-])\s*", r"\1", field.strip(" \t\"'()[]")).replace(",", ".")
+    text = re.sub(r"\*?(?:im|i|j)$", "j", text).replace("+-", "-")
+    text = re.sub(rf"(^|[+-])[ij]\*?({_NUMBER})$", r"\1\2j", text)
+    return complex(text) if _COMPLEX.fullmatch(text) else None
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    """Splits at separators outside quotes."""
+    return re.split(rf'(?:{separator})(?=(?:[^"]*"[^"]*")*[^"]*$)', line)
+
+
+def _row(line: str, separator: str) -> Row | None:
+    values = [_value(field) for field in _fields(line, separator)]
+    row = [value for value in values if value is not None]
+    if len(row) != len(values) or len(row) > 3:
+        return None
+    # Only a lone value, or one after a label, may be complex.
+    return row if all(value.imag == 0 for value in (row if len(row) == 3 else row[:-1])) else None
+
+
+def _table(lines: dict[int, str]) -> dict[int, Row]:
+    """The rows of numbers, by line, under the separator that reads the most of them."""
+    def read(separator: str) -> dict[int, Row]:
+        rows = {n: row for n, line in lines.items() if (row := _row(line, separator))}
+        widths = [len(row) for row in rows.values()]
+        usual = max(widths, key=widths.count, default=0)
+        return {n: row for n, row in rows.items() if len(row) == usual}
+
+    rows = max(map(read, _SEPARATORS), key=len)
+    if not rows:
+        raise ValueError("it has no points; give one to a line, as '0.7, -0.7' or '0.7-0.7j'")
+    for number, line in lines.items():
+        # What comes before the points is a title or a header, if it has a word in it.
+        words = re.search(r"[^\W\d_eij]|\b[eij]\b.*\b[eij]\b", re.sub("nan|inf", "", line))
+        if number not in rows and (number > min(rows) or not words):
+            raise ValueError(f"line {number}, {line[:40]!r}, is not a point like the others")
+    return rows
+
+
+def _points(rows: dict[int, Row], header: str) -> dict[int, complex]:
+    """The points by line, in label order."""
+    words = re.findall(r"[a-z]+", re.sub(r"in[- _]phase", "inphase", header))
+    width = len(next(iter(rows.values())))
+    labelled = width == 3 or (width == 2 and any(row[1].imag for row in rows.values()))
+    if labelled:
+        if sorted(row[0].real for row in rows.values()) != list(range(len(rows))):
+            raise ValueError(f"from line {min(rows)}, the first of {width} columns must hold "
+                             f"the labels 0 to {len(rows) - 1}")
+        rows = {n: rows[n][1:] for n in sorted(rows, key=lambda n: rows[n][0].real)}
+    if width - labelled == 1:
+        return {n: row[0] for n, row in rows.items()}
+    if len(_POLAR.intersection(words)) >= 2 and len(words) <= 4:
+        raise ValueError(f"the header {header!r} is of polar coordinates; give real and "
+                         "imaginary parts")
+    axes = [word in _REAL for word in words if word in _REAL | _IMAGINARY]
+    re_at, im_at = (1, 0) if axes == [False, True] else (0, 1)
+    return {n: complex(row[re_at].real, row[im_at].real) for n, row in rows.items()}
+
+
+def _parse(text: str) -> list[complex]:
+    version = re.search(r"^# gr-stbc points, version (\d+)", text, re.MULTILINE)
+    if version and int(version[1]) > FORMAT_VERSION:
+        raise ValueError(f"it is of format version {version[1]}; upgrade gr-stbc to read it")
+    tidied = map(_tidy, re.split(r"\r*\n|\r", text))
+    lines = {n: line for n, line in enumerate(tidied, 1) if line.strip("\"' \t,;")}
+    if len(lines) > 1000 or any(len(line) > 1000 for line in lines.values()):
+        raise ValueError("it is too long; give up to 256 points, one to a line")
+    rows = _table(lines)
+    above = [line for n, line in lines.items() if n < min(rows)]
+    points = _points(rows, above[-1] if above else "")
+    seen: dict[complex, int] = {}
+    for number, point in points.items():
+        if not cmath.isfinite(point):
+            raise ValueError(f"the point on line {number} is not finite")
+        if seen.setdefault(point, number) != number:
+            raise ValueError(f"the point on line {number} is a duplicate of line {seen[point]}")
+    if len(points) not in [2**bits for bits in range(1, 9)]:
+        raise ValueError(f"lines {min(rows)} to {max(rows)} hold {len(points)} points, but a "
+                         "constellation needs a power of two from 2 to 256")
+    return list(points.values())
+
+
+def load_points(path: str | os.PathLike[str]) -> list[complex]:
+    """The points in a text file, in label order, unscaled.
+
+    A line holds two columns or one complex number, after an optional label. ValueError
+    names the line that cannot be read.
+    """
+    with open(path, "rb") as file:
+        raw = file.read(_MAX_BYTES + 1)
+    try:
+        if len(raw) > _MAX_BYTES or raw.startswith((b"PK\3\4", b"\x93NUMPY")):
+            raise ValueError("it is not a text file of points; save it as CSV")
+        return _parse(_decode(raw))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def save_points(path: str | os.PathLike[str], points: Sequence[complex]) -> None:
+    """Writes points so that load_points gives them back exactly."""
+    rows = "".join(f"{label},{point.real!r},{point.imag!r}\n"
+                   for label, point in enumerate(map(complex, points)))
+    write_atomically(Path(path),
+                     f"# gr-stbc points, version {FORMAT_VERSION}\nlabel,real,imag\n{rows}")

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python PYTHONDONTWRITEBYTECODE=1
+                STBC_BUILD_DIR=${PROJECT_BINARY_DIR} OPENBLAS_NUM_THREADS=1)
+file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS qa_*.py)
+
+if(STBC_SANITIZE)
+    # Those that drive the C++ code in their own process. Python itself leaks at exit.
+    set(files qa_blocks.py qa_link_blocks.py qa_numpy.py qa_streaming_ber.py)
+    execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so
+                    OUTPUT_VARIABLE asan OUTPUT_STRIP_TRAILING_WHITESPACE)
+    list(APPEND environment LD_PRELOAD=${asan}:libstdc++.so.6 ASAN_OPTIONS=detect_leaks=0)
+endif()
+
+foreach(file ${files})
+    string(REGEX REPLACE "qa_(.*)\\.py" "python_\\1" name ${file})
+    add_test(NAME ${name}
+             COMMAND ${PYTHON_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+endforeach()

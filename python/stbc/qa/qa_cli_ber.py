@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_stbc ber and plot."""
+
+import csv
+import io
+import json
+import os
+import resource
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import stbc
+
+from support import GR_STBC, answer, command, refusal, wait_until
+
+SWEEP = "ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 --seed 4"
+LONG = "ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords 3e7 --seed 2"
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
+          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n"]
+
+
+def saved(path="out.json"):
+    return json.loads(Path(path).read_text()) if os.path.exists(path) else {"points": []}
+
+
+def test_a_sweep_has_every_point_and_the_reference_rate():
+    points = answer(SWEEP)["points"]
+    assert [(p["code"], p["constellation"], p["snr_db"]) for p in points] == [
+        (code, name, snr) for name in ("qam4", "qam16") for code in ("rgy", "alamouti")
+        for snr in (-2.5, 5, 12.5, 20)]
+    assert all(p["ber_low"] < p["ber"] == p["bit_errors"] / p["bits"] < p["ber_high"]
+               and p["codeword_errors"] >= 200 for p in points)
+    point, = answer("ber --constellation qam16 --ebn0 14.9691 --min-errors 5000 --seed 1")["points"]
+    assert point["snr_db"] == pytest.approx(24, abs=1e-4)
+    assert point["cer"] == pytest.approx(6.616e-3, rel=0.08)
+
+
+@pytest.mark.parametrize("more", ["", "--importance --min-errors 100", "--coherence 50",
+                                  "--doppler 0.1 --max-codewords 1e5"])
+def test_counts_depend_on_neither_jobs_nor_ranks(more):
+    alone = answer(SWEEP, more, "--jobs 1")["points"]
+    assert answer(SWEEP, more, "--jobs 5")["points"] == alone
+    assert answer(SWEEP, more, prefix=MPIRUN + ["3"])["points"] == alone
+    assert answer(SWEEP, more, "--seed 5")["points"] != alone
+
+
+def test_each_rule_stops_a_point():
+    def point(more):
+        return answer("ber --seed 1", more)["points"][0]
+
+    capped = point("--snr 80 --max-codewords 12345")
+    assert (capped["stopped"], capped["codewords"], capped["ber_low"]) == ("codewords", 12345, 0)
+    assert 0 < capped["ber_high"] < 3e-4
+    fine = point("--snr 20 --precision 0.02")
+    assert fine["stopped"] == "precision"
+    assert 0.016 < (fine["ber_high"] - fine["ber_low"]) / 2 / fine["ber"] <= 0.02
+    assert point("--snr 80 --max-codewords 1e15 --max-time 0.2")["stopped"] == "time"
+    assert point("--snr 20 --coherence 1000")["clusters"] > 100
+
+
+def test_a_1e_9_point_to_ten_percent_from_under_1e9_codewords():
+    point, = answer("ber --constellation qam16 --snr 43 --importance --precision 0.1 --seed 1",
+                    "--max-codewords 1e9")["points"]
+    assert point["stopped"] == "precision" and 7e-10 < point["ber"] < 1.6e-9
+
+
+@pytest.mark.parametrize("notice", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_sweep_resumes_to_the_same_counts(notice):
+    process = subprocess.Popen([GR_STBC, *LONG.split(), "--jobs", "1", "--output", "out.json"])
+    wait_until(lambda: saved()["points"])
+    process.send_signal(notice)
+    assert process.wait(30) == (-9 if notice == signal.SIGKILL else 130)
+    assert not saved()["complete"]
+    # With no seed given, the file's is taken.
+    resumed = answer(LONG.replace("--seed 2", ""), "--output out.json", prefix=MPIRUN + ["2"])
+    assert resumed == saved() and resumed["points"] == answer(LONG)["points"]
+    assert os.listdir() == ["out.json"]
+
+
+def test_a_full_disk_leaves_a_whole_file_that_resumes():
+    def nearly_full():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900))
+
+    assert "out.json: File too large" in refusal(SWEEP, "--output out.json", preexec_fn=nearly_full)
+    assert not saved()["complete"] and os.listdir() == ["out.json"]
+    assert answer(SWEEP, "--output out.json")["points"] == answer(SWEEP)["points"]
+
+
+def test_other_parameters_and_other_files_are_left_alone():
+    stbc.save_points("own.csv", [1, -1])
+    first = "ber --constellation own.csv --snr 3 --seed 1 --output out.json"
+    command(first)
+    before = Path("out.json").read_bytes()
+    for change in ("--n-rx 1", "--seed 2", "--snr 4", "--min-errors 9", "--rician-k 1"):
+        assert "different parameters" in refusal(first, change)
+    command(first)
+    stbc.save_points("own.csv", [1, -2])
+    assert "different parameters" in refusal(first)
+    assert Path("out.json").read_bytes() == before
+    for text, reason in (("notes", "not a whole file"), (before.decode()[:-40], "not a whole file"),
+                         (json.dumps({**saved(), "format_version": 2}), "version 2")):
+        Path("out.json").write_text(text)
+        assert reason in refusal(first) and Path("out.json").read_text() == text
+
+
+def test_two_sweeps_cannot_share_a_file():
+    with subprocess.Popen([GR_STBC, "ber", "--snr", "90", "--max-codewords", "1e15", "--jobs", "1",
+                           "--output", "out.json"]) as process:
+        try:
+            wait_until(lambda: os.path.exists("out.json"))
+            assert "another sweep" in refusal("ber --output out.json")
+        finally:
+            process.kill()
+
+
+def test_files_give_channels_and_codes():
+    np.save("h.npy", np.ones((3, 4, 1, 2)) * [1, 0])
+    np.save("own.npy", stbc.code("alamouti", "qam4").dispersion())
+    points = answer("ber --code own.npy alamouti --constellation qam4 --channel-file h.npy",
+                    "--snr 9.0309 --min-errors 20000 --seed 1")["points"]
+    # Half the power arrives, so the BER is Q(2).
+    assert points[0]["ber"] == points[1]["ber"] == pytest.approx(0.02275, rel=0.03)
+    Path("bad.npy").write_text("text")
+    assert "not a whole .npy" in refusal("ber --channel-file bad.npy")
+    assert "shape" in refusal("ber --channel-file h.npy --n-rx 2")
+
+
+def test_csv_and_plots_keep_the_users_text_as_text():
+    name = Path('=_$a,"b$.csv')
+    stbc.save_points(name, [1, -1])
+    done = command("ber --snr 0,60 --max-codewords 1e4 --csv --output out.json --constellation",
+                   name, "--plot first.svg")
+    rows = list(csv.DictReader(io.StringIO(done.stdout)))
+    assert [row["constellation"] for row in rows] == [f"'{name}"] * 2
+    assert str(name) in Path("first.svg").read_text().replace("\\$", "$")
+    for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
+        command(f"plot out.json -o plot.{kind} --title $\\bad{{$ --label _$x --x ebn0")
+        assert Path(f"plot.{kind}").read_bytes().startswith(start)
+
+
+def test_the_back_end_can_be_seen_and_forced():
+    assert answer("info")["backend"] == stbc.backends()[0]
+    assert answer("info", env={"VOLK_GENERIC": "1"})["backend"] == "scalar"
+    assert answer("info", env={"STBC_BACKEND": "scalar"})["backend"] == "scalar"
+    assert "choose from" in refusal("info", env={"STBC_BACKEND": "mmx"})
+    generic = answer("ber --snr 18 --min-errors 5000 --seed 1", env={"VOLK_GENERIC": "1"})
+    assert generic["points"][0]["cer"] == pytest.approx(0.1731, rel=0.07)
+
+
+@pytest.mark.parametrize("arguments, text", [
+    ("--snr 20:2:10", "empty range"), ("--snr 1:0:2", "empty range"),
+    ("--snr nan", "finite"), ("--snr 0:1e-9:1", "at most 1000"), ("--snr 999", "snr_db"),
+    ("--code nope", "choose from rgy"), ("--constellation nope.csv", "file that exists"),
+    ("--n-rx 5", "1 to 4"), ("--jobs 0", "whole number"), ("--r 2", "|r|"),
+    ("--code golden --r 1", "no coefficient"), ("--importance --doppler 0.1", "plain Rayleigh"),
+    ("--coherence 1e9", "at most"), ("--plot x.bmp", ".png"), ("--output no/x.json", "folder"),
+])
+def test_bad_options_name_their_cause(arguments, text):
+    assert text in refusal("ber", arguments)

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The GRC descriptors and the examples."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import stbc
+
+from support import ROOT, SIMULATED_USRP, UHD_ENVIRONMENT, without_network
+
+ENVIRONMENT = {**os.environ, **UHD_ENVIRONMENT, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+               "QT_QPA_PLATFORM": "offscreen"}
+
+# Runs a compiled example until its displays have counted enough, and prints what they show.
+DRIVER = """
+import importlib, json, os, sys, time
+from PyQt5 import Qt
+name, displays, arguments = json.loads(sys.argv[1])
+app = Qt.QApplication([])
+graph = getattr(importlib.import_module(name), name)(**arguments)
+def shown(display):
+    texts = [label.text() for label in getattr(graph, display).widget.findChildren(Qt.QLabel)]
+    return dict(zip(texts[::2], (text.replace(",", "") for text in texts[1::2])))
+graph.start()
+deadline = time.monotonic() + 120
+while time.monotonic() < deadline and not (
+        all(int(shown(d).get("bits", 0)) > 3e6 for d in displays) if displays
+        else graph.tx.frames() > 1000):
+    app.processEvents()
+    time.sleep(0.02)
+graph.stop()
+graph.wait()
+print(json.dumps([shown(d) for d in displays]), flush=True)
+os._exit(0)
+"""
+
+
+def compile_example(path):
+    done = subprocess.run(["grcc", "-o", ".", str(path)], env=ENVIRONMENT, capture_output=True,
+                          text=True)
+    assert done.returncode == 0 and Path(f"{path.stem}.py").exists(), done.stdout + done.stderr
+
+
+def run_example(name, displays, **arguments):
+    compile_example(ROOT / "examples" / f"{name}.grc")
+    done = subprocess.run(
+        [*without_network(), sys.executable, "-c", DRIVER, json.dumps([name, displays, arguments])],
+        env=ENVIRONMENT, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.grc")), ids=lambda p: p.stem)
+def test_every_example_compiles(path):
+    compile_example(path)
+
+
+def test_every_block_is_in_an_example_and_the_menus_list_every_name():
+    descriptors = {d["id"]: d for d in (yaml.safe_load(path.read_text())
+                                        for path in (ROOT / "grc").glob("*.block.yml"))}
+    used = {block["id"] for path in (ROOT / "examples").glob("*.grc")
+            for block in yaml.safe_load(path.read_text())["blocks"]}
+    assert used >= set(descriptors)
+    for kind, extras in (("code", ["custom"]), ("constellation", ["custom", "file"])):
+        menu = descriptors[f"variable_stbc_{kind}"]["parameters"][0]["options"]
+        assert menu == getattr(stbc, kind).names() + extras
+
+
+def test_own_points_from_a_file_with_an_awkward_name():
+    path = Path("it's \"a\" $file\\n.csv").resolve()
+    stbc.save_points(path, [1, -1])
+    flowgraph = yaml.safe_load((ROOT / "examples" / "ber_live.grc").read_text())
+    flowgraph["blocks"][0]["parameters"] = {"kind": "file", "path": str(path)}
+    Path("ber_live.grc").write_text(yaml.safe_dump(flowgraph))
+    compile_example(Path("ber_live.grc"))
+    assert f"stbc.load_points({str(path)!r})" in Path("ber_live.py").read_text()
+
+
+def test_ber_live_shows_the_simulators_ber():
+    shown, = run_example("ber_live", ["display"])
+    expected = stbc.simulation(stbc.code("rgy", "grid-apsk16"), 22, 1).run(0, 1000000).ber()
+    assert float(shown["ber"]) == pytest.approx(expected, rel=0.12)
+
+
+def test_two_codes_are_compared_in_lock():
+    for shown in run_example("compare_codes", ["display_0", "display_1"]):
+        assert shown["slips"] == "0" and 2e-4 < float(shown["ber"]) < 2e-3
+
+
+def test_soft_decisions_beat_hard_ones():
+    soft, hard = run_example("soft_fec", ["soft_display", "hard_display"])
+    assert int(soft["bits"]) > 3e6 and float(soft["ber"]) < float(hard["ber"]) / 10
+
+
+def test_the_simulated_link_carries_the_pattern():
+    shown, = run_example("link_loopback", ["display"])
+    assert int(shown["bits"]) > 3e6 and float(shown["ber"]) < 0.02
+
+
+def test_the_usrp_examples_talk_to_each_other():
+    device = f"{SIMULATED_USRP},air=air"
+    run_example("usrp_tx", [], args=device)
+    shown, = run_example("usrp_rx", ["display"], args=device)
+    assert int(shown["frames ok"]) > 200 and shown["frames lost"] == "0"

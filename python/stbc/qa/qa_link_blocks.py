@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link's blocks in flowgraphs."""
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, stbc
+from gnuradio.pdu import tagged_stream_to_pdu
+
+from support import gaussian, listen_to, messages, run_block, tag, wait_until
+
+CODE = stbc.code("rgy", "grid-apsk16")
+PAYLOADS = [np.random.default_rng(n).bytes(n) for n in (100, 0, 4096, 1, 1500, 33)]
+AIR = {"gains": [[1, 1], [1, -1]], "delays": [0.4], "carrier_offset": -0.02, "clock_ppm": 20}
+
+
+def pdu(payload):
+    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def record(tx):
+    return np.array([sink.data() for sink in run_block(tx, [], [("c", 1)] * 2)], "c8")
+
+
+def frames_of(payloads):
+    tx = stbc.link_tx(CODE, "none")
+    for payload in payloads:
+        tx._post(pmt.intern("pdus"), pdu(payload))
+    tx.close()
+    return record(tx)
+
+
+def join(graph, *path):
+    for port in range(2):
+        graph.connect(*[(block, port) for block in path])
+
+
+@pytest.mark.parametrize("most", [1, 77, None])
+def test_pdus_come_through_at_any_buffer_size(backend, most):
+    samples = frames_of(PAYLOADS)[:, :-512]
+    pdus, frames, stats = run_block(stbc.link_rx(), samples, [], most,
+                                    listen=["pdus", "frames", "stats"])
+    assert [bytes(data) for _, data in pdus] == PAYLOADS
+    assert [f["sequence"] for f in frames] == list(range(6)) and stats[-1]["frames_ok"] == 6
+    assert (frames[0]["code"], frames[0]["constellation"]) == ("rgy", "grid-apsk16")
+    assert np.allclose(np.abs(frames[0]["channel"]).reshape(52, 2, 2), np.eye(2) * 2**0.5,
+                       atol=0.01)
+
+
+def test_idle_frames_fill_the_gaps_until_closed():
+    graph = gr.top_block()
+    tx, rx = stbc.link_tx(CODE), stbc.link_rx()
+    join(graph, tx, stbc.radio_channel(35, seed=1, **AIR), rx)
+    stores = [listen_to(graph, rx, port) for port in ("pdus", "constellation", "channel")]
+    graph.start()
+    for payload in PAYLOADS:
+        seen = rx.stats()["samples"]
+        wait_until(lambda: rx.stats()["samples"] > seen + 5000)
+        tx.send(payload)
+    tx.close()
+    graph.wait()
+    pdus, symbols, gains = map(messages, stores)
+    assert [bytes(data) for _, data in pdus] == PAYLOADS
+    stats = rx.stats()
+    assert stats["frames_lost"] == stats["bad_headers"] == 0 and 33 < stats["snr_db"] < 37
+    assert stats["carrier_offset"] == pytest.approx(-0.02, abs=1e-4)
+    assert np.abs(symbols[0][1][:, None] - CODE.constellation().points()).min(1).max() < 0.1
+    assert len(gains[0][1]) == 208 and np.abs(gains[0][1]).max() < 0.5
+
+
+def test_the_stream_ends_when_the_pdu_source_does():
+    graph = gr.top_block()
+    tx, rx = stbc.link_tx(CODE, "none"), stbc.link_rx()
+    packer = tagged_stream_to_pdu(gr.types.byte_t, "length")
+    graph.connect(blocks.vector_source_b([7] * 5000),
+                  blocks.stream_to_tagged_stream(1, 1, 100, "length"), packer)
+    graph.msg_connect(packer, "pdus", tx, "pdus")
+    join(graph, tx, rx)
+    graph.run()
+    assert rx.stats()["frames_ok"] == 50
+
+
+def test_pattern_ber_is_near_the_flat_channels():
+    graph = gr.top_block()
+    tx, rx = stbc.link_tx(CODE, "pattern"), stbc.link_rx()
+    tx.close_after(100)
+    join(graph, tx, stbc.radio_channel(14, seed=1, **AIR), rx)
+    graph.run()
+    stats = rx.stats()
+    assert (stats["frames_bad"], stats["frames_lost"], stats["bits"]) == (100, 0, 100 * 12000)
+    # A tone has 0.9 dB more SNR than the band, and estimating the channel costs about that.
+    better, worse = (stbc.simulation(CODE, snr, 1, matrices=AIR["gains"]).run(0, 100000).ber()
+                     for snr in (14.9, 13.9))
+    assert better < stats["errors"] / stats["bits"] < worse
+
+
+def test_bad_pdus_are_refused_with_a_reason(capfd):
+    tx = stbc.link_tx(CODE, "none")
+    with pytest.raises(ValueError, match="4097 bytes is over a frame's limit of 4096"):
+        tx.send(bytes(4097))
+    for message in (pdu(bytes(5000)), pmt.intern("text"), pdu(b"good")):
+        tx._post(pmt.intern("pdus"), message)
+    tx.close()
+    assert record(tx).shape == (2, tx.frame_length(4) + 512)
+    log = "".join(capfd.readouterr())
+    assert tx.dropped() == 2 and "5000 bytes is over" in log and "not a PDU" in log
+
+
+@pytest.mark.parametrize("tagged", [False, True])
+def test_an_overflow_loses_only_its_frame(tagged):
+    samples = np.delete(frames_of(PAYLOADS), np.s_[3000:9000], 1)
+    rx = stbc.link_rx()
+    tags = {0: [tag(0, "rx_time"), tag(3000, "rx_time")]} if tagged else {}
+    pdus, = run_block(rx, samples, [], tags=tags, listen=["pdus"])
+    assert [meta["sequence"] for meta, _ in pdus] == [0, 1, 3, 4, 5]
+    assert (rx.stats()["overflows"], rx.stats()["frames_lost"]) == (tagged, 1)
+
+
+def test_a_corrupt_header_is_logged_once(capfd):
+    samples = frames_of([b"a", b"b", b"c"])
+    samples[:, 480:640] = samples[:, 1280:1440] = gaussian(np.random.default_rng(1), 2, 160) / 6
+    rx = stbc.link_rx()
+    run_block(rx, samples, [])
+    assert (rx.stats()["bad_headers"], rx.stats()["frames_ok"]) == (2, 1)
+    assert "".join(capfd.readouterr()).count("header is corrupt") == 1
+
+
+def test_radio_channel_does_not_depend_on_how_the_stream_is_cut():
+    x = gaussian(np.random.default_rng(2), 2, 12000)
+    outputs = [[sink.data() for sink in run_block(
+        stbc.radio_channel(20, 2, 5, delays=[0, 3.3], doppler=1e-3, clock_ppm=ppm, dc=0.1,
+                           phase_noise_deg=2, carrier_offset=0.1), x, [("c", 1)] * 2, most)]
+        for ppm in (-200, 200) for most in (None, 1, 45)]
+    assert outputs[0] == outputs[1] == outputs[2] and outputs[3] == outputs[4] == outputs[5]
+    assert (len(outputs[0][0]), len(outputs[3][0])) == pytest.approx((11997.6, 12002.4), abs=1.5)
+
+
+@pytest.mark.parametrize("call, text", [
+    (lambda: stbc.link_tx(CODE, "zeros"), "choose from idle"),
+    (lambda: stbc.link_tx(CODE, fft_len=256), "64 or 128"),
+    (lambda: stbc.link_tx(CODE, peak=2), "peak"),
+    (lambda: stbc.link_rx(3), "n_rx"),
+    (lambda: stbc.radio_channel(10, delays=[]), "number of delays"),
+    (lambda: stbc.radio_channel(10, delays=[1], powers_db=[0, 1]), "1 delays but 2"),
+    (lambda: stbc.radio_channel(10, gains=[1, 2]), "4 values"),
+    (lambda: stbc.radio_channel(10, clock_ppm=np.nan), "clock_ppm"),
+])
+def test_bad_parameters_name_their_cause(call, text):
+    with pytest.raises(ValueError, match=text):
+        call()

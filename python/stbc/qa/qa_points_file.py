@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import pytest
+from gnuradio import stbc
+
+POINTS = [0.5 + 0.25j, -1.5 + 1j, -2j, 3]
+PLAIN = "0.5,0.25\n-1.5,1\n0,-2\n3,0\n"
+
+
+def load(content):
+    with open("points.csv", "wb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+    return stbc.load_points("points.csv")
+
+
+@pytest.mark.parametrize("content", [
+    PLAIN, PLAIN.strip(), PLAIN.replace(",", "\t"), PLAIN.replace(",", "   "),
+    PLAIN.replace(",", " , "), PLAIN.replace("\n", ",,\r\n"), PLAIN.replace("\n", "\r"),
+    PLAIN.replace(",", ";").replace(".", ","), PLAIN.replace(",", " ").replace(".", ","),
+    PLAIN.replace("-", "\u2212"), PLAIN.encode("utf-8-sig"), PLAIN.encode("utf-16"),
+    PLAIN.encode("utf-16-be"), ("Mod\xe8le 4\n" + PLAIN).encode("cp1252"),
+    "4-APSK, version 2\n\nI,Q\n" + PLAIN.replace("\n", " # note\n,\n"), "sep=,\nre,im\n" + PLAIN,
+    '"0,5","0,25"\n"-1,5","1"\n"0","-2"\n"3","0"\n', "Q,I\n0.25,0.5\n1,-1.5\n-2,0\n0,3\n",
+    "0.5+0.25i\n-1.5+i\n-2i\n3\n", "(5e-1+2.5E-01j)\n(-1.5+1j)\n(0-2j)\n(3+0j)\n",
+    "% MATLAB\n  0.5000 + 0.2500i\n -1.5000 + 1.0000i\n  0.0000 - 2.0000i\n  3.0000 + 0.0000i\n",
+    "0,5+0,25i\n-1,5+1i\n-2i\n3\n", "0.5+j0.25\n-1.5+j1\n-j2\n3\n",
+    ",re,im\n3,3,0\n0,0.5,0.25\n1,-1.5,1\n2,0,-2\n", "0,0.5+0.25j\n1,-1.5+1j\n2,-2j\n3,3\n",
+])
+def test_every_way_of_saving_reads_alike(content):
+    assert load(content) == POINTS
+
+
+@pytest.mark.parametrize("content, text", [
+    ("", "no points"), ("re,im\n", "no points"), (PLAIN + "total,2\n", "line 5"),
+    (PLAIN.replace("0,-2", "0,-2x"), "line 3"), (PLAIN.replace("0,-2", "0"), "line 3"),
+    ("0.5..,1\n" + PLAIN, "line 1"), (PLAIN.replace("3,0", "-1.5,1"), "line 4.*line 2"),
+    (PLAIN.replace("3,0", "NaN,0"), "line 4 is not finite"), (PLAIN + "7,7\n", "5 points"),
+    ("radius,angle\n" + PLAIN, "polar"), ("1,2,3\n4,5,6\n", "labels"), (b"PK\3\4", "CSV"),
+    ("# gr-stbc points, version 2\n" + PLAIN, "version 2"),
+])
+def test_what_cannot_be_read_is_named(content, text):
+    with pytest.raises(ValueError, match=text):
+        load(content)
+
+
+def test_saved_points_come_back_exactly():
+    points = stbc.constellation("apsk32").points()
+    stbc.save_points("saved.csv", points)
+    assert stbc.load_points("saved.csv") == points

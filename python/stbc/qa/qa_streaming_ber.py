@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ber_sink, and the PRBS source and checker."""
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, stbc
+
+from support import run_block
+
+
+def prbs(bits, count):
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(stbc.prbs_source(bits), blocks.head(1, count), sink)
+    graph.run()
+    return np.uint8(sink.data())
+
+
+@pytest.mark.parametrize("bits", [1, 3, 8])
+@pytest.mark.parametrize("length, most", [(1, None), (1003, 1), (1003, 13), (200000, None)])
+def test_ber_sink_counts_exactly_and_reports_at_the_end(bits, length, most):
+    a, b = np.random.default_rng(1).integers(256, size=(2, length), dtype=np.uint8)
+    errors = int(np.unpackbits((a ^ b) & (2**bits - 1)).sum())
+    sink = stbc.ber_sink(bits)
+    reports, = run_block(sink, [a, np.append(b, b[:5])], [], most, listen=["stats"])
+    assert (sink.bits(), sink.errors()) == (bits * length, errors)
+    assert reports[-1] == {"bits": bits * length, "errors": errors, "ber": sink.ber()}
+    sink.reset()
+    assert (sink.bits(), sink.errors(), sink.ber()) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("most", [3, None])
+def test_checker_locks_counts_and_locks_again(most):
+    labels = prbs(4, 90000)
+    labels[10000:20000:10] ^= 5
+    labels[85000::100] ^= 8
+    stream = np.concatenate([np.zeros(555, np.uint8), labels[1234:40000], labels[40007:]])
+    checker = stbc.prbs_checker(4, window=40000)
+    reports, = run_block(checker, [stream], [], most, listen=["stats"])
+    last = reports[-1]
+    assert (last["locked"], last["slips"], last["errors"], last["window_errors"]) == (
+        True, 1, 2050, 50)
+    assert 40000 <= last["window_bits"] < 45000 and last["uncounted_bits"] < 16000
+    assert last["bits"] + last["uncounted_bits"] == 4 * len(stream)
+    assert (checker.locked(), checker.slips(), checker.bits(), checker.errors(),
+            checker.window_bits(), checker.window_errors()) == (
+        True, 1, last["bits"], 2050, last["window_bits"], 50)
+
+
+def test_checker_does_not_lock_to_another_order():
+    checker = stbc.prbs_checker(4, 23)
+    run_block(checker, [prbs(4, 100000)], [])
+    assert not checker.locked() and checker.bits() == 0

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Helpers that the tests share."""
+
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+ROOT = Path(__file__).resolve().parents[3]
+BUILD = Path(os.environ.get("STBC_BUILD_DIR", ROOT / "build"))
+GR_STBC = str(BUILD / "apps" / "gr_stbc")
+
+
+def gaussian(random, *shape):
+    return ((random.normal(size=shape) + 1j * random.normal(size=shape)) / 2**0.5).astype("c8")
+
+
+def transmission(code, count, snr_db, n_rx=2, seed=1):
+    """Labels, y and h."""
+    random = np.random.default_rng(seed)
+    labels = random.integers(len(code.constellation()), size=(count, code.symbols_per_codeword()),
+                             dtype=np.uint8)
+    h = gaussian(random, count, n_rx, 2)
+    y = h @ code.encode(labels) + gaussian(random, count, n_rx, 2) * 10**(-snr_db / 20)
+    return labels, y.astype("c8"), h
+
+
+def tag(offset, key, value=1):
+    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+
+
+def run_block(block, inputs, outputs, most=None, tags=None, listen=()):
+    """Feeds arrays to a block. `outputs` lists (type letter, vlen).
+
+    Returns a sink for each output, then the messages of each port in `listen`.
+    """
+    graph = gr.top_block()
+    for port, data in enumerate(map(np.asarray, inputs)):
+        make = blocks.vector_source_b if data.dtype == np.uint8 else blocks.vector_source_c
+        source = make(data.ravel().tolist(), False, int(np.prod(data.shape[1:])),
+                      (tags or {}).get(port, []))
+        if most:
+            # Unequal, so that the ports fill at different paces.
+            source.set_max_noutput_items(most + port)
+        graph.connect(source, (block, port))
+    sinks = [getattr(blocks, f"vector_sink_{kind}")(vlen) for kind, vlen in outputs]
+    for port, sink in enumerate(sinks):
+        graph.connect((block, port), sink)
+    stores = [listen_to(graph, block, port) for port in listen]
+    graph.run()
+    return sinks + [messages(store) for store in stores]
+
+
+def listen_to(graph, block, port):
+    store = blocks.message_debug()
+    graph.msg_connect(block, port, store, "store")
+    return store
+
+
+def messages(store):
+    found = [store.get_message(i) for i in range(store.num_messages())]
+    # The scheduler can end a block with its last message still queued.
+    while store.nmsgs(pmt.intern("store")):
+        found.append(store.delete_head_nowait(pmt.intern("store")))
+    return [(pmt.to_python(pmt.car(m)), pmt.to_python(pmt.cdr(m)))
+            if pmt.is_uniform_vector(pmt.cdr(m)) else pmt.to_python(m) for m in found]
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+
+
+def command(*arguments, status=0, prefix=(), env=None, **more):
+    """Runs gr_stbc. A string is split at its spaces, and a path is not."""
+    words = [w for a in arguments for w in (a.split() if isinstance(a, str) else [str(a)])]
+    done = subprocess.run([*prefix, GR_STBC, *words], capture_output=True, text=True, timeout=300,
+                          env={**os.environ, **(env or {})}, **more)
+    assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def answer(*arguments, **more):
+    return json.loads(command(*arguments, "--json", **more).stdout)
+
+
+def refusal(*arguments, **more):
+    return command(*arguments, status=2, **more).stderr
+
+
+def without_network():
+    """A command prefix that cuts the network off, where this user may."""
+    for prefix in (["unshare", "-n"], ["unshare", "-rn"]):
+        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+            return prefix
+    return []
+
+
+# The only device arguments that a test may use: with others UHD searches the network.
+SIMULATED_USRP = "type=stbc_sim"
+UHD_ENVIRONMENT = {"UHD_MODULE_PATH": str(BUILD / "uhd-modules")}

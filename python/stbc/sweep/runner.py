@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a sweep, in rounds of batches, saving as it goes."""
+
+import time
+from typing import Any, Protocol
+
+from .. import stbc_python as core
+from .point import Batch, Point, PointId, tally_of
+from .settings import Settings
+from .store import FORMAT, FORMAT_VERSION, Store
+from .team import Threads
+
+_ROUND_SECONDS = 0.4
+_SAVE_SECONDS = 1.0
+
+
+class Watcher(Protocol):
+    def working(self, point: Point, number: int, total: int) -> None:
+        ...
+
+    def finished(self, point: Point) -> None:
+        ...
+
+
+class Sweep:
+    """Checks the settings, and takes up whatever the store holds of the same sweep."""
+
+    def __init__(self, settings: Settings, team: Threads, store: Store | None = None) -> None:
+        self._team, self._store = team, store
+        self._parameters = {**settings.describe(), "backend": core.backend()}
+        self._stop = settings.stop
+        self._saved_at = 0.0
+        simulations = team.prepare(settings)
+        self.points = [Point(settings, simulations, PointId(scheme, level))
+                       for scheme in range(len(settings.schemes)) for level in settings.levels]
+        if store and store.earlier:
+            store.require_same(self._parameters)
+            for point, saved, seconds in zip(self.points, store.earlier["points"],
+                                             store.earlier["seconds"]):
+                point.tally, point.seconds = tally_of(saved), seconds
+
+    def results(self) -> dict[str, Any]:
+        begun = [point for point in self.points if point.tally.codewords]
+        return {"format": FORMAT, "format_version": FORMAT_VERSION, "version": core.__version__,
+                "parameters": self._parameters,
+                "complete": all(point.stopped() for point in self.points),
+                "points": [point.describe() for point in begun],
+                "seconds": [point.seconds for point in begun]}
+
+    def run(self, watcher: Watcher) -> dict[str, Any]:
+        if not all(point.stopped() for point in self.points):
+            self._save()
+        fresh = False
+        try:
+            for number, point in enumerate(self.points, 1):
+                budget = 0.0
+                while not point.stopped():
+                    fresh = True
+                    budget = self._round(point, budget)
+                    if time.monotonic() > self._saved_at + _SAVE_SECONDS:
+                        self._save()
+                    watcher.working(point, number, len(self.points))
+                watcher.finished(point)
+        finally:
+            if fresh:
+                self._save()
+        return self.results()
+
+    def _save(self) -> None:
+        if self._store:
+            self._store.save(self.results())
+            self._saved_at = time.monotonic()
+
+    def _round(self, point: Point, budget: float) -> float:
+        """Runs about `budget` codewords, and returns how many the next round should."""
+        batches: list[Batch] = []
+        planned = 0
+        for batch in point.batches():
+            batches.append(batch)
+            planned += batch[1]
+            if planned >= budget and len(batches) % self._team.size == 0:
+                break
+        start = time.monotonic()
+        for counts in self._team.run(point.name, batches):
+            if not point.stopped():
+                point.tally.add(tally_of(counts))
+        elapsed = time.monotonic() - start
+        point.seconds += elapsed
+        done: int = point.tally.codewords
+        left = done * (1 / max(point.progress().values()) - 1)
+        return min(planned * _ROUND_SECONDS / elapsed, left, 8.0 * done)

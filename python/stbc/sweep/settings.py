@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Everything that decides a sweep's counts."""
+
+import hashlib
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..scheme import Scheme
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """A point ends when it meets any of these. None turns one off."""
+
+    min_errors: int | None = 200
+    precision: float | None = None  # half the interval, over the BER
+    max_codewords: int = 100_000_000
+    max_time: float | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    schemes: list[Scheme]
+    levels: list[float]
+    axis: str = "snr_db"  # or "ebn0_db"
+    n_rx: int = 2
+    coherence: int = 1
+    importance: bool = False
+    fading: dict[str, Any] = field(default_factory=dict)  # rayleigh_channel's keywords
+    stop: StopRule = StopRule()
+    seed: int = 1
+
+    def snr_and_ebn0(self, level: float, bits_per_codeword: int) -> tuple[float, float]:
+        rate_db = 10 * math.log10(bits_per_codeword / 2)
+        return (level, level - rate_db) if self.axis == "snr_db" else (level + rate_db, level)
+
+    def describe(self) -> dict[str, Any]:
+        """For JSON. Measured matrices appear as their digest."""
+        fading = dict(self.fading)
+        if "matrices" in fading:
+            values = np.ascontiguousarray(fading.pop("matrices"), dtype="<c8")
+            fading["matrices_sha256"] = hashlib.sha256(values.tobytes()).hexdigest()
+        return {"schemes": [scheme.describe() for scheme in self.schemes],
+                self.axis: self.levels, "n_rx": self.n_rx, "coherence": self.coherence,
+                "importance": self.importance, "fading": fading, **asdict(self.stop),
+                "seed": self.seed}
