@@ -1,89 +1,122 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Times one case of our decoder beside IT++'s, on one thread, and prints a JSON object.
 //
-//     bench_decoder hard|soft CODE CONSTELLATION SNR_DB rayleigh|rank-one|noise
+//     bench_decoder hard|soft CODE CONSTELLATION SNR_DB rayleigh|rank-one|noise [ROUNDS]
+#include "command_line.h"
 #include "core/code_parts.h"
 #include "qa/support/itpp_peer.h"
 #include <gnuradio/stbc/backend.h>
+#include <algorithm>
 #include <chrono>
-#include <iostream>
 #include <map>
 
 using namespace gr::stbc;
 
 namespace {
 
-constexpr size_t codewords = 16384;
+//! Too many for a branch predictor to learn. The peer takes the first of them.
+constexpr size_t codewords = 131072;
 
-//! Seconds for the fastest of several calls, which is the one least disturbed.
+//! Codewords a second over about 20 ms of calls, each of which does `count`.
 template <class Work>
-double best_time(double budget, Work work)
+double rate_of(size_t count, Work work)
 {
-    double best = HUGE_VAL, spent = 0;
-    while (spent < budget) {
-        const auto start = std::chrono::steady_clock::now();
+    const auto start = std::chrono::steady_clock::now();
+    for (size_t done = count;; done += count) {
         work();
-        const double seconds =
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
-                .count();
-        best = std::min(best, seconds);
-        spent += seconds;
+        const std::chrono::duration<double> spent =
+            std::chrono::steady_clock::now() - start;
+        if (spent.count() > 0.02)
+            return static_cast<double>(done) / spent.count();
     }
-    return best;
 }
 
-struct peer_result {
-    double rate = 0;
-    size_t compared = 0, disagreements = 0;
-};
-
-//! The peer at the best of a range of starting radii and growth factors.
-peer_result time_sphere(const code& code, const qa::trial& data)
+double median(std::vector<double> values)
 {
-    qa::itpp_peer peer(code, data, codewords);
-    const auto rate = [&](size_t count, std::pair<double, double> radius, double budget) {
-        return static_cast<double>(count) / best_time(budget, [&] {
-                   for (size_t i = 0; i < count; i++)
-                       peer.search(i, radius.first, radius.second);
-               });
-    };
-    std::map<double, std::pair<double, double>> by_rate;
-    for (const double deviations : { 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 6.0, 1000.0 })
-        for (const double growth : { 1.3, 2.0 }) {
-            const std::pair radius(deviations * std::sqrt(data.noise_var), growth);
-            by_rate[rate(codewords / 4, radius, 0.03)] = radius;
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+}
+
+//! IT++ at work on square QAM and a Rayleigh channel, which are all that it takes.
+class peer_at_work
+{
+public:
+    peer_at_work(const code& ours, double snr_db, bool soft)
+        : d_code(ours.name(),
+                 constellation("qam" + std::to_string(ours.constellation().size()))),
+          d_data(d_code, codewords, snr_db),
+          d_peer(d_code, d_data, soft ? 64 : 16384),
+          d_soft(soft)
+    {
+        // Its best starting radius and growth, from turns taken on the same codewords.
+        std::map<std::pair<double, double>, std::vector<double>> rates;
+        for (int round = 0; round < 3 && !soft; round++)
+            for (const double deviations : { 1.5, 2.0, 2.5, 3.0, 4.0, 6.0, 1000.0 })
+                for (const double growth : { 1.3, 2.0 }) {
+                    d_radius = { deviations * std::sqrt(d_data.noise_var), growth };
+                    d_next = 0;
+                    rates[d_radius].push_back(rate());
+                }
+        for (const auto& [radius, measured] : rates)
+            if (median(measured) > median(rates.at(d_radius)))
+                d_radius = radius;
+    }
+
+    size_t size() const { return d_peer.size(); }
+
+    double rate()
+    {
+        return rate_of(4, [&] {
+            for (int i = 0; i < 4; i++)
+                work_on(d_next++ % size());
+        });
+    }
+
+    //! Codewords on which any back end differs from it.
+    size_t disagreements()
+    {
+        qa::trial head = d_data;
+        head.codewords = size();
+        std::vector<std::vector<uint8_t>> labels;
+        std::vector<std::vector<float>> llrs;
+        for (const std::string& name : backends()) {
+            set_backend(name);
+            d_soft ? llrs.push_back(head.soft_decode(d_code))
+                   : labels.push_back(head.decode(d_code));
         }
-    const auto best = by_rate.rbegin()->second;
-    peer_result result{ rate(codewords, best, 0.4), codewords, 0 };
-    const auto ours = data.decode(code);
-    for (size_t i = 0; i < codewords; i++) {
-        peer.search(i, best.first, best.second);
-        const auto theirs = peer.labels();
-        result.disagreements +=
-            std::equal(theirs.begin(), theirs.end(), &ours[4 * i]) ? 0 : 1;
+        size_t count = 0;
+        for (size_t i = 0; i < size(); i++) {
+            work_on(i);
+            bool alike = true;
+            for (const auto& ours : labels)
+                alike =
+                    alike &&
+                    std::equal(&ours[4 * i], &ours[4 * i + 4], d_peer.labels().begin());
+            for (const auto& ours : llrs) {
+                const std::vector<double> theirs = d_peer.llrs();
+                for (size_t bit = 0; bit < theirs.size(); bit++)
+                    alike = alike &&
+                            std::abs(ours[i * theirs.size() + bit] - theirs[bit]) < 0.01;
+            }
+            count += alike ? 0 : 1;
+        }
+        return count;
     }
-    return result;
-}
 
-peer_result time_enumeration(const code& code, const qa::trial& data)
-{
-    qa::itpp_peer peer(code, data, 64);
-    peer_result result{ 0, peer.size(), 0 };
-    result.rate = static_cast<double>(peer.size()) / best_time(0.5, [&] {
-                      for (size_t i = 0; i < peer.size(); i++)
-                          peer.enumerate(i, data.noise_var);
-                  });
-    const auto ours = data.soft_decode(code);
-    for (size_t i = 0; i < peer.size(); i++) {
-        peer.enumerate(i, data.noise_var);
-        const auto theirs = peer.llrs();
-        const auto alike = [](double a, double b) { return std::abs(a - b) < 0.01; };
-        result.disagreements +=
-            std::equal(theirs.begin(), theirs.end(), &ours[i * theirs.size()], alike) ? 0
-                                                                                      : 1;
+private:
+    void work_on(size_t i)
+    {
+        d_soft ? d_peer.enumerate(i, d_data.noise_var)
+               : d_peer.search(i, d_radius.first, d_radius.second);
     }
-    return result;
-}
+
+    code d_code;
+    qa::trial d_data;
+    qa::itpp_peer d_peer;
+    bool d_soft;
+    std::pair<double, double> d_radius;
+    size_t d_next = 0;
+};
 
 void run(const std::vector<std::string>& arguments)
 {
@@ -92,51 +125,50 @@ void run(const std::vector<std::string>& arguments)
         { "rank-one", qa::channel_kind::rank_one },
         { "noise", qa::channel_kind::noise_only }
     };
-    require(arguments.size() == 5 && kinds.count(arguments[4]) != 0,
+    require(arguments.size() >= 5 && kinds.count(arguments[4]) != 0,
             "usage: bench_decoder hard|soft CODE CONSTELLATION SNR_DB "
-            "rayleigh|rank-one|noise");
+            "rayleigh|rank-one|noise [ROUNDS]");
     const bool soft = arguments[0] == "soft";
     const code ours(arguments[1], constellation(arguments[2]));
     const double snr_db = std::stod(arguments[3]);
+    const int rounds = arguments.size() > 5 ? std::max(std::stoi(arguments[5]), 1) : 15;
     const qa::trial data(ours, codewords, snr_db, 2, kinds.at(arguments[4]));
-
-    // IT++ takes only square QAM and a channel of full rank.
-    const code square(arguments[1],
-                      constellation("qam" + std::to_string(ours.constellation().size())));
-    const qa::trial plain(square, codewords, snr_db);
-    const peer_result peer =
-        soft ? time_enumeration(square, plain) : time_sphere(square, plain);
+    peer_at_work peer(ours, snr_db, soft);
 
     const kernels::observation in{
         { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2
     };
     const detector& ml = ours.internals().ml;
-    std::vector<uint8_t> labels(4 * codewords);
-    std::vector<float> llrs(codewords * ours.bits_per_codeword());
-    size_t redone = 0;
-    std::cout << R"({"rates": {)";
-    for (const std::string& name : backends()) {
-        set_backend(name);
-        const double seconds = best_time(0.2, [&] {
-            redone = soft ? ml.weigh(in, codewords, data.noise_var, llrs.data())
-                          : ml.decide(in, codewords, labels.data());
-        });
-        std::cout << '"' << name << "\": " << codewords / seconds
-                  << (name == "scalar" ? "}" : ", ");
-    }
-    std::cout << R"(, "in_double": )" << static_cast<double>(redone) / codewords
-              << R"(, "peer_rate": )" << peer.rate << R"(, "compared": )" << peer.compared
-              << R"(, "disagreements": )" << peer.disagreements << "}\n";
+    constexpr size_t slice = 1024;
+    std::vector<uint8_t> labels(4 * slice);
+    std::vector<float> llrs(slice * ours.bits_per_codeword());
+    size_t done = 0, redone = 0;
+    const auto decode_next = [&] {
+        const kernels::observation part = advanced(in, done % codewords);
+        redone += soft ? ml.weigh(part, slice, data.noise_var, llrs.data())
+                       : ml.decide(part, slice, labels.data());
+        done += slice;
+    };
+
+    // Short turns, so that a machine's changing load falls on both alike.
+    std::map<std::string, std::vector<double>> rates, ratios;
+    for (int round = 0; round < rounds; round++)
+        for (const std::string& name : backends()) {
+            set_backend(name);
+            rates["peer"].push_back(peer.rate());
+            rates[name].push_back(rate_of(slice, decode_next));
+            ratios[name].push_back(rates[name].back() / rates["peer"].back());
+        }
+    for (const std::string& name : backends())
+        std::cout << (name == backends().front() ? "{" : "") << '"' << name
+                  << R"(": {"rate": )" << median(rates[name]) << R"(, "ratio": )"
+                  << median(ratios[name]) << "}, ";
+    std::cout << R"("in_double": )"
+              << static_cast<double>(redone) / static_cast<double>(done)
+              << R"(, "peer_rate": )" << median(rates["peer"]) << R"(, "compared": )"
+              << peer.size() << R"(, "disagreements": )" << peer.disagreements() << "}\n";
 }
 
 } // namespace
 
-int main(int argc, char** argv)
-{
-    try {
-        run({ argv + 1, argv + argc });
-    } catch (const std::exception& error) {
-        std::cerr << error.what() << '\n';
-        return 2;
-    }
-}
+int main(int argc, char** argv) { return run_command(run, argc, argv); }

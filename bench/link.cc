@@ -2,8 +2,8 @@
 // The link's BER beside a receiver with perfect timing and CSI. Prints a JSON list.
 //
 //     bench_link FRAMES SPREAD both|one SNR_DB...
+#include "command_line.h"
 #include "qa/support/link_trial.h"
-#include <iostream>
 
 using namespace gr::stbc;
 
@@ -37,12 +37,4 @@ void run(const std::vector<std::string>& arguments)
 
 } // namespace
 
-int main(int argc, char** argv)
-{
-    try {
-        run({ argv + 1, argv + argc });
-    } catch (const std::exception& error) {
-        std::cerr << error.what() << '\n';
-        return 2;
-    }
-}
+int main(int argc, char** argv) { return run_command(run, argc, argv); }

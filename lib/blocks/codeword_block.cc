@@ -23,6 +23,13 @@ codeword_block::codeword_block(std::vector<size_t> inputs, std::vector<size_t> o
                               static_cast<long>(buffered_codewords * d_outputs[0]));
 }
 
+// GNU Radio sizes a buffer at twice what its reader's rate says that one output multiple
+// needs. Nothing else reads the rate of a block that moves its own tags.
+void codeword_block::enlarge_input_buffers()
+{
+    set_relative_rate(d_outputs[0], d_inputs[0] * buffered_codewords / 2);
+}
+
 void codeword_block::forecast(int, gr_vector_int& required)
 {
     // One codeword is enough to start, and the work takes all that there is.

@@ -35,6 +35,9 @@ protected:
     //! Items per codeword on each port. The first output has the most.
     codeword_block(std::vector<size_t> inputs, std::vector<size_t> outputs);
 
+    //! Makes the blocks upstream keep long buffers too, which saves wake-ups.
+    void enlarge_input_buffers();
+
     virtual void process(const stretch& work) = 0;
 
 private:

@@ -22,6 +22,7 @@ protected:
           d_code(std::move(code)),
           d_pool(threads)
     {
+        enlarge_input_buffers();
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
     }
 

@@ -7,7 +7,7 @@ pmt::pmt_t make_dictionary(dictionary_entries entries)
 {
     pmt::pmt_t dictionary = pmt::make_dict();
     for (auto entry = std::rbegin(entries); entry != std::rend(entries); ++entry)
-        dictionary = pmt::dict_add(dictionary, pmt::mp(entry->first), entry->second);
+        dictionary = pmt::acons(pmt::mp(entry->first), entry->second, dictionary);
     return dictionary;
 }
 

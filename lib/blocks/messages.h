@@ -11,7 +11,7 @@ namespace gr::stbc {
 
 using dictionary_entries = std::initializer_list<std::pair<const char*, pmt::pmt_t>>;
 
-//! A dictionary that lists its entries in the order given.
+//! A dictionary that lists its entries, whose keys must differ, in the order given.
 pmt::pmt_t make_dictionary(dictionary_entries entries);
 
 //! errors / bits as a double; 0 with no bits.

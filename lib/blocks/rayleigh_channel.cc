@@ -24,6 +24,7 @@ public:
           d_seed(resolve_seed(seed)),
           d_channel({ d_seed, 0 }, n_rx, coherence, model)
     {
+        enlarge_input_buffers();
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
         set_snr_db(snr_db);
         const pmt::pmt_t port = pmt::mp("snr_db");

@@ -43,6 +43,7 @@ size_t run(const observation& in,
         redone++;
     };
     if (!usable) {
+        std::fill_n(out, codewords * width, 0);
         for (size_t i = 0; i < codewords; i++)
             redo(i);
         return redone;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cfloat>
 #include <map>
+#include <numeric>
 
 namespace gr::stbc {
 
@@ -39,12 +40,28 @@ public:
     //! Puts symbol `top`, if any, at the root of the tree.
     void arrange(std::optional<size_t> top) { d_triangle = d_channel.factor(top); }
 
-    //! The best codeword whose root symbol has `label & mask == wanted`.
-    candidate run(unsigned mask, unsigned wanted)
+    double metric(const uint8_t* labels) const
+    {
+        real_channel::vector error{};
+        double total = 0;
+        for (size_t depth = 0; depth < d_owner.symbols(); depth++) {
+            const size_t k = d_triangle.symbol[depth];
+            const complex step = d_owner.d_points[labels[k]] -
+                                 complex(d_centre[2 * k], d_centre[2 * k + 1]);
+            for (size_t row = 0; row < error.size(); row++)
+                error[row] += d_triangle.r[row][2 * depth] * step.real() +
+                              d_triangle.r[row][2 * depth + 1] * step.imag();
+            total += d_penalty[k][labels[k]];
+        }
+        return std::inner_product(error.begin(), error.end(), error.begin(), total);
+    }
+
+    //! The best codeword under `bound` whose root symbol has `label & mask == wanted`.
+    candidate run(unsigned mask, unsigned wanted, double bound = HUGE_VAL)
     {
         d_mask = mask;
         d_wanted = wanted;
-        d_best = {};
+        d_best = { bound, {} };
         descend(d_owner.symbols() - 1, 0, {});
         return d_best;
     }
@@ -134,13 +151,16 @@ sphere_decoder::sphere_decoder(const linear_code& code,
 
 void sphere_decoder::decide(const kernels::observation& in, uint8_t* labels) const
 {
-    std::fill_n(labels, symbols(), 0);
     const real_channel channel(d_basis, in);
-    if (!channel.usable())
+    if (!channel.usable()) {
+        std::fill_n(labels, symbols(), 0);
         return;
+    }
     search tree(*this, channel);
     tree.arrange(std::nullopt);
-    std::copy_n(tree.run(0, 0).labels.begin(), symbols(), labels);
+    // The margin, far above rounding, lets the search find the given labels again.
+    const double bound = tree.metric(labels) * (1 + 1e-9) + 1e-12;
+    std::copy_n(tree.run(0, 0, bound).labels.begin(), symbols(), labels);
 }
 
 void sphere_decoder::weigh(const kernels::observation& in,

@@ -23,7 +23,10 @@ public:
     size_t symbols() const { return d_basis.size() / 2; }
     size_t bits() const { return d_bits; }
 
-    //! Writes labels 0 for a codeword that real_channel cannot use.
+    /*!
+     * `labels` must hold labels on entry. The closer they are to the answer, the shorter
+     * the search. Writes labels 0 for a codeword that real_channel cannot use.
+     */
     void decide(const kernels::observation& in, uint8_t* labels) const;
 
     //! Writes LLRs 0 for such a codeword. LLRs saturate at single precision's limit.

@@ -29,9 +29,8 @@ public:
         const size_t open_count = choices.list_open(open);
         for (size_t i = 0; i < open_count; i++) {
             const state s = states.spread(open[i]);
-            const ranking rank = plan.points.size <= HWY_MAX(lanes, 16)
-                                     ? search<HWY_MAX(lanes, 16)>(plan, slicer, s)
-                                     : search<max_points>(plan, slicer, s);
+            const ranking rank = plan.points.size <= few ? search_few(plan, slicer, s)
+                                                         : search_many(plan, slicer, s);
             if (!choices.settle(open[i], rank, s.tolerance))
                 doubt.add(open[i], 1);
         }
@@ -50,6 +49,8 @@ public:
     }
 
 private:
+    static constexpr size_t few = 16;
+
     struct state {
         paired_problem problem;
         vec lowest[2]; //!< the least own term of s3 and of s4
@@ -87,62 +88,132 @@ private:
         return m.unfit;
     }
 
-    //! Pass 2, for up to `capacity` points.
-    template <size_t capacity>
-    static HWY_INLINE ranking search(const search_plan& plan,
-                                     const Slicer& slicer,
-                                     const state& s)
+    //! How far outer symbol j's own term is above its least, for a vector of points.
+    static HWY_INLINE vec excess(const search_plan& plan,
+                                 const state& s,
+                                 size_t j,
+                                 size_t at)
     {
-        const paired_problem& p = s.problem;
-        const point_table& points = plan.points;
-        const size_t size = capacity == lanes ? lanes : points.size;
-        const auto excess = [&](size_t j, size_t at) HWY_ATTR {
-            return p.plus_outer(load(plan.padding + at) - s.lowest[j],
-                                j,
-                                load_points(points, at),
-                                load(points.energy + at));
-        };
+        return s.problem.plus_outer(load(plan.padding + at) - s.lowest[j],
+                                    j,
+                                    load_points(plan.points, at),
+                                    load(plan.points.energy + at));
+    }
 
-        // Each row's own term, and its pull on the two inner targets.
+    //! Each choice of s3: its own term, and its pull on the two inner targets.
+    template <size_t capacity>
+    struct row_table {
         alignas(64) float own[capacity], pull[4][capacity];
-        for (size_t at = 0; at < size; at += lanes) {
-            store(excess(0, at), own + at);
+
+        HWY_INLINE void fill(const search_plan& plan, const state& s, size_t at)
+        {
+            store(excess(plan, s, 0, at), own + at);
             for (size_t i = 0; i < 2; i++) {
-                const cvec product = p.k[i][0] * load_points(points, at);
+                const cvec product = s.problem.k[i][0] * load_points(plan.points, at);
                 store(product.re, pull[2 * i] + at);
                 store(product.im, pull[2 * i + 1] + at);
             }
         }
+    };
 
+    //! A vector of choices of s4: their own terms, and the inner targets that they leave.
+    struct column_set {
+        vec own;
+        cvec target[2];
+
+        HWY_INLINE void fill(const Slicer& slicer, const state& s, vec own_terms, cvec s4)
+        {
+            own = own_terms;
+            for (size_t i = 0; i < 2; i++)
+                target[i] =
+                    minus_product(slicer.shift(s.problem.u[i]), s.problem.k[i][1], s4);
+        }
+
+        template <class Rows>
+        HWY_INLINE vec metrics(const Slicer& slicer, const Rows& rows, size_t row) const
+        {
+            const auto& pull = rows.pull;
+            return slicer.plus_distance(
+                       own,
+                       slicer.minus(target[0],
+                                    { all(pull[0][row]), all(pull[1][row]) })) +
+                   slicer.plus_distance(
+                       all(rows.own[row]),
+                       slicer.minus(target[1], { all(pull[2][row]), all(pull[3][row]) }));
+        }
+    };
+
+    //! Ranks every pair whose own terms are within `slack` of their least.
+    template <size_t capacity>
+    static HWY_INLINE ranking rank_pairs(const search_plan& plan,
+                                         const Slicer& slicer,
+                                         const state& s,
+                                         const row_table<capacity>& rows,
+                                         size_t size,
+                                         vec slack)
+    {
         ranking rank;
-        vec slack = s.slack;
         for (size_t column = 0; column < size; column += lanes) {
-            const vec column_term = excess(1, column);
+            const vec own = excess(plan, s, 1, column);
             vec row_slack = slack;
             if constexpr (capacity > lanes) {
-                if (hn::AllFalse(df, column_term <= slack))
+                if (hn::AllFalse(df, own <= slack))
                     continue;
-                row_slack = slack - hn::MinOfLanes(df, column_term);
+                row_slack = slack - hn::MinOfLanes(df, own);
             }
-            const cvec s4 = load_points(points, column);
-            const cvec t0 = minus_product(slicer.shift(p.u[0]), p.k[0][1], s4);
-            const cvec t1 = minus_product(slicer.shift(p.u[1]), p.k[1][1], s4);
-            for (size_t base = 0; base < size; base += 64) {
-                uint64_t rows = 0;
-                for (size_t at = base; at < HWY_MIN(size, base + 64); at += lanes)
-                    rows |= mask_bits(load(own + at) <= row_slack) << (at - base);
-                for (; rows != 0; rows &= rows - 1) {
-                    const size_t row = base + lowest_bit(rows);
-                    const vec first = slicer.plus_distance(
-                        column_term, t0 - cvec{ all(pull[0][row]), all(pull[1][row]) });
-                    const vec second = slicer.plus_distance(
-                        all(own[row]), t1 - cvec{ all(pull[2][row]), all(pull[3][row]) });
-                    rank.offer(first + second, outer_choices::name(row, column));
+            column_set set;
+            set.fill(slicer, s, own, load_points(plan.points, column));
+            for (size_t word = 0; word < size; word += 64) {
+                uint64_t bits = 0;
+                for (size_t at = word; at < HWY_MIN(size, word + 64); at += lanes)
+                    bits |= mask_bits(load(rows.own + at) <= row_slack) << (at - word);
+                for (; bits != 0; bits &= bits - 1) {
+                    const size_t row = word + lowest_bit(bits);
+                    rank.offer(set.metrics(slicer, rows, row),
+                               outer_choices::name(row, column));
                 }
             }
-            if constexpr (capacity > 16)
+            if constexpr (capacity > few)
                 slack = hn::Min(slack, hn::MinOfLanes(df, rank.best) + s.tolerance);
         }
         return rank;
+    }
+
+    //! Pass 2 for a few points.
+    static HWY_INLINE ranking search_few(const search_plan& plan,
+                                         const Slicer& slicer,
+                                         const state& s)
+    {
+        const size_t size = few == lanes ? lanes : plan.points.size;
+        row_table<few> rows;
+        for (size_t at = 0; at < size; at += lanes)
+            rows.fill(plan, s, at);
+        return rank_pairs(plan, slicer, s, rows, size, s.slack);
+    }
+
+    /*!
+     * Pass 2 for many points. A wrong first candidate gives a bound far above the answer,
+     * and the pairs under a bound grow as its square. So smaller ones are tried first.
+     */
+    static HWY_INLINE ranking search_many(const search_plan& plan,
+                                          const Slicer& slicer,
+                                          const state& s)
+    {
+        const size_t size = plan.points.size;
+        row_table<max_points> rows;
+        for (size_t at = 0; at < size; at += lanes)
+            rows.fill(plan, s, at);
+        vec bound = s.slack,
+            trial = hn::Min(bound, hn::Max(s.problem.beta * all(3), all(0.04F)));
+        while (true) {
+            const ranking rank = rank_pairs(plan, slicer, s, rows, size, trial);
+            bound = hn::Min(bound, hn::MinOfLanes(df, rank.best) + s.tolerance);
+            // Once half the rows were in reach, another small step would only repeat
+            // them.
+            const mask wide = s.problem.beta * all(plan.peak) < trial;
+            if (!hn::AllTrue(df, bound > trial))
+                return rank;
+            trial = hn::IfThenElse(wide, bound, hn::Min(bound, trial * all(6)));
+        }
     }
 };

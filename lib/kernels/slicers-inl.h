@@ -4,6 +4,7 @@
 //   locate(t)              the nearest point, and how much farther the runner-up is
 //   shift(t)               t in the frame that plus_distance() takes
 //   plus_distance(sum, t)  sum + the squared distance to the nearest point
+//   minus(a, b)            a - b, on the execution units that the slicer leaves idle
 
 struct location {
     ivec index;
@@ -27,6 +28,7 @@ public:
     explicit HWY_INLINE list_slicer(const search_plan& plan) : d_points(plan.points) {}
 
     HWY_INLINE cvec shift(cvec t) const { return t; }
+    HWY_INLINE cvec minus(cvec a, cvec b) const { return a - b; }
 
     HWY_INLINE vec plus_distance(vec sum, cvec t) const
     {
@@ -109,7 +111,8 @@ public:
     explicit HWY_INLINE grid_slicer(const search_plan& plan)
         : corner(one_point(plan.points, 0)),
           last{ all(static_cast<float>(plan.columns - 1)),
-                all(static_cast<float>(plan.rows - 1)) }
+                all(static_cast<float>(plan.rows - 1)) },
+          d_one(all(plan.padding[0] + 1))
     {
     }
 
@@ -126,9 +129,20 @@ public:
 
     HWY_INLINE cvec shift(cvec t) const { return t - corner; }
 
+    // Clamping and rounding fill the adders of a Zen core, so subtract on its
+    // multipliers.
+    HWY_INLINE cvec minus(cvec a, cvec b) const
+    {
+#if HWY_NATIVE_FMA
+        return { hn::NegMulAdd(d_one, b.re, a.re), hn::NegMulAdd(d_one, b.im, a.im) };
+#else
+        return a - b;
+#endif
+    }
+
     HWY_INLINE vec plus_distance(vec sum, cvec t) const
     {
-        const cvec error = t - nearest(t);
+        const cvec error = minus(t, nearest(t));
         return plus_dot(sum, error, error);
     }
 
@@ -142,6 +156,8 @@ public:
     }
 
 private:
+    [[maybe_unused]] vec d_one; //!< of a value that the compiler cannot fold away
+
     HWY_INLINE cvec nearest(cvec t) const
     {
         return { nearest_level(t.re, last.re), nearest_level(t.im, last.im) };

@@ -152,8 +152,9 @@ private:
                 p.plus_outer(hn::Zero(df), 0, s, all(plan.points.energy[i]));
             vec best = all(huge);
             for (size_t j = 0; j < size; j++) {
-                const vec metric = slicer.plus_distance(row_term, t0 - pull[j][0]) +
-                                   slicer.plus_distance(own[j], t1 - pull[j][1]);
+                const vec metric =
+                    slicer.plus_distance(row_term, slicer.minus(t0, pull[j][0])) +
+                    slicer.plus_distance(own[j], slicer.minus(t1, pull[j][1]));
                 best = hn::Min(best, metric);
                 columns[j] = hn::Min(columns[j], metric);
             }

@@ -108,13 +108,15 @@ int channel_estimator::best_shift()
     }
     const float floor =
         std::max(20.0F, 1e-3F * *std::max_element(power.begin(), power.end()));
+    // The taper widens a path by at least this much each way, which must not count against it.
+    constexpr int blur = 1;
     std::vector<float> cost(2 * d_layout.prefix + 1);
     for (int delay = prefix / 2 - n / 2; delay < prefix / 2 + n / 2; delay++) {
         const float p = power[static_cast<size_t>(delay) % size];
         for (int shift = -prefix; shift <= prefix && p > floor; shift++)
             cost[shift + prefix] +=
-                p * static_cast<float>(
-                        std::max({ 0, shift - delay, delay - shift - prefix }));
+                p * static_cast<float>(std::max(
+                        { 0, shift - delay - blur, delay - shift - prefix - blur }));
     }
     const auto first = std::min_element(cost.begin(), cost.end());
     const auto last =

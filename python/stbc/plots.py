@@ -78,10 +78,10 @@ def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:
             channel["measured"] = channel.pop("matrices_sha256")[:6]
         given_r = {(s["code"], s["constellation"]): f"{complex(*s['r']):.4g}"
                    for s in p.get("schemes", []) if "r" in s}
-        for key, points in itertools.groupby(result["points"],
-                                             lambda q: (q["code"], q["constellation"])):
+        for key, run in itertools.groupby(result["points"],
+                                          lambda q: (q["code"], q["constellation"])):
             groups.append(({**channel, **({"r": given_r[key]} if key in given_r else {})},
-                           list(points)))
+                           list(run)))
     codes = list(dict.fromkeys(points[0]["code"] for _, points in groups))
     curves: list[Curve] = []
     for channel, points in groups:

@@ -136,7 +136,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         problems += _account(pieces.assembler, facts)
     if facts["bits"]:
         facts["ber"] = facts["errors"] / facts["bits"]
-    hidden = () if options.json else ("missing",) if facts["bits"] else ("missing", "bits", "errors")
+    hidden = [] if options.json else ["missing"] + ([] if facts["bits"] else ["bits", "errors"])
     report({key: value for key, value in facts.items() if key not in hidden}, options.json, out)
     for problem in problems:
         print(f"gr_stbc: {problem}", file=sys.stderr)

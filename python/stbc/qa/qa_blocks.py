@@ -36,7 +36,8 @@ def chain(code, labels, snr_db, n_rx=2, most=100000, tags=()):
     graph.connect(decoder, sink)
     graph.connect(source, (counter, 0))
     graph.connect(decoder, (counter, 1))
-    for block in (source, encoder, channel, decoder):
+    # A vector source with tags gives all its data at once or not at all.
+    for block in ([] if tags else [source]) + [encoder, channel, decoder]:
         block.set_max_noutput_items(max(most, 4))
     graph.run()
     return sink, counter

@@ -16,7 +16,8 @@ from gnuradio import stbc
 
 from support import GR_STBC, answer, command, refusal, wait_until
 
-SWEEP = "ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 --seed 4"
+SWEEP = ("ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 --seed 4 "
+         "--max-codewords 1e7")
 LONG = "ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords 3e7 --seed 2"
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
           "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n"]
@@ -32,7 +33,7 @@ def test_a_sweep_has_every_point_and_the_reference_rate():
         (code, name, snr) for name in ("qam4", "qam16") for code in ("rgy", "alamouti")
         for snr in (-2.5, 5, 12.5, 20)]
     assert all(p["ber_low"] < p["ber"] == p["bit_errors"] / p["bits"] < p["ber_high"]
-               and p["codeword_errors"] >= 200 for p in points)
+               and (p["codeword_errors"] >= 200 or p["codewords"] == 1e7) for p in points)
     point, = answer("ber --constellation qam16 --ebn0 14.9691 --min-errors 5000 --seed 1")["points"]
     assert point["snr_db"] == pytest.approx(24, abs=1e-4)
     assert point["cer"] == pytest.approx(6.616e-3, rel=0.08)

@@ -127,10 +127,13 @@ def test_a_corrupt_header_is_logged_once(capfd):
 
 def test_radio_channel_does_not_depend_on_how_the_stream_is_cut():
     x = gaussian(np.random.default_rng(2), 2, 12000)
-    outputs = [[sink.data() for sink in run_block(
-        stbc.radio_channel(20, 2, 5, delays=[0, 3.3], doppler=1e-3, clock_ppm=ppm, dc=0.1,
-                           phase_noise_deg=2, carrier_offset=0.1), x, [("c", 1)] * 2, most)]
-        for ppm in (-200, 200) for most in (None, 1, 45)]
+
+    def output(ppm, most):
+        air = stbc.radio_channel(20, 2, 5, delays=[0, 3.3], doppler=1e-3, clock_ppm=ppm, dc=0.1,
+                                 phase_noise_deg=2, carrier_offset=0.1)
+        return [sink.data() for sink in run_block(air, x, [("c", 1)] * 2, most)]
+
+    outputs = [output(ppm, most) for ppm in (-200, 200) for most in (None, 1, 45)]
     assert outputs[0] == outputs[1] == outputs[2] and outputs[3] == outputs[4] == outputs[5]
     assert (len(outputs[0][0]), len(outputs[3][0])) == pytest.approx((11997.6, 12002.4), abs=1.5)
 
