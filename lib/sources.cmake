@@ -10,6 +10,13 @@ set(STBC_KERNEL_DEFINITIONS
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
     HWY_COMPILE_ALL_ATTAINABLE)
 
+# Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline
+# them into an implicit constructor that is not so marked. No crypto instruction is ever used.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    list(TRANSFORM STBC_KERNEL_SOURCES PREPEND ${CMAKE_CURRENT_LIST_DIR}/ OUTPUT_VARIABLE kernels)
+    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -march=armv8-a+crypto)
+endif()
+
 set(STBC_CORE_SOURCES
     core/channel/fade_sampler.cc
     core/channel/fade_source.cc

@@ -27,7 +27,9 @@ std::atomic<size_t> chosen{ unchosen };
 
 bool runs_here(const backend_row& row)
 {
-    static const int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
+    // Highway would deny NEON to a CPU without AES, such as a Raspberry Pi 4's.
+    static const int64_t usable =
+        (hwy::SupportedTargets() | (HWY_ARCH_ARM_A64 ? HWY_NEON : 0)) & HWY_TARGETS;
     return row.target == 0 || (row.target & usable) != 0;
 }
 

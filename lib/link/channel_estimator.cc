@@ -108,7 +108,8 @@ int channel_estimator::best_shift()
     }
     const float floor =
         std::max(20.0F, 1e-3F * *std::max_element(power.begin(), power.end()));
-    // The taper widens a path by at least this much each way, which must not count against it.
+    // The taper widens a path by at least this much each way, which must not count
+    // against it.
     constexpr int blur = 1;
     std::vector<float> cost(2 * d_layout.prefix + 1);
     for (int delay = prefix / 2 - n / 2; delay < prefix / 2 + n / 2; delay++) {

@@ -4,7 +4,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(gr-stbc-cross LANGUAGES CXX)
 
-set(lib ${CMAKE_CURRENT_SOURCE_DIR}/../..)
+get_filename_component(lib ../.. ABSOLUTE)
 include(${lib}/sources.cmake)
 set(sources ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES} qa/qa_channel.cc qa/qa_decoder.cc
             qa/support/exhaustive.cc qa/support/main.cc qa/support/trial.cc)

@@ -6,6 +6,7 @@
 #include <cppunit/extensions/TestFactoryRegistry.h>
 #include <cppunit/ui/text/TestRunner.h>
 #include <cstdlib>
+#include <iostream>
 
 namespace {
 
@@ -55,6 +56,8 @@ size_t allocations() { return allocation_count; }
 
 int main(int argc, char** argv)
 {
+    for (const std::string& name : gr::stbc::backends())
+        std::cout << "Back end: " << name << '\n';
     CppUnit::TextTestRunner runner;
     int found = 0;
     for (int i = 1; i < argc; i++) {

@@ -195,6 +195,10 @@ void bind_code(py::module& m)
             py::arg("h"),
             "As decode, to each symbol's least-squares value given the ML decisions on "
             "the others, for drawing.")
+        .def("__str__",
+             [](const code& self) {
+                 return self.name() + " on " + self.constellation().name();
+             })
         .def("__repr__", [](const code& self) {
             return py::str("<stbc.code {} on {}>")
                 .format(self.name(), self.constellation().name());

@@ -92,6 +92,7 @@ void bind_constellation(py::module& m)
                 return self.to_digital();
             },
             "The same points and labels as a gr-digital constellation.")
+        .def("__str__", &constellation::name)
         .def("__len__", &constellation::size)
         .def("__repr__", [](const constellation& self) {
             return py::str("<stbc.constellation {}, {} points>")
