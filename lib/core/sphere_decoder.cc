@@ -23,10 +23,12 @@ public:
         const size_t size = owner.d_points.size();
         for (size_t k = 0; k < owner.symbols(); k++) {
             double* penalty = d_penalty[k];
-            for (size_t m = 0; m < size; m++)
+            double least = HUGE_VAL;
+            for (size_t m = 0; m < size; m++) {
                 penalty[m] = gradient[2 * k] * owner.d_points[m].real() +
                              gradient[2 * k + 1] * owner.d_points[m].imag();
-            const double least = *std::min_element(penalty, penalty + size);
+                least = std::min(least, penalty[m]);
+            }
             for (size_t m = 0; m < size; m++)
                 penalty[m] -= least;
             for (size_t row = 0; row < owner.d_rows.size(); row++) {

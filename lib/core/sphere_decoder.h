@@ -36,7 +36,7 @@ public:
     //! codeword.
     void estimate(const kernels::observation& in,
                   const uint8_t* labels,
-                  gr_complex* symbols) const;
+                  gr_complex* values) const;
 
 private:
     class search;

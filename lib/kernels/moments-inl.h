@@ -3,7 +3,8 @@
 
 /*!
  * Metrics closer than this fraction of the largest term in them count as tied. It is 16
- * times single precision's epsilon, several times the largest error seen in a metric.
+ * times single precision's epsilon. Constructed near ties still go right at an eighth of
+ * it.
  */
 constexpr float tie_fraction = 1.9e-6F;
 

@@ -18,8 +18,8 @@ class frame_layout
 public:
     static constexpr size_t training_symbols = 4;
 
-    //! \throws std::invalid_argument unless `fft_len` is 64 or 128.
-    explicit frame_layout(int fft_len);
+    //! \throws std::invalid_argument unless the FFT's `length` is 64 or 128.
+    explicit frame_layout(int length);
 
     size_t fft_len, prefix;
     std::vector<int> frequency;       //!< of each tone, in tone spacings

@@ -39,11 +39,15 @@ def _decode(raw: bytes) -> str:
 def _tidy(line: str) -> str:
     line = unicodedata.normalize("NFKC", line).lower()
     line = re.sub("[\u2212\u2013]", "-", re.sub("[\ufeff\u200b\x1a]", "", line))
-    return re.split(r"#|%|//", line)[0].strip(" \t,;")
+    line = re.split(r"#|%|//", line)[0].strip(" \t,;")
+    pair = re.fullmatch(r"[(\[]([^()\[\]]*(?:, |;|\..*,)[^()\[\]]*)[)\]]", line)
+    return pair[1] if pair else line
 
 
 def _value(field: str) -> complex | None:
-    text = re.sub(r"\s*([+*-])\s*", r"\1", field.strip(" \t\"'()[]")).replace(",", ".")
+    text = re.sub(r"\s*([+*-])\s*", r"\1", field.strip(" \t\"'")).replace(",", ".")
+    # NumPy puts a complex number in brackets. Around a real one they may mean minus.
+    text = re.sub(r"^\((.*[ij])\)$", r"\1", text)
     text = re.sub(r"\*?(?:im|i|j)$", "j", text).replace("+-", "-")
     text = re.sub(rf"(^|[+-])[ij]\*?({_NUMBER})$", r"\1\2j", text)
     return complex(text) if _COMPLEX.fullmatch(text) else None
@@ -73,7 +77,9 @@ def _table(lines: dict[int, str]) -> dict[int, Row]:
 
     rows = max(map(read, _SEPARATORS), key=len)
     if not rows:
-        raise ValueError("it has no points; give one to a line, as '0.7, -0.7' or '0.7-0.7j'")
+        example = f", and line {max(lines)} is {lines[max(lines)][:40]!r}" if lines else ""
+        raise ValueError(f"it has no points{example}; give one to a line with no other "
+                         "columns, as '0.7, -0.7' or '0.7-0.7j'")
     for number, line in lines.items():
         # What comes before the points is a title or a header, if it has a word in it.
         words = re.search(r"[^\W\d_eij]|\b[eij]\b.*\b[eij]\b", re.sub("nan|inf", "", line))
@@ -92,12 +98,14 @@ def _points(rows: dict[int, Row], header: str) -> dict[int, complex]:
             raise ValueError(f"from line {min(rows)}, the first of {width} columns must hold "
                              f"the labels 0 to {len(rows) - 1}")
         rows = {n: rows[n][1:] for n in sorted(rows, key=lambda n: rows[n][0].real)}
+    axes = [word in _REAL for word in words if word in _REAL | _IMAGINARY]
+    if width == 1 and sorted(axes) == [False, True] and not any(r[0].imag for r in rows.values()):
+        raise ValueError(f"the header {header!r} names two columns, but line {min(rows)} has one")
     if width - labelled == 1:
         return {n: row[0] for n, row in rows.items()}
     if len(_POLAR.intersection(words)) >= 2 and len(words) <= 4:
         raise ValueError(f"the header {header!r} is of polar coordinates; give real and "
                          "imaginary parts")
-    axes = [word in _REAL for word in words if word in _REAL | _IMAGINARY]
     re_at, im_at = (1, 0) if axes == [False, True] else (0, 1)
     return {n: complex(row[re_at].real, row[im_at].real) for n, row in rows.items()}
 
@@ -120,8 +128,9 @@ def _parse(text: str) -> list[complex]:
         if seen.setdefault(point, number) != number:
             raise ValueError(f"the point on line {number} is a duplicate of line {seen[point]}")
     if len(points) not in [2**bits for bits in range(1, 9)]:
+        note = f"; {above[-1][:40]!r} above them was taken as a header" if above else ""
         raise ValueError(f"lines {min(rows)} to {max(rows)} hold {len(points)} points, but a "
-                         "constellation needs a power of two from 2 to 256")
+                         f"constellation needs a power of two from 2 to 256{note}")
     return list(points.values())
 
 

@@ -22,6 +22,7 @@ def load(content):
     '"0,5","0,25"\n"-1,5","1"\n"0","-2"\n"3","0"\n', "Q,I\n0.25,0.5\n1,-1.5\n-2,0\n0,3\n",
     "0.5+0.25i\n-1.5+i\n-2i\n3\n", "(5e-1+2.5E-01j)\n(-1.5+1j)\n(0-2j)\n(3+0j)\n",
     "% MATLAB\n  0.5000 + 0.2500i\n -1.5000 + 1.0000i\n  0.0000 - 2.0000i\n  3.0000 + 0.0000i\n",
+    "(0.5, 0.25)\n(-1.5, 1)\n(0, -2)\n(3, 0)\n",
     "0,5+0,25i\n-1,5+1i\n-2i\n3\n", "0.5+j0.25\n-1.5+j1\n-j2\n3\n",
     ",re,im\n3,3,0\n0,0.5,0.25\n1,-1.5,1\n2,0,-2\n", "0,0.5+0.25j\n1,-1.5+1j\n2,-2j\n3,3\n",
 ])
@@ -34,6 +35,8 @@ def test_every_way_of_saving_reads_alike(content):
     (PLAIN.replace("0,-2", "0,-2x"), "line 3"), (PLAIN.replace("0,-2", "0"), "line 3"),
     ("0.5..,1\n" + PLAIN, "line 1"), (PLAIN.replace("3,0", "-1.5,1"), "line 4.*line 2"),
     (PLAIN.replace("3,0", "NaN,0"), "line 4 is not finite"), (PLAIN + "7,7\n", "5 points"),
+    (PLAIN.replace("-1.5", "(1.5)"), "line 2"), ("re,im\n1,\n2,\n", "two columns"),
+    (PLAIN.replace("0.25", "NA"), "'0.5,na' above them"),
     ("radius,angle\n" + PLAIN, "polar"), ("1,2,3\n4,5,6\n", "labels"), (b"PK\3\4", "CSV"),
     ("# gr-stbc points, version 2\n" + PLAIN, "version 2"),
 ])
