@@ -13,6 +13,13 @@ target_link_libraries(stbc-objects PUBLIC
                       gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
                       gnuradio::gnuradio-fft Volk::volk hwy::hwy)
 
+if(STBC_SANITIZE)
+    # These checks would keep each of the kernels' inlined vectors in memory, and take many
+    # minutes to compile. Overruns and undefined arithmetic are still caught.
+    set_source_files_properties(${STBC_KERNEL_SOURCES} PROPERTIES COMPILE_OPTIONS
+        "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
+endif()
+
 add_library(gnuradio-stbc SHARED)
 target_link_libraries(gnuradio-stbc
                       PUBLIC gnuradio::gnuradio-runtime

@@ -38,14 +38,14 @@ size_t run(const observation& in,
            Exact exact)
 {
     size_t redone = 0;
-    const auto redo = [&](size_t i) {
-        exact(advanced(in, i), out + i * width);
+    const auto redo = [&](size_t i, const uint8_t* rivals) {
+        exact(advanced(in, i), out + i * width, rivals);
         redone++;
     };
     if (!usable) {
         std::fill_n(out, codewords * width, 0);
         for (size_t i = 0; i < codewords; i++)
-            redo(i);
+            redo(i, nullptr);
         return redone;
     }
     for (size_t first = 0, count = 0; first < codewords; first += count) {
@@ -57,8 +57,10 @@ size_t run(const observation& in,
                 ? run_padded(advanced(in, first), count, width, out + first * width, fast)
                 : fast(advanced(in, first), count, out + first * width);
         for (size_t word = 0; word < std::size(doubt.words); word++)
-            for (uint64_t bits = doubt.words[word]; bits != 0; bits &= bits - 1)
-                redo(first + 64 * word + static_cast<size_t>(__builtin_ctzll(bits)));
+            for (uint64_t bits = doubt.words[word]; bits != 0; bits &= bits - 1) {
+                const size_t i = 64 * word + static_cast<size_t>(__builtin_ctzll(bits));
+                redo(first + i, doubt.narrowed.has(i) ? doubt.rivals[i] : nullptr);
+            }
     }
     return redone;
 }
@@ -89,7 +91,9 @@ size_t detector::decide(const observation& in, size_t codewords, uint8_t* labels
         [&](const observation& batch, size_t count, uint8_t* out) {
             return kernels::hard_search(*d_plan, batch, count, out);
         },
-        [&](const observation& one, uint8_t* out) { d_sphere.decide(one, out); });
+        [&](const observation& one, uint8_t* out, const uint8_t* rivals) {
+            d_sphere.decide(one, out, rivals);
+        });
 }
 
 size_t detector::weigh(const observation& in,
@@ -108,7 +112,9 @@ size_t detector::weigh(const observation& in,
             return kernels::soft_search(
                 *d_plan, batch, count, static_cast<float>(noise_var), out);
         },
-        [&](const observation& one, float* out) { d_sphere.weigh(one, noise_var, out); });
+        [&](const observation& one, float* out, const uint8_t*) {
+            d_sphere.weigh(one, noise_var, out);
+        });
 }
 
 void detector::estimate(const observation& in,

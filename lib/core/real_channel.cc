@@ -106,14 +106,14 @@ real_channel::vector real_channel::relax(vector s) const
     return s;
 }
 
-real_channel::triangle real_channel::factor(std::optional<size_t> last) const
+real_channel::triangle real_channel::factor(unsigned last) const
 {
     // Modified Gram-Schmidt, choosing a symbol's two columns at a time.
     auto g = d_g;
     triangle result;
     std::iota(result.symbol.begin(), result.symbol.end(), 0);
     const auto strength = [&](size_t k) {
-        return result.symbol[k] == last
+        return (last >> result.symbol[k] & 1) != 0
                    ? HUGE_VAL
                    : dot(g[2 * k], g[2 * k]) + dot(g[2 * k + 1], g[2 * k + 1]);
     };

@@ -38,8 +38,8 @@ public:
     //! Each coordinate's least-squares value with the others held at s.
     vector relax(vector s) const;
 
-    //! Factors G with its weakest symbols first, but symbol `last`, if any, last.
-    triangle factor(std::optional<size_t> last) const;
+    //! Factors G with its weakest symbols first, but those with a bit in `last` last.
+    triangle factor(unsigned last) const;
 
 private:
     using column = std::array<double, 4 * kernels::max_rx>;

@@ -157,6 +157,22 @@ bool has_square_symmetry(const std::vector<complex>& points, double tolerance)
     });
 }
 
+void unfold_octant(const std::vector<complex>& points, search_plan& plan)
+{
+    for (size_t i = 0; i < std::size(plan.unfolded); i++) {
+        complex image(plan.octant.re[i % 4], plan.octant.im[i % 4]);
+        if ((i & 4) != 0)
+            image = { image.imag(), image.real() };
+        image = { (i & 8) != 0 ? -image.real() : image.real(),
+                  (i & 16) != 0 ? -image.imag() : image.imag() };
+        const auto nearer = [&](complex a, complex b) {
+            return std::norm(a - image) < std::norm(b - image);
+        };
+        plan.unfolded[i] = static_cast<int32_t>(
+            std::min_element(points.begin(), points.end(), nearer) - points.begin());
+    }
+}
+
 void describe_points(const std::vector<complex>& labelled, double unit, search_plan& plan)
 {
     // Sorted points put near neighbours in one vector, so that others can be skipped.
@@ -187,7 +203,12 @@ void describe_points(const std::vector<complex>& labelled, double unit, search_p
         plan.slicer = slicer_kind::octant;
         for (const complex& p : points)
             if (p.imag() >= -tolerance && p.real() >= p.imag() - tolerance)
-                append(plan.octant, p);
+                append(plan.octant,
+                       { p.real(),
+                         p.imag() <= tolerance              ? 0
+                         : p.real() - p.imag() <= tolerance ? p.real()
+                                                            : p.imag() });
+        unfold_octant(points, plan);
     } else {
         plan.slicer = slicer_kind::list;
     }

@@ -39,8 +39,16 @@ public:
         }
     }
 
-    //! Puts symbol `top`, if any, at the root of the tree.
-    void arrange(std::optional<size_t> top) { d_triangle = d_channel.factor(top); }
+    //! Rules out all but two labels for symbol k.
+    void restrict(size_t k, uint8_t first, uint8_t second)
+    {
+        for (size_t m = 0; m < d_owner.d_points.size(); m++)
+            if (m != first && m != second)
+                d_penalty[k][m] = HUGE_VAL;
+    }
+
+    //! Puts the symbols with a bit in `top` at the root of the tree.
+    void arrange(unsigned top) { d_triangle = d_channel.factor(top); }
 
     double metric(const uint8_t* labels) const
     {
@@ -151,7 +159,9 @@ sphere_decoder::sphere_decoder(const linear_code& code,
         d_rows.push_back({ im, std::move(labels) });
 }
 
-void sphere_decoder::decide(const kernels::observation& in, uint8_t* labels) const
+void sphere_decoder::decide(const kernels::observation& in,
+                            uint8_t* labels,
+                            const uint8_t* rivals) const
 {
     const real_channel channel(d_basis, in);
     if (!channel.usable()) {
@@ -159,7 +169,9 @@ void sphere_decoder::decide(const kernels::observation& in, uint8_t* labels) con
         return;
     }
     search tree(*this, channel);
-    tree.arrange(std::nullopt);
+    for (size_t k = 2; k < 4 && rivals != nullptr; k++)
+        tree.restrict(k, labels[k], rivals[k - 2]);
+    tree.arrange(rivals != nullptr ? 0b1100 : 0);
     // The margin, far above rounding, lets the search find the given labels again.
     const double bound = tree.metric(labels) * (1 + 1e-9) + 1e-12;
     std::copy_n(tree.run(0, 0, bound).labels.begin(), symbols(), labels);
@@ -174,10 +186,10 @@ void sphere_decoder::weigh(const kernels::observation& in,
     if (!channel.usable())
         return;
     search tree(*this, channel);
-    tree.arrange(std::nullopt);
+    tree.arrange(0);
     const search::candidate best = tree.run(0, 0);
     for (size_t k = 0; k < symbols(); k++) {
-        tree.arrange(k);
+        tree.arrange(1U << k);
         for (unsigned mask = 1U << (d_bits - 1); mask != 0; mask >>= 1) {
             const unsigned bit = best.labels[k] & mask;
             const double margin =

@@ -25,9 +25,12 @@ public:
 
     /*!
      * `labels` must hold labels on entry. The closer they are to the answer, the shorter
-     * the search. Writes labels 0 for a codeword that real_channel cannot use.
+     * the search. With `rivals`, s3 and s4 are each either as given or as there. Writes
+     * labels 0 for a codeword that real_channel cannot use.
      */
-    void decide(const kernels::observation& in, uint8_t* labels) const;
+    void decide(const kernels::observation& in,
+                uint8_t* labels,
+                const uint8_t* rivals = nullptr) const;
 
     //! Writes LLRs 0 for such a codeword. LLRs saturate at single precision's limit.
     void weigh(const kernels::observation& in, double noise_var, float* llrs) const;

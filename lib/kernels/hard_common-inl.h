@@ -26,10 +26,12 @@ public:
         return row * max_points + column;
     }
 
-    HWY_INLINE void propose(size_t first, ivec row, ivec column, mask open)
+    HWY_INLINE void propose(size_t first, ivec row, ivec column, mask open, mask unfit)
     {
-        hn::Store(hn::ShiftLeft<8>(row) + column, di, d_names + first);
-        d_open.add(first, mask_bits(open));
+        const ivec names = hn::ShiftLeft<8>(row) + column;
+        hn::Store(names, di, d_names + first);
+        hn::Store(select(unfit, hn::Set(di, unknown), names), di, d_rivals + first);
+        d_open.add(first, mask_bits(hn::AndNot(unfit, open)));
     }
 
     HWY_INLINE ivec rows(size_t first) const
@@ -59,16 +61,43 @@ public:
         const uint64_t winners = mask_bits(rank.best <= limit);
         alignas(64) int32_t names[lanes];
         hn::Store(rank.name + hn::Iota(di, 0), di, names);
-        if (HWY_UNLIKELY(hwy::PopCount(winners) != 1 ||
-                         !hn::AllFalse(df, rank.second <= limit)))
+        const size_t count = hwy::PopCount(winners);
+        if (HWY_UNLIKELY(count == 0 || count > 2 ||
+                         !hn::AllFalse(df, rank.second <= limit))) {
+            d_rivals[codeword] = unknown;
             return false;
-        d_names[codeword] = names[lowest_bit(winners)];
-        return true;
+        }
+        d_names[codeword] = d_rivals[codeword] = names[lowest_bit(winners)];
+        if (HWY_UNLIKELY(count == 2))
+            d_rivals[codeword] = names[lowest_bit(winners & (winners - 1))];
+        return count == 1;
+    }
+
+    //! Reports the one rival, if known, of each doubt in a vector of codewords. `swapped`
+    //! has a bit for each whose row is s4.
+    HWY_INLINE void
+    narrow(const search_plan& plan, size_t first, uint64_t swapped, doubts& doubt) const
+    {
+        for (uint64_t bits =
+                 doubt.words[first / 64] >> (first % 64) & ((uint64_t{ 1 } << lanes) - 1);
+             bits != 0;
+             bits &= bits - 1) {
+            const size_t lane = lowest_bit(bits), i = first + lane,
+                         row_symbol = swapped >> lane & 1;
+            if (d_rivals[i] == unknown)
+                continue;
+            doubt.narrowed.add(i, 1);
+            doubt.rivals[i][row_symbol] =
+                static_cast<uint8_t>(plan.label[d_rivals[i] / max_points]);
+            doubt.rivals[i][1 - row_symbol] =
+                static_cast<uint8_t>(plan.label[d_rivals[i] % max_points]);
+        }
     }
 
 private:
-    alignas(64) int32_t d_names[max_batch];
-    doubts d_open;
+    static constexpr int32_t unknown = -1;
+    alignas(64) int32_t d_names[max_batch], d_rivals[max_batch];
+    codeword_set d_open;
 };
 
 //! Decides layers 0 and 1 for their targets. Returns the lanes with a near tie.

@@ -48,6 +48,7 @@ public:
                                            s.tolerance,
                                            index);
             doubt.add(i, mask_bits(tied));
+            choices.narrow(plan, i, ~uint64_t{ 0 }, doubt);
             store_labels(plan, index, labels + 4 * i);
         }
         return doubt;
@@ -92,7 +93,7 @@ private:
         s.bound = both + penalty(s3.point) + inner + m.tolerance;
         const vec rival =
             hn::Min(hn::MulAdd(p.d[3], s4.gap, top), hn::MulAdd(p.d[2], s3.gap, both));
-        choices.propose(first, s4.index, s3.index, hn::AndNot(m.unfit, rival <= s.bound));
+        choices.propose(first, s4.index, s3.index, rival <= s.bound, m.unfit);
         return m.unfit;
     }
 

@@ -50,6 +50,9 @@ struct search_plan {
     alignas(64) float padding[max_points]; //!< 0 for a point, huge beyond the last
     alignas(64) float penalty[max_points]; //!< padding + ridge * (peak - energy)
     alignas(64) int32_t label[max_points];
+    //! For an octant of up to 4 points: [k + 4 (mirrored + 2 (re < 0) + 4 (im < 0))] is
+    //! the index of that image of its point k.
+    alignas(64) int32_t unfolded[32];
     float gram[4][4][2][4]; //!< [row][column][re, im] as weights of p, q, Re x, Im x
     float matched[8][8];    //!< v's real components as weights of Z's
     float peak;             //!< the largest energy of a point
@@ -70,14 +73,25 @@ struct observation {
     size_t n_rx;
 };
 
-/*!
- * One bit per codeword of a batch, set where single precision cannot vouch for the
- * result: a near tie, or input that is zero, not finite or extremely scaled. The output
- * for such a codeword is in range but arbitrary.
- */
-struct doubts {
+//! One bit per codeword of a batch.
+struct codeword_set {
     uint64_t words[max_batch / 64] = {};
+    bool has(size_t codeword) const
+    {
+        return (words[codeword / 64] >> (codeword % 64) & 1) != 0;
+    }
     void add(size_t first, uint64_t bits) { words[first / 64] |= bits << (first % 64); }
+};
+
+/*!
+ * The codewords for which single precision cannot vouch: a near tie, or input that is
+ * zero, not finite or extremely scaled. The output for such a codeword is in range but
+ * arbitrary.
+ */
+struct doubts : codeword_set {
+    //! Those whose s3 and s4 are sure to be either the labels written or their `rivals`.
+    codeword_set narrowed;
+    uint8_t rivals[max_batch][2] = {};
 };
 
 //! Names one of 2^128 independent random sequences.

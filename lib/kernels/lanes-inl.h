@@ -31,7 +31,9 @@ HWY_INLINE uint64_t mask_bits(mask m)
 {
     uint8_t bytes[8] = {};
     hn::StoreMaskBits(df, m, bytes);
-    return lanes > 8 ? bytes[0] | uint64_t{ bytes[1] } << 8 : bytes[0];
+    std::conditional_t<(lanes > 8), uint16_t, uint8_t> bits = 0;
+    std::memcpy(&bits, bytes, sizeof(bits));
+    return bits;
 }
 
 HWY_INLINE size_t lowest_bit(uint64_t bits)
@@ -75,6 +77,13 @@ HWY_INLINE vec plus_dot(vec c, cvec a, cvec b)
 }
 
 HWY_INLINE vec norm(cvec a) { return hn::MulAdd(a.im, a.im, a.re * a.re); }
+
+HWY_INLINE void swap_where(mask m, cvec (&pair)[2])
+{
+    const cvec a = pair[0], b = pair[1];
+    pair[0] = { hn::IfThenElse(m, b.re, a.re), hn::IfThenElse(m, b.im, a.im) };
+    pair[1] = { hn::IfThenElse(m, a.re, b.re), hn::IfThenElse(m, a.im, b.im) };
+}
 
 //! Point i in every lane.
 HWY_INLINE cvec one_point(const point_table& t, size_t i)

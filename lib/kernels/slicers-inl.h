@@ -79,12 +79,13 @@ class small_octant_slicer : public list_slicer
 public:
     static constexpr size_t capacity = 3;
 
-    explicit HWY_INLINE small_octant_slicer(const search_plan& plan) : list_slicer(plan)
+    explicit HWY_INLINE small_octant_slicer(const search_plan& plan)
+        : list_slicer(plan), d_plan(plan)
     {
         for (size_t i = 0; i < capacity; i++) {
             const size_t from = HWY_MIN(i, plan.octant.size - 1);
             d_minus_2s[i] = one_point(plan.octant, from) * all(-2);
-            d_energy[i] = all(plan.octant.energy[from]);
+            d_energy[i] = all(i == from ? plan.octant.energy[i] : huge);
         }
     }
 
@@ -97,7 +98,34 @@ public:
         return plus_dot(sum, t, t) + best;
     }
 
+    // The runner-up is another point of the octant, or the nearest one's image in an
+    // edge.
+    HWY_INLINE location locate(cvec t) const
+    {
+        const cvec folded = fold_to_octant(t);
+        ranking rank;
+        for (size_t i = 0; i < capacity; i++)
+            rank.offer(plus_dot(d_energy[i], folded, d_minus_2s[i]), i);
+        const cvec s{ lookup(df, d_plan.octant.re, capacity, rank.name),
+                      lookup(df, d_plan.octant.im, capacity, rank.name) };
+        const vec zero = hn::Zero(df);
+        const vec to_axis =
+            hn::IfThenElse(s.im > zero, all(4) * folded.im * s.im, all(huge));
+        const vec to_diagonal = hn::IfThenElse(
+            s.re > s.im, all(2) * (folded.re - folded.im) * (s.re - s.im), all(huge));
+        const auto flag = [](mask m, size_t value) HWY_ATTR {
+            return select(m, all_index(value), hn::Zero(di));
+        };
+        const ivec image = rank.name + flag(hn::Abs(t.re) < hn::Abs(t.im), 4) +
+                           flag(t.re < zero, 8) + flag(t.im < zero, 16);
+        const ivec index = lookup(di, d_plan.unfolded, 32, image);
+        return { index,
+                 lookup_point(d_plan.points, index),
+                 hn::Min(rank.second - rank.best, hn::Min(to_axis, to_diagonal)) };
+    }
+
 private:
+    const search_plan& d_plan;
     cvec d_minus_2s[capacity];
     vec d_energy[capacity];
 };

@@ -16,7 +16,12 @@ add_executable(qa_stbc
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-foreach(suite channel coverage decoder design itpp large link prbs radio simulation)
+set(suites channel decoder design itpp large link prbs radio simulation)
+if(NOT STBC_SANITIZE)
+    # It only repeats the simulator, thousands of times.
+    list(APPEND suites coverage)
+endif()
+foreach(suite ${suites})
     add_test(NAME cpp_${suite} COMMAND qa_stbc ${suite})
 endforeach()
 

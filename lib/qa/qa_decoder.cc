@@ -43,6 +43,26 @@ void compare(const code& c,
     });
 }
 
+void check_against_sphere(const code& c, const qa::trial& data)
+{
+    const sphere_decoder sphere(c.internals().linear, c.constellation().exact_points());
+    const auto n_rx = static_cast<size_t>(data.n_rx);
+    const kernels::observation in{
+        { data.y.data(), data.y.data() + 2 }, data.h.data(), 2 * n_rx, n_rx
+    };
+    std::vector<uint8_t> expected(data.sent.size());
+    for (size_t i = 0; i < data.codewords; i++)
+        sphere.decide(advanced(in, i), &expected[i * sphere.symbols()]);
+    qa::on_every_backend([&] {
+        QA_CHECK(data.decode(c) == expected,
+                 c.name(),
+                 " ",
+                 c.constellation().name(),
+                 " ",
+                 n_rx);
+    });
+}
+
 std::vector<complex> random_values(size_t count, unsigned seed)
 {
     std::mt19937 random(seed);
@@ -108,20 +128,21 @@ QA_TEST(large, simd_search_agrees_with_sphere_decoder)
         for (const auto& name : code::names())
             for (const int n_rx : { 1, 2 }) {
                 const code c(name, constellation(points));
-                const sphere_decoder sphere(c.internals().linear,
-                                            c.constellation().exact_points());
-                const qa::trial data(c, n_rx == 1 ? 8 : 400, 26, n_rx);
-                std::vector<uint8_t> expected(data.sent.size());
-                const size_t stride = 2 * data.h.size() / (2 * data.codewords);
-                const kernels::observation in{ { data.y.data(), data.y.data() + 2 },
-                                               data.h.data(),
-                                               stride,
-                                               stride / 2 };
-                for (size_t i = 0; i < data.codewords; i++)
-                    sphere.decide(advanced(in, i), &expected[i * sphere.symbols()]);
-                qa::on_every_backend([&] {
-                    QA_CHECK(data.decode(c) == expected, name, " ", points, " ", n_rx);
-                });
+                check_against_sphere(c, qa::trial(c, n_rx == 1 ? 8 : 400, 26, n_rx));
+            }
+}
+
+// Here near ties between outer pairs are common, and the search tries small bounds first.
+QA_TEST(large, ties_and_poor_channels_agree_with_sphere_decoder)
+{
+    for (const char* points : { "qam16", "apsk16", "psk16", "grid-apsk32", "qam64" })
+        for (const char* name : { "rgy", "pga", "golden" })
+            for (const auto& [kind, snr, count] :
+                 { std::tuple(channel_kind::rayleigh, 24.0, 6000),
+                   { channel_kind::nearly_rank_one, 45, 300 },
+                   { channel_kind::midway, 120, 600 } }) {
+                const code c(name, constellation(points));
+                check_against_sphere(c, qa::trial(c, count, snr, 2, kind));
             }
 }
 

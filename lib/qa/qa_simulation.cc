@@ -160,7 +160,7 @@ QA_TEST(simulation, importance_sampling_follows_alamouti_to_1e_minus_12)
         const double truth = alamouti_ber(snr, n_rx);
         QA_CHECK(snr < 35 || truth < 1e-12, truth);
         check_covers(simulation(alamouti(), snr, 1, n_rx, 1, {}, true)
-                         .run(0, n_rx > 2 ? 8000000 : 2000000),
+                         .run(0, n_rx > 2 ? 24000000 : 2000000),
                      truth,
                      join_text(n_rx, " rx ", snr, " dB"));
     }
