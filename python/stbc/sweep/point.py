@@ -16,20 +16,19 @@ from .settings import Settings
 Batch = tuple[int, int]  # first codeword, count
 Counts = dict[str, Any]
 
-_FIELDS = ("codewords", "codeword_errors", "bits", "bit_errors", "clusters",
-           "weighted_codeword_errors", "weighted_bit_errors", "weighted_squares",
-           "heavy_cluster")
+COUNTS = ("codewords", "codeword_errors", "bits", "bit_errors", "clusters")
+SUMS = ("weighted_codeword_errors", "weighted_bit_errors", "weighted_squares", "heavy_cluster")
 # One long fade can hold any number of errors, so this many must have failed as well.
 _LEAST_FAILED_FADES = 100
 
 
 def counts_of(tally: Any) -> Counts:
-    return {name: getattr(tally, name) for name in _FIELDS}
+    return {name: getattr(tally, name) for name in COUNTS + SUMS}
 
 
 def tally_of(counts: Counts) -> Any:
     tally = core.error_tally()
-    for name in _FIELDS:
+    for name in COUNTS + SUMS:
         setattr(tally, name, counts[name])
     return tally
 

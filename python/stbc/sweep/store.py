@@ -5,17 +5,22 @@ import csv
 import fcntl
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from ..atomic_file import write_atomically
-from .point import tally_of
+from .point import COUNTS, SUMS
 
 FORMAT = "gr-stbc-ber"
 FORMAT_VERSION = 1
 CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
                "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
+
+_Kind = tuple[str, Callable[[Any], bool]]
+_TEXT: _Kind = "text", lambda value: isinstance(value, str)
+_NUMBER: _Kind = "a number", lambda value: isinstance(value, int | float)
+_COUNT: _Kind = "a count in digits", lambda value: isinstance(value, int) and 0 <= value < 2**64
 
 
 def csv_line(values: Iterable[Any]) -> str:
@@ -26,20 +31,27 @@ def csv_line(values: Iterable[Any]) -> str:
     return line.getvalue().removesuffix("\r\n") + "\n"
 
 
+def _require(record: dict[str, Any], keys: Iterable[str], kind: _Kind) -> None:
+    name, fits = kind
+    for key in keys:
+        if not fits(record[key]):
+            raise ValueError(f"{key} is {json.dumps(record[key])[:40]}, and must be {name}")
+
+
 def load_results(path: Path) -> dict[str, Any]:
     """Reads and checks what `gr_stbc ber` saved or printed as JSON."""
     try:
         results: dict[str, Any] = json.loads(path.read_bytes())
         if results["format"] != FORMAT:
             raise KeyError("format")
+        _require(results, ["format_version"], _COUNT)
         if results["format_version"] > FORMAT_VERSION:
             raise NotImplementedError
         for point, seconds in zip(results["points"], results["seconds"], strict=True):
-            tally_of(point)
-            if not all(isinstance(point[key], str) for key in CSV_COLUMNS[:2]):
-                raise TypeError("a name is not text")
-            sum([seconds] + [point[key] for key in CSV_COLUMNS[2:-1]])
-        int(results["parameters"]["seed"])
+            _require(point, ["code", "constellation"], _TEXT)
+            _require(point, COUNTS, _COUNT)
+            _require({**point, "seconds": seconds}, [*SUMS, *CSV_COLUMNS[2:-1], "seconds"], _NUMBER)
+        _require(results["parameters"], ["seed"], _COUNT)
     except NotImplementedError:
         raise ValueError(f"{path} is of format version {results['format_version']}; upgrade "
                          "gr-stbc to read it") from None
