@@ -11,7 +11,7 @@ namespace gr::stbc {
 inline uint64_t
 count_bit_errors(const uint8_t* a, const uint8_t* b, size_t count, unsigned bits = 8)
 {
-    const uint64_t mask = ((1U << bits) - 1) * 0x0101010101010101;
+    const uint64_t mask = ((1U << bits) - 1) * 0x0101010101010101ULL;
     uint64_t errors = 0;
     const auto compare = [&](size_t at, size_t length) {
         uint64_t x = 0, y = 0;
