@@ -2,6 +2,7 @@
 """What a flowgraph costs the decoder, and what a second worker gains."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,12 @@ def sweep_rate(jobs: int, ranks: int) -> float:
     return float(results["points"][0]["codewords"] / results["seconds"][0])
 
 
+def separate_rate() -> float:
+    """Two sweeps that never wait for each other: the most that the machine allows."""
+    with ThreadPoolExecutor(2) as pool:
+        return sum(pool.map(sweep_rate, (1, 1), (1, 1)))
+
+
 def table() -> None:
     def compare(name: str, target: str, ours: Callable[[], float],
                 base: Callable[[], float]) -> None:
@@ -61,3 +68,4 @@ def table() -> None:
             lambda: sweep_rate(1, 1))
     compare("`gr_stbc ber`, two MPI ranks over one", "1.8", lambda: sweep_rate(1, 2),
             lambda: sweep_rate(1, 1))
+    compare("Two separate runs at once over one", "", separate_rate, lambda: sweep_rate(1, 1))

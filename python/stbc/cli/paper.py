@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="for figures, tables and sweeps; a second run resumes" + DEFAULT)
     depth = parser.add_mutually_exclusive_group()
     depth.add_argument("--deep", dest="depth", action="store_const", const="deep",
-                       default="normal", help="ten times the errors, for most of an hour on two "
-                                              "cores in place of a few minutes")
+                       default="normal", help="ten times the errors, and 10 to 25 times the "
+                                              "default's few minutes")
     depth.add_argument("--quick", dest="depth", action="store_const", const="quick",
                        help="a rough look, in seconds")
     parser.add_argument("--format", choices=["png", "svg", "pdf"], default="png",

@@ -4,13 +4,16 @@
 import os
 import signal
 import sys
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 from .. import stbc_python as core
 from .point import Batch, Counts, PointId, Simulations, counts_of
 from .settings import Settings
+from .shares import Dealer
 
 
 class Threads:
@@ -44,7 +47,8 @@ class Ranks(Threads):
         self._world = world
         self._in_round = False
         self.leads: bool = world.rank == 0
-        self.size = world.allreduce(self.size)
+        threads = world.allgather(self.size)
+        self.size, self._dealer = sum(threads), Dealer(threads)
         # Counts repeat only on one back end, so all take the best that all have.
         offers = world.allgather(core.backends()[core.backends().index(core.backend()):])
         core.set_backend(next(name for name in offers[0] if all(name in o for o in offers)))
@@ -56,15 +60,19 @@ class Ranks(Threads):
         return simulations
 
     def run(self, point: PointId, batches: list[Batch]) -> list[Counts]:
+        shares = self._dealer.deal(batches)
         self._in_round = True
-        self._world.bcast((point, batches))
-        shares = self._share(point, batches)
+        self._world.bcast((point, shares))
+        counts, seconds = zip(*self._run_share(point, shares))
         self._in_round = False
-        ranks = self._world.size
-        return [shares[i % ranks][i // ranks] for i in range(len(batches))]
+        self._dealer.learn(shares, seconds)
+        done = dict(zip(chain(*shares), chain(*counts)))
+        return [done[batch] for batch in batches]
 
-    def _share(self, point: PointId, batches: list[Batch]) -> Any:
-        return self._world.gather(super().run(point, batches[self._world.rank::self._world.size]))
+    def _run_share(self, point: PointId, shares: list[list[Batch]]) -> Any:
+        start = time.perf_counter()
+        counts = super().run(point, shares[self._world.rank])
+        return self._world.gather((counts, time.perf_counter() - start))
 
     def follow(self) -> None:
         """Serves the leader until it closes."""
@@ -77,7 +85,7 @@ class Ranks(Threads):
                 if isinstance(order, Settings):
                     super().prepare(order)
                 else:
-                    self._share(*order)
+                    self._run_share(*order)
         except Exception as error:
             print(f"rank {self._world.rank}: {error}", file=sys.stderr, flush=True)
             self._world.Abort(1)
