@@ -74,7 +74,8 @@ private:
     void on_bad_header(const std::string& cause) override
     {
         if (d_causes.insert(cause).second)
-            d_logger->warn("{:s}. The count bad_headers has any more.", cause);
+            d_logger->warn("{:s}. Repeats are counted in bad_headers, and not logged.",
+                           cause);
     }
 
     void on_frame(const link::received_frame& frame) override

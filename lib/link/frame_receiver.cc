@@ -49,18 +49,16 @@ void frame_receiver::mark_overflow()
 
 void frame_receiver::flush()
 {
-    // A frame that lacks only what a path's delay held back is still whole.
-    const uint64_t cut = d_samples.end() + d_layout.prefix;
-    const uint64_t searched =
-        d_samples.end() + (synchroniser::reach + 1) * d_layout.period();
+    // Zeros complete the last frame. If it then fails its CRC, it is lost and not bad.
+    const uint64_t end = d_samples.end();
+    d_samples.mark_break(end);
+    const uint64_t searched = end + (synchroniser::reach + 1) * d_layout.period();
     const std::vector<gr_complex> zeros(d_layout.prefix);
     const gr_complex* const in[] = { zeros.data(), zeros.data() };
-    while (d_code != nullptr || d_samples.end() < searched) {
-        if (d_samples.end() == cut)
-            d_samples.mark_break(cut);
-        d_padding += zeros.size();
+    while (d_code != nullptr || d_samples.end() < searched)
         push(in, zeros.size());
-    }
+    d_padding += d_samples.end() - end;
+    d_stats.samples -= d_samples.end() - end;
 }
 
 //! Takes one step, or returns false if that needs more samples.
@@ -70,6 +68,8 @@ bool frame_receiver::advance()
         if (d_samples.end() < d_demodulator.needed_for(d_pair))
             return false;
         d_demodulator.read_pair(d_samples, d_pair, *d_code, d_labels);
+        if (!cut_by(d_pair))
+            note_offsets();
         if (d_keep_symbols && d_symbols.size() < 1024)
             d_demodulator.estimate_symbols(*d_code, d_symbols);
         if (d_pair++ == d_pairs)
@@ -100,6 +100,8 @@ void frame_receiver::begin_frame(const frame_timing& timing)
         d_stats.bad_headers++;
         d_listener.on_bad_header(join_text(cause...));
     };
+    if (!header && cut_by(0))
+        return; // Not corrupt. If it was numbered, the next header shows the gap.
     if (!header)
         return reject("a frame's header is corrupt: it failed its CRC");
     if (header->version != frame_version)
@@ -113,6 +115,7 @@ void frame_receiver::begin_frame(const frame_timing& timing)
 
     count_skipped(*header);
     d_header = *header;
+    note_offsets();
     d_labels.clear();
     d_payload.clear();
     d_symbols.clear();
@@ -132,6 +135,18 @@ void frame_receiver::begin_frame(const frame_timing& timing)
     d_keep_symbols = d_listener.wants_symbols();
 }
 
+//! Whether samples are missing between the frame's start and the end of this pair.
+bool frame_receiver::cut_by(size_t pair) const
+{
+    return d_samples.has_break(d_demodulator.start(), d_demodulator.needed_for(pair));
+}
+
+void frame_receiver::note_offsets()
+{
+    d_carrier_offset = d_demodulator.carrier_offset();
+    d_clock_offset = d_demodulator.clock_offset();
+}
+
 void frame_receiver::count_skipped(const frame_header& header)
 {
     if (d_expected) {
@@ -149,7 +164,7 @@ void frame_receiver::end_frame()
     repack(d_labels, d_code->constellation().bits_per_symbol(), 8, d_payload);
     const bool intact = open_payload(d_payload, d_header.length, d_header.sequence);
     const uint64_t end = d_demodulator.needed_for(d_pairs);
-    if (!intact && d_samples.has_break(d_demodulator.start(), end)) {
+    if (!intact && cut_by(d_pairs)) {
         d_stats.frames_lost++;
     } else {
         (intact ? d_stats.frames_ok : d_stats.frames_bad)++;
@@ -170,7 +185,7 @@ void frame_receiver::announce(bool intact)
 {
     const channel_report report(d_layout, d_demodulator.channel(), d_samples.antennas());
     d_stats.snr_db = report.snr_db;
-    d_stats.carrier_offset = d_demodulator.carrier_offset();
+    d_stats.carrier_offset = d_carrier_offset;
     d_stats.condition_db = report.condition_db;
     d_listener.on_frame(
         { d_header,
@@ -178,8 +193,8 @@ void frame_receiver::announce(bool intact)
           intact,
           d_payload,
           static_cast<int64_t>(d_demodulator.start() - sample_buffer::origin - d_padding),
-          d_demodulator.carrier_offset(),
-          d_demodulator.clock_offset(),
+          d_carrier_offset,
+          d_clock_offset,
           report,
           d_symbols });
 }

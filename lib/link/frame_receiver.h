@@ -51,11 +51,12 @@ public:
 
     const link_stats& stats() const { return d_stats; }
 
-
 private:
     bool advance();
     void begin_frame(const frame_timing& timing);
     void end_frame();
+    bool cut_by(size_t pair) const;
+    void note_offsets();
     void count_skipped(const frame_header& header);
     void announce(bool intact);
 
@@ -75,6 +76,7 @@ private:
     const code* d_code = nullptr;
     frame_header d_header;
     size_t d_pair = 0, d_pairs = 0;
+    double d_carrier_offset = 0, d_clock_offset = 0; //!< as of its last uncut pair
     bool d_keep_symbols = false;
     std::vector<uint8_t> d_labels, d_payload;
     std::vector<gr_complex> d_symbols;

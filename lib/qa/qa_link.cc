@@ -219,6 +219,28 @@ QA_TEST(link, a_stream_may_start_and_end_exactly_with_its_frames)
              stats.frames_lost);
 }
 
+QA_TEST(link, a_cut_frame_gives_no_false_reading)
+{
+    const burst b(usual(), { 100, 2000 });
+    radio_model model = clear_air();
+    model.carrier_offset = 0.02;
+    const auto received = qa::through_radio(b.samples, model, 35, 1);
+    qa::link_log whole;
+    whole.run(received);
+    for (size_t end = b.starts[1] + 16; end < b.starts[2]; end += 13) {
+        qa::link_log log;
+        log.push(received, SIZE_MAX, 0, end);
+        const link_stats& stats = log.run({});
+        QA_CHECK(stats.bad_headers == 0 && stats.frames_bad == 0 && stats.samples == end,
+                 end);
+        if (end < b.starts[1] + 16 + 640)
+            continue;
+        QA_CHECK(stats.frames_ok + stats.frames_lost == 2, end);
+        QA_CHECK(std::abs(stats.carrier_offset - 0.02) < 1e-4, end);
+        QA_CHECK(log.frames[1].start == whole.frames[1].start, end);
+    }
+}
+
 QA_TEST(link, drops_and_nan_lose_only_the_frames_they_touch)
 {
     std::mt19937 random(3);
