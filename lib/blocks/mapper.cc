@@ -34,7 +34,7 @@ public:
         if (bad > 0 && d_bad.fetch_add(bad) == 0)
             d_logger->warn(
                 "label {:d} is outside 0 to {:d}, and is sent as silence. Packed "
-                "bytes need Repack Bits first. bad_labels() counts any more.",
+                "bytes need Repack Bits first. Repeats are counted in bad_labels().",
                 *std::find_if(labels, labels + count, outside),
                 d_size - 1);
         return count;

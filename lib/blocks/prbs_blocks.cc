@@ -100,6 +100,13 @@ private:
             const std::lock_guard lock(d_mutex);
             d_tracker.flush();
         }
+        const reading r = snapshot();
+        if (!r.locked && r.uncounted > 0)
+            d_logger->warn("the stream ended out of lock, with {:d} of its {:d} bits not "
+                           "counted. Lock needs 4,096 bits at a BER under about 0.1, and "
+                           "the source's order and bits_per_symbol.",
+                           r.uncounted,
+                           r.uncounted + r.total.bits);
         report();
     }
 

@@ -31,6 +31,9 @@ std::string shape_text(const py::array& array);
 //! matrices.
 fading_model fading_from(const py::kwargs& options, int n_rx);
 
+//! Takes 1e6 as well as 1000000, or gives an error that names the argument.
+int64_t count_from(const py::object& value, const char* name);
+
 //! Any whole number from 0 to 2^64 - 1, or an error that says so.
 uint64_t seed_from(const py::object& seed);
 

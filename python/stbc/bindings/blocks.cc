@@ -32,22 +32,24 @@ void bind_blocks(py::module& m)
         m,
         "rayleigh_channel",
         "Flat block fading and noise: two antennas in; n_rx antennas, then CSI, out.")
-        .def(
-            py::init([](double snr_db,
-                        int n_rx,
-                        int64_t coherence,
-                        const py::object& seed,
-                        const py::kwargs& options) {
-                return rayleigh_channel::make(
-                    snr_db, n_rx, coherence, seed_from(seed), fading_from(options, n_rx));
-            }),
-            py::arg("snr_db"),
-            py::arg("n_rx") = 2,
-            py::arg("coherence") = 1,
-            py::arg("seed") = 0,
-            "coherence counts codewords. Seed 0 draws a fresh seed. Further keywords: "
-            "rician_k (a ratio), tx_correlation, rx_correlation, doppler (cycles per "
-            "codeword), csi_error (a variance), matrices (..., n_rx, 2) to replay.")
+        .def(py::init([](double snr_db,
+                         int n_rx,
+                         const py::object& coherence,
+                         const py::object& seed,
+                         const py::kwargs& options) {
+                 return rayleigh_channel::make(snr_db,
+                                               n_rx,
+                                               count_from(coherence, "coherence"),
+                                               seed_from(seed),
+                                               fading_from(options, n_rx));
+             }),
+             py::arg("snr_db"),
+             py::arg("n_rx") = 2,
+             py::arg("coherence") = 1,
+             py::arg("seed") = 0,
+             "coherence counts codewords. Seed 0 draws a fresh seed. Further keywords: "
+             "rician_k (a ratio), tx_correlation, rx_correlation, doppler (cycles per "
+             "codeword), csi_error (a variance), matrices (..., n_rx, 2) to replay.")
         .def("set_snr_db",
              &rayleigh_channel::set_snr_db,
              py::arg("snr_db"),
@@ -106,7 +108,10 @@ void bind_blocks(py::module& m)
         "prbs_checker",
         "Locks to a prbs_source's labels by itself and counts their "
         "errors. Reports on the port 'stats'.")
-        .def(py::init(&prbs_checker::make),
+        .def(py::init([](int bits_per_symbol, int order, const py::object& window) {
+                 return prbs_checker::make(
+                     bits_per_symbol, order, count_from(window, "window"));
+             }),
              py::arg("bits_per_symbol"),
              py::arg("order") = 31,
              py::arg("window") = 1000000)

@@ -25,10 +25,25 @@ code from_matrices(const py::object& source, const constellation& points)
     return { sets[0], sets[1], points };
 }
 
+//! A number, or [re, im] as in the JSON of gr_stbc design.
+std::optional<complex> coefficient_from(const py::object& r)
+{
+    if (r.is_none())
+        return std::nullopt;
+    const dense<complex> given = numeric_array(r, "r");
+    const complex* parts = given.data();
+    if (given.size() == 1)
+        return parts[0];
+    if (given.size() == 2 && parts[0].imag() == 0 && parts[1].imag() == 0)
+        return complex(parts[0].real(), parts[1].real());
+    throw py::value_error("r must be a complex number, or the pair [re, im]");
+}
+
 code make_code(const py::object& source,
                const py::object& any_points,
-               std::optional<complex> r)
+               const py::object& any_r)
 {
+    const std::optional<complex> r = coefficient_from(any_r);
     const auto points = py::type::of<constellation>()(any_points).cast<constellation>();
     std::optional<code> result;
     std::string name, warning;

@@ -17,6 +17,19 @@ py::array numeric_array(const py::object& value, const char* name, const char* k
 
 std::string shape_text(const py::array& array) { return py::str(array.attr("shape")); }
 
+int64_t count_from(const py::object& value, const char* name)
+{
+    try {
+        const py::int_ whole(value);
+        if (whole.equal(value))
+            return whole.cast<int64_t>();
+    } catch (const std::exception&) {
+        // It is reported below.
+    }
+    throw py::value_error(
+        py::str("{} must be a whole number under 2**63, not {!r}").format(name, value));
+}
+
 uint64_t seed_from(const py::object& seed)
 {
     try {

@@ -63,14 +63,14 @@ void bind_simulation(py::module& m)
                          double snr_db,
                          const py::object& seed,
                          int n_rx,
-                         int64_t coherence,
+                         const py::object& coherence,
                          bool importance,
                          const py::kwargs& options) {
                  return std::make_unique<simulation>(code,
                                                      snr_db,
                                                      seed_from(seed),
                                                      n_rx,
-                                                     coherence,
+                                                     count_from(coherence, "coherence"),
                                                      fading_from(options, n_rx),
                                                      importance);
              }),

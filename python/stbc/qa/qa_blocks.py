@@ -181,6 +181,8 @@ def test_labels_out_of_range_are_counted_and_logged_once(capfd):
     (lambda: stbc.rayleigh_channel(np.nan), "snr_db"),
     (lambda: stbc.rayleigh_channel(1, -1), "n_rx"),
     (lambda: stbc.rayleigh_channel(1, coherence=0), "coherence"),
+    (lambda: stbc.rayleigh_channel(1, coherence=2.5), "coherence must be a whole number"),
+    (lambda: stbc.prbs_checker(4, window=np.inf), "window must be a whole number"),
     (lambda: stbc.rayleigh_channel(1, seed=-1), "seed"),
     (lambda: stbc.rayleigh_channel(1, doppler=2), "doppler"),
     (lambda: stbc.rayleigh_channel(1, dopler=0.1), "unknown keyword 'dopler'"),

@@ -158,6 +158,8 @@ Y = np.ones((3, 2, 2))
     (lambda: stbc.constellation(None), "numbers"),
     (lambda: stbc.code("rgy", "qam4", r=0.5), r"\|r\| must be 1"),
     (lambda: stbc.code("rgy", "qam4", r=np.nan), r"\|r\| must be 1"),
+    (lambda: stbc.code("rgy", "qam4", r=[1, 0, 0]), "or the pair"),
+    (lambda: stbc.code("rgy", "qam4", r="1"), "r must"),
     (lambda: stbc.code("golden", "qam4", r=1), "no coefficient"),
     (lambda: stbc.code(np.ones((2, 2, 2)), "qam4"), "dependent"),
     (lambda: stbc.code(np.ones((5, 2, 2)), "qam4"), "1 to 4"),
@@ -176,3 +178,7 @@ Y = np.ones((3, 2, 2))
 def test_bad_input_names_its_cause(call, text):
     with pytest.raises((ValueError, TypeError), match=text):
         call()
+
+
+def test_r_may_be_a_pair():
+    assert stbc.code("rgy", "qam4", r=[0.8, 0.6]).r() == pytest.approx(0.8 + 0.6j)

@@ -34,7 +34,7 @@ def test_checker_locks_counts_and_locks_again(most):
     labels[10000:20000:10] ^= 5
     labels[85000::100] ^= 8
     stream = np.concatenate([np.zeros(555, np.uint8), labels[1234:40000], labels[40007:]])
-    checker = stbc.prbs_checker(4, window=40000)
+    checker = stbc.prbs_checker(4, window=4e4)
     reports, = run_block(checker, [stream], [], most, listen=["stats"])
     last = reports[-1]
     assert (last["locked"], last["slips"], last["errors"], last["window_errors"]) == (
@@ -46,7 +46,8 @@ def test_checker_locks_counts_and_locks_again(most):
         True, 1, last["bits"], 2050, last["window_bits"], 50)
 
 
-def test_checker_does_not_lock_to_another_order():
+def test_checker_does_not_lock_to_another_order_and_says_so(capfd):
     checker = stbc.prbs_checker(4, 23)
     run_block(checker, [prbs(4, 100000)], [])
     assert not checker.locked() and checker.bits() == 0
+    assert "".join(capfd.readouterr()).count("400000 of its 400000 bits not counted") == 1
