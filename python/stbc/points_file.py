@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -110,6 +111,13 @@ def _points(rows: dict[int, Row], header: str) -> dict[int, complex]:
     return {n: complex(row[re_at].real, row[im_at].real) for n, row in rows.items()}
 
 
+def _resembles_a_point(line: str) -> bool:
+    """Whether a line is more like a mistyped point, such as '1,l', than a title."""
+    fields = re.split(r"[\s,;]+", line)
+    return (len(fields) <= 3 and any(re.fullmatch(r"[+-]?[\d.]+", field) for field in fields)
+            and not re.search(r"[^\W\d_]{3}", line))
+
+
 def _parse(text: str) -> list[complex]:
     version = re.search(r"^# gr-stbc points, version (\d+)", text, re.MULTILINE)
     if version and int(version[1]) > FORMAT_VERSION:
@@ -131,6 +139,9 @@ def _parse(text: str) -> list[complex]:
         note = f"; {above[-1][:40]!r} above them was taken as a header" if above else ""
         raise ValueError(f"lines {min(rows)} to {max(rows)} hold {len(points)} points, but a "
                          f"constellation needs a power of two from 2 to 256{note}")
+    for number, line in lines.items():
+        if number < min(rows) and _resembles_a_point(line):
+            warnings.warn(f"line {number} of the points, {line[:40]!r}, was taken as a header")
     return list(points.values())
 
 

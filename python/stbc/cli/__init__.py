@@ -24,8 +24,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gr_stbc {core.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__,
-                                      allow_abbrev=False)
+        command = commands.add_parser(name, help=module.__doc__.replace("%", "%%"),
+                                      description=module.__doc__, allow_abbrev=False)
         module.add_arguments(command)
         command.add_argument("--json", action="store_true",
                              help="print one JSON object, and nothing else, on standard output")
@@ -34,11 +34,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _attach_negatives(arguments: Sequence[str]) -> list[str]:
-    """argparse would take the value in '--snr -5:5:20' for an option."""
+def _attach_numbers(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the value in '--snr -5:5:20' for an option, and not '--snr -5 0'."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", argument):
+        last = joined[-1] if joined else ""
+        if re.match("--(snr|ebn0)(=|$)", last) and re.match(r"[-+\u2212]?[\d.]", argument):
+            joined[-1] = last.rstrip(",") + ("," if "=" in last else "=") + argument
+        elif re.fullmatch(r"--[\w-]+", last) and re.match(r"-[\d.]", argument):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -57,8 +60,12 @@ def _warn(message: Warning | str, *details: Any, **more: Any) -> None:
 
 
 def main() -> int:
-    options = build_parser().parse_args(_attach_negatives(sys.argv[1:]))
     warnings.showwarning = _warn
+    parser = build_parser()
+    if len(sys.argv) == 1:
+        parser.print_help(sys.stderr)
+        return 2
+    options = parser.parse_args(_attach_numbers(sys.argv[1:]))
     # A batch system's notice is handled as Ctrl-C is.
     for notice in (signal.SIGINT, signal.SIGTERM):
         signal.signal(notice, signal.default_int_handler)

@@ -2,12 +2,17 @@
 """Measure bit error rates by simulation, with 95% intervals."""
 
 import argparse
+import math
 import os
 import secrets
 import sys
+import warnings
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import plots
 from .. import stbc_python as core
@@ -21,6 +26,7 @@ from ..sweep.team import Ranks, assemble
 from .figures import PlotTarget, add_plot
 from .values import CODE_HELP, DEFAULT, POINTS_HELP, add_r, levels, real, report, whole
 
+_USUAL_SNR = "6:3:33"
 _FADING = {
     "rician_k": "line-of-sight over scattered power, as a ratio",
     "tx_correlation": "between the transmit antennas, from -1 to 1",
@@ -38,10 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help=f"one or more of {POINTS_HELP} (default: grid-apsk16)")
     add_r(what)
     axis = what.add_mutually_exclusive_group()
-    axis.add_argument("--snr", type=levels, default="6:3:33", metavar="DB",
-                      help="per receive antenna: a number, a comma list or start:step:stop"
-                           + DEFAULT)
-    axis.add_argument("--ebn0", type=levels, metavar="DB", help="the same, as Eb/N0")
+    axis.add_argument("--snr", type=levels, action="extend", metavar="DB",
+                      help="per receive antenna: a number, a list or start:step:stop "
+                           f"(default: {_USUAL_SNR})")
+    axis.add_argument("--ebn0", type=levels, action="extend", metavar="DB",
+                      help="the same, as Eb/N0")
 
     channel = parser.add_argument_group("the channel, which is Rayleigh unless changed here")
     channel.add_argument("--n-rx", type=whole(1, 4), metavar="N",
@@ -59,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     stop.add_argument("--min-errors", type=whole(0), metavar="N",
                       help="codeword errors; 0 turns this off (default: 200, or 1000 effective "
                            "errors with --importance, or off with --precision)")
-    stop.add_argument("--precision", type=real(1e-6, 10), metavar="X",
+    stop.add_argument("--precision", type=real(1e-6, 1), metavar="X",
                       help="half the interval over the BER: 0.1 asks for about 10%%")
     stop.add_argument("--max-codewords", type=whole(1), default="1e8", metavar="N",
                       help="codewords" + DEFAULT)
@@ -91,20 +98,30 @@ def _schemes(options: argparse.Namespace) -> list[Scheme]:
     return list({(s.code_label, s.points_label): s for s in schemes}.values())
 
 
+def _measured(path: Path) -> NDArray[Any]:
+    matrices = load_array(path)
+    power = float(np.mean(np.abs(matrices.astype(complex)) ** 2)) if matrices.size else 1
+    if 0 < power < 0.9 or 1.1 < power < math.inf:
+        warnings.warn(f"the gains in {path} have mean power {power:.3g} and are used as they are, "
+                      f"so add {10 * math.log10(power):.1f} dB to each SNR for the true one")
+    return matrices
+
+
 def _settings(options: argparse.Namespace, store: Store | None) -> Settings:
     fading: dict[str, Any] = {name: getattr(options, name)
                               for name in _FADING if getattr(options, name)}
     n_rx = options.n_rx or 2
     if options.channel_file:
-        matrices = fading["matrices"] = load_array(options.channel_file)
+        matrices = fading["matrices"] = _measured(options.channel_file)
         if matrices.ndim >= 2 and 1 <= matrices.shape[-2] <= 4:
             n_rx = options.n_rx or matrices.shape[-2]
     min_errors = options.min_errors
     if min_errors is None and not options.precision:
         min_errors = 1000 if options.importance else 200
     saved_seed = store.earlier["parameters"]["seed"] if store and store.earlier else 0
+    swept = list(dict.fromkeys(options.ebn0 or options.snr or levels(_USUAL_SNR)))
     return Settings(
-        _schemes(options), options.ebn0 or options.snr, "ebn0_db" if options.ebn0 else "snr_db",
+        _schemes(options), swept, "ebn0_db" if options.ebn0 else "snr_db",
         n_rx, options.coherence, options.importance, fading,
         StopRule(min_errors or None, options.precision, options.max_codewords, options.max_time),
         options.seed or saved_seed or 1 + secrets.randbelow(10**9))
@@ -119,6 +136,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         stack.enter_context(closing(team))
         if options.json and options.csv:
             raise ValueError("choose --json or --csv, not both")
+        if options.output and options.output.suffix.lower() in (".png", ".svg", ".pdf"):
+            raise ValueError("--output saves results as .json or .csv; for a picture use "
+                             f"--plot {options.output}")
         target = None if options.plot is None else PlotTarget(options)
         store = stack.enter_context(closing(Store(options.output))) if options.output else None
         settings = _settings(options, store)

@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--n-rx", type=whole(1, 2), default=2, metavar="N",
                         help="the USRP's channels" + DEFAULT)
     parser.add_argument("--timeout", type=real(1e-3), default=5, metavar="SECONDS",
-                        help="on a USRP, stop this long after the last frame" + DEFAULT)
+                        help="on a USRP, once frames have come, stop this long after the last"
+                             + DEFAULT)
     add_radio_options(parser, "one or two recordings: raw cf32, or SigMF (cf32_le, ci16_le)")
     add_scheme(parser.add_argument_group(
         "only if the transmitter uses its own points, r or matrices"))
@@ -44,6 +45,17 @@ def _status(stats: dict[str, Any]) -> str:
             f"{stats['frames_ok']} ok, {stats['frames_bad']} bad, {stats['frames_lost']} lost; "
             f"SNR {stats['snr_db']:.1f} dB, condition {stats['condition_db']:.0f} dB")
     return text + (f", BER {stats['errors'] / stats['bits']:.2e}" if stats["bits"] else "")
+
+
+def _advice(stats: dict[str, Any]) -> str:
+    """Why no frame was decoded."""
+    if stats["frames_lost"] and stats["bad_headers"]:
+        return "give rx the transmitter's --code, --constellation and --r"
+    if stats["frames_lost"]:
+        return "each was cut short by missing samples"
+    if stats["snr_db"] is not None:
+        return "the transmitter was heard, but sent only idle frames"
+    return "check --fft-len, the frequency, the rate and the gains"
 
 
 def _listen(rx: Any, running: Running, pieces: PieceSink | None,
@@ -78,6 +90,9 @@ def _account(assembler: Assembler, facts: dict[str, Any]) -> list[str]:
     if assembler.foreign:
         print(f"gr_stbc: warning: {assembler.foreign} frames were no part of the first file "
               "heard, and were ignored", file=sys.stderr)
+    if assembler.kept:
+        print(f"gr_stbc: the earlier file of that name is kept as {assembler.kept}",
+              file=sys.stderr)
     if not assembler.received:
         facts["frames_lost"] += facts["frames_bad"]
         return ["no part of a file arrived, so nothing was written"]
@@ -101,7 +116,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
             raise ValueError("--duration is for --usrp; IQ files are read to their end")
         recordings = [Recording.at(path) for path in options.iq]
         for r in recordings:
-            require_distinct([options.output, r.data, r.meta])
+            require_distinct([("--output", options.output), ("--iq", r.data), ("--iq", r.meta)])
         reader = Reader(recordings, options.trim)
         source, antennas = RecordingSource(reader), reader.antennas
         fft_len = fft_len or reader.fft_len
@@ -127,8 +142,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     facts = rx.stats()
     problems = [fault] if fault else []
     if not facts["frames_ok"] + facts["frames_bad"]:
-        problems.append("no frames were decoded: check --fft-len, the frequency, the rate and "
-                        "the gains")
+        problems.append(f"no frames were decoded: {_advice(facts)}")
     if pieces:
         pieces.drain()
         if pieces.error:

@@ -3,6 +3,7 @@
 
 import argparse
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
@@ -48,7 +49,8 @@ def _recordings(options: argparse.Namespace) -> list[Recording]:
     recordings = [Recording.at(path) for path in options.iq]
     if len(recordings) != 2 and not (len(recordings) == 1 and recordings[0].meta):
         raise ValueError("--iq needs two files, one for each antenna, or one SigMF file")
-    require_distinct([options.input] + [path for r in recordings for path in (r.data, r.meta)])
+    require_distinct([("--input", options.input)]
+                     + [("--iq", path) for r in recordings for path in (r.data, r.meta)])
     for r in recordings:
         if r.meta is None and options.datatype != "cf32_le":
             raise ValueError(f"{r.data} would be raw, which is always cf32; for "
@@ -79,6 +81,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         raise ValueError("--frames is for --pattern; a file takes as many as it needs")
     if options.duration and not options.pattern:
         raise ValueError("--duration is for --pattern; a file takes as long as it needs")
+    if options.repeat > 1 and options.pattern:
+        raise ValueError("--repeat is for --input; for more of the pattern use --frames")
+    warnings.filterwarnings("ignore", ".*full diversity")  # link_tx logs it.
     code = Scheme.find(options.code, options.constellation, options.r).build()
     pdus = None
     if options.input:

@@ -4,6 +4,7 @@
 import argparse
 import json
 import math
+import warnings
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any, TextIO
@@ -63,8 +64,10 @@ def levels(text: str) -> list[float]:
                 f"{item!r} is an empty range; the order is start:step:stop")
         if len(found) + (stop - start) / step >= _MAX_LEVELS:
             raise argparse.ArgumentTypeError(f"a sweep has at most {_MAX_LEVELS} levels")
+        if 0 < abs(stop - start) < abs(step):
+            warnings.warn(f"{item} is the one level {start}; the order is start:step:stop")
         found += [start + i * step for i in range(int((stop - start) / step) + 1)]
-    return list(dict.fromkeys(map(float, found)))
+    return list(map(float, found))
 
 
 CODE_HELP = f"{', '.join(core.code.names())}, or a .npy file of dispersion matrices"

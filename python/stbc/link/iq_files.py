@@ -82,13 +82,15 @@ class Recording:
                 "annotations": []}, indent=1) + "\n")
 
 
-def require_distinct(paths: Sequence[Path | None]) -> None:
-    named = [path for path in paths if path]
-    for i, path in enumerate(named):
-        for other in named[:i]:
+def require_distinct(paths: Sequence[tuple[str, Path | None]]) -> None:
+    """Each path comes after the option that gave it."""
+    named = [(option, path) for option, path in paths if path]
+    for i, (option, path) in enumerate(named):
+        for earlier, other in named[:i]:
             if path.resolve() == other.resolve() or (
                     path.exists() and other.exists() and path.samefile(other)):
-                raise ValueError(f"{other} and {path} are the same file")
+                raise ValueError(f"{earlier} {other} and {option} {path} are the same file, so "
+                                 "one would overwrite the other")
 
 
 class Reader:

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A file as a series of PDUs, each of which says where it belongs."""
 
+import itertools
+import os
+import shutil
 import struct
 import zlib
 from collections.abc import Iterator
@@ -37,19 +40,26 @@ def pieces(data: bytes, piece: int) -> Iterator[bytes]:
                + data[number * piece:(number + 1) * piece])
 
 
+def _unused_beside(path: Path, ending: str) -> Path:
+    names = (Path(f"{path}.{ending}{n if n > 1 else ''}") for n in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
 class Assembler:
     """Writes the first file that it hears of. Bytes that never come are left zero.
 
-    The output is not touched until a piece arrives.
+    The output is not touched until a piece arrives. If it holds a file already, pieces go
+    to a draft beside it, and close() discards that file only for a whole one.
     """
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path = self._draft = path.resolve()
         self._file: BinaryIO | None = None
         self._identity = (0, 0, 1)  # CRC, size, bytes per piece
         self._have = bytearray()
         self.received = 0
         self.foreign = 0  # PDUs of another file, or of none
+        self.kept: Path | None = None  # where close() moved the earlier file
 
     @property
     def size(self) -> int:
@@ -79,7 +89,11 @@ class Assembler:
         if self._file is None:
             self._identity = crc, size, piece
             self._have = bytearray(_piece_count(size, piece))
-            self._file = open(self._path, "w+b", buffering=0)
+            if self._path.exists() and self._path.stat().st_size:
+                self._draft = _unused_beside(self._path, "part")
+            self._file = open(self._draft, "w+b", buffering=0)
+            if self._draft != self._path:
+                shutil.copymode(self._path, self._draft)
             self._file.truncate(size)
         if not self._have[number]:
             self._file.seek(number * piece)
@@ -106,4 +120,9 @@ class Assembler:
             crc = 0
             while part := file.read(1 << 20):
                 crc = zlib.crc32(part, crc)
-        return self.complete and crc == self._identity[0]
+        intact = self.complete and crc == self._identity[0]
+        if self._draft != self._path:
+            if not intact and self._path.exists():
+                self.kept = self._path.rename(_unused_beside(self._path, "old"))
+            self._draft.replace(self._path)
+        return intact

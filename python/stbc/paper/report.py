@@ -66,4 +66,5 @@ def markdown(results: dict[str, Any]) -> str:
                  _number(row["final_slope"], ".1f"), _parting(row)]
                 for row in results["curves"])),
         "The slope is in decades per 10 dB over a curve's last 6 dB; full diversity tends to 4. "
-        "The last\ncolumn gives the SNR from which the two 95% intervals stay apart.\n"])
+        "The last\ncolumn gives the SNR from which the two 95% intervals stay apart. The "
+        "sweeps start at 6 dB.\n"])

@@ -125,6 +125,7 @@ def test_files_give_channels_and_codes():
                     "--snr 9.0309 --min-errors 20000 --seed 1")["points"]
     # Half the power arrives, so the BER is Q(2).
     assert points[0]["ber"] == points[1]["ber"] == pytest.approx(0.02275, rel=0.03)
+    assert "add -3.0 dB" in command("ber --channel-file h.npy --snr 0").stderr
     Path("bad.npy").write_text("text")
     assert "not a whole .npy" in refusal("ber --channel-file bad.npy")
     assert "shape" in refusal("ber --channel-file h.npy --n-rx 2")
@@ -137,10 +138,25 @@ def test_csv_and_plots_keep_the_users_text_as_text():
                    name, "--plot first.svg")
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
     assert [row["constellation"] for row in rows] == [f"'{name}"] * 2
+    Path("rows.csv").write_text(done.stdout)
+    assert "needs JSON" in refusal("plot rows.csv")
     assert str(name) in Path("first.svg").read_text().replace("\\$", "$")
     for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         command(f"plot out.json -o plot.{kind} --title $\\bad{{$ --label _$x --x ebn0")
         assert Path(f"plot.{kind}").read_bytes().startswith(start)
+
+
+def test_help_lists_the_commands_and_their_options():
+    names = ["ber", "plot", "design", "paper", "tx", "rx", "info"]
+    for text in (command("--help").stdout, refusal()):
+        assert all(f"\n    {name} " in text for name in names) and "95% " in text
+    assert all("--json" in command(name, "--help").stdout for name in names)
+
+
+def test_levels_may_be_given_in_any_of_several_ways():
+    for levels in ("-5,0,5", "-5 0 5", "-5, 0, 5", "-5:5:0 --snr 5,0"):
+        assert [p["snr_db"] for p in answer("ber --snr", levels)["points"]] == [-5, 0, 5]
+    assert "the one level 0; the order is" in command("ber --snr 0:20:2").stderr
 
 
 def test_the_back_end_can_be_seen_and_forced():
@@ -159,6 +175,7 @@ def test_the_back_end_can_be_seen_and_forced():
     ("--n-rx 5", "1 to 4"), ("--jobs 0", "whole number"), ("--r 2", "|r|"),
     ("--code golden --r 1", "no coefficient"), ("--importance --doppler 0.1", "plain Rayleigh"),
     ("--coherence 1e9", "at most"), ("--plot x.bmp", ".png"), ("--output no/x.json", "folder"),
+    ("--precision 5", "to 1, not 5"), ("--output x.png", "use --plot x.png"),
 ])
 def test_bad_options_name_their_cause(arguments, text):
     assert text in refusal("ber", arguments)

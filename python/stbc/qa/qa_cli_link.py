@@ -67,7 +67,8 @@ def test_version_1_recordings_still_open():
 def test_one_antenna_is_enough_and_own_points_must_be_given():
     stbc.save_points("own.csv", [1, 1j, -1, -2j])
     command("tx --input in.bin --constellation own.csv", RAW)
-    assert "not given" in command("rx --output out.bin", RAW, status=1).stderr
+    log = command("rx --output out.bin", RAW, status=1).stderr
+    assert "not given" in log and "give rx the transmitter's --code" in log
     assert not Path("out.bin").exists()
     command("rx --output out.bin --constellation own.csv --iq b.cf32")
     assert received() == DATA
@@ -78,6 +79,20 @@ def test_lost_frames_are_listed_and_the_rest_kept():
     cut(np.r_[:1000, 33000:39000, -1000:0])
     result = check_partial(command("rx --output out.bin --json", RAW, status=1))
     assert result["missing"] == [[0, 1499], [15000, 19499], [58500, 59999]]
+
+
+def test_only_a_whole_file_replaces_an_earlier_one():
+    command("tx --input in.bin", RAW)
+    Path("out.bin").write_text("replaced")
+    command("rx --output out.bin", RAW)
+    assert received() == DATA and not list(Path().glob("out.bin.*"))
+    cut(np.r_[33000:39000])
+    for kept in ("out.bin.old", "out.bin.old2"):
+        earlier = received()
+        done = command("rx --output out.bin --json", RAW, status=1)
+        check_partial(done)
+        assert kept in done.stderr and Path(kept).read_bytes() == earlier
+    assert Path("out.bin.old").read_bytes() == DATA and not list(Path().glob("*.part*"))
 
 
 def test_a_repeat_fills_the_gaps():
@@ -95,7 +110,8 @@ def test_the_pattern_gives_a_ber():
 def test_bad_files_are_explained_and_nothing_is_overwritten():
     command("tx --input in.bin", RAW)
     assert "same file" in refusal("tx --input in.bin --iq in.bin b.cf32")
-    assert "same file" in refusal("rx --output a.cf32", RAW)
+    assert "--output a.cf32 and --iq a.cf32 are the same" in refusal("rx --output a.cf32", RAW)
+    assert "--repeat is for --input" in refusal("tx --pattern --repeat 2", RAW)
     assert "two files" in refusal("tx --input in.bin --iq a.cf32")
     assert "No space left" in refusal("tx --input in.bin --iq /dev/full c.cf32")
     assert "nope: No such file" in refusal("tx --input nope", RAW)

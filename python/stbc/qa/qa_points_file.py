@@ -45,6 +45,12 @@ def test_what_cannot_be_read_is_named(content, text):
         load(content)
 
 
+def test_a_header_that_may_be_a_mistyped_point_gets_a_warning(recwarn):
+    assert load("16 QAM\nI,Q\n" + PLAIN) == POINTS and not recwarn
+    with pytest.warns(UserWarning, match="line 1 .*'1,l'"):
+        assert load("1,l\n" + PLAIN) == POINTS
+
+
 def test_saved_points_come_back_exactly():
     points = stbc.constellation("apsk32").points()
     stbc.save_points("saved.csv", points)

@@ -5,6 +5,7 @@ import csv
 import fcntl
 import io
 import json
+import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -31,17 +32,24 @@ def csv_line(values: Iterable[Any]) -> str:
     return line.getvalue().removesuffix("\r\n") + "\n"
 
 
+def _brief(value: Any) -> str:
+    return textwrap.shorten(json.dumps(value), 80, placeholder=" ...")
+
+
 def _require(record: dict[str, Any], keys: Iterable[str], kind: _Kind) -> None:
     name, fits = kind
     for key in keys:
         if not fits(record[key]):
-            raise ValueError(f"{key} is {json.dumps(record[key])[:40]}, and must be {name}")
+            raise ValueError(f"{key} is {_brief(record[key])}, and must be {name}")
 
 
 def load_results(path: Path) -> dict[str, Any]:
     """Reads and checks what `gr_stbc ber` saved or printed as JSON."""
+    raw = path.read_bytes()
+    if raw.startswith(",".join(CSV_COLUMNS).encode()):
+        raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
     try:
-        results: dict[str, Any] = json.loads(path.read_bytes())
+        results: dict[str, Any] = json.loads(raw)
         if results["format"] != FORMAT:
             raise KeyError("format")
         _require(results, ["format_version"], _COUNT)
@@ -96,8 +104,7 @@ class Store:
 
     def require_same(self, parameters: dict[str, Any]) -> None:
         old = self.earlier["parameters"] if self.earlier else parameters
-        changes = [f"{key} is {json.dumps(old.get(key))[:80]} there and "
-                   f"{json.dumps(parameters.get(key))[:80]} here"
+        changes = [f"{key} is {_brief(old.get(key))} there and {_brief(parameters.get(key))} here"
                    for key in {**old, **parameters} if old.get(key) != parameters.get(key)]
         if changes:
             raise ValueError(f"{self.path} holds a sweep with different parameters, and is left "
