@@ -20,7 +20,9 @@ _COMPLEX = re.compile(rf"[+-]?{_NUMBER}|(?:[+-]?{_NUMBER}[+-]|[+-])?{_NUMBER}?j"
 _SEPARATORS = (",", ";", "\t", r"\s+", r"\|", "\n")
 _REAL = {"re", "real", "i", "x", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "q", "y", "quadrature"}
-_POLAR = {"angle", "phase", "theta", "arg", "radius", "magnitude", "amplitude", "mag"}
+_POLAR = {"angle", "phase", "theta", "phi", "arg", "deg", "degrees", "radius", "r", "rho",
+          "magnitude", "amplitude", "mag", "amp", "abs"}
+_LABEL = {"label", "index", "idx"}
 
 Row = list[complex]
 
@@ -89,16 +91,23 @@ def _table(lines: dict[int, str]) -> dict[int, Row]:
     return rows
 
 
+def _words(header: str) -> list[str]:
+    return re.findall(r"[a-z]+", re.sub(r"in[- _]phase", "inphase", header.lower()))
+
+
 def _points(rows: dict[int, Row], header: str) -> dict[int, complex]:
     """The points by line, in label order."""
-    words = re.findall(r"[a-z]+", re.sub(r"in[- _]phase", "inphase", header))
+    words = _words(header)
     width = len(next(iter(rows.values())))
-    labelled = width == 3 or (width == 2 and any(row[1].imag for row in rows.values()))
+    named = [i for i, word in enumerate(words) if word in _LABEL and len(words) == width > 1]
+    labelled = bool(named) or width == 3 or (width == 2 and any(r[1].imag for r in rows.values()))
     if labelled:
-        if sorted(row[0].real for row in rows.values()) != list(range(len(rows))):
-            raise ValueError(f"from line {min(rows)}, the first of {width} columns must hold "
-                             f"the labels 0 to {len(rows) - 1}")
-        rows = {n: rows[n][1:] for n in sorted(rows, key=lambda n: rows[n][0].real)}
+        at = named[0] if named else 0
+        if sorted(row[at].real for row in rows.values()) != list(range(len(rows))):
+            raise ValueError(f"from line {min(rows)}, column {at + 1} of {width} must hold the "
+                             f"labels 0 to {len(rows) - 1}")
+        rows = {n: rows[n][:at] + rows[n][at + 1:]
+                for n in sorted(rows, key=lambda n: rows[n][at].real)}
     axes = [word in _REAL for word in words if word in _REAL | _IMAGINARY]
     if width == 1 and sorted(axes) == [False, True] and not any(r[0].imag for r in rows.values()):
         raise ValueError(f"the header {header!r} names two columns, but line {min(rows)} has one")
@@ -122,19 +131,24 @@ def _parse(text: str) -> list[complex]:
     version = re.search(r"^# gr-stbc points, version (\d+)", text, re.MULTILINE)
     if version and int(version[1]) > FORMAT_VERSION:
         raise ValueError(f"it is of format version {version[1]}; upgrade gr-stbc to read it")
-    tidied = map(_tidy, re.split(r"\r*\n|\r", text))
-    lines = {n: line for n, line in enumerate(tidied, 1) if line.strip("\"' \t,;")}
+    # pandas heads unnamed columns with their numbers.
+    raw = re.split(r"\r*\n|\r", re.sub(r"\A,0(,1)?(?=\r?\n0,)", "", text))
+    lines = {n: line for n, line in enumerate(map(_tidy, raw), 1) if line.strip("\"' \t,;")}
     if len(lines) > 1000 or any(len(line) > 1000 for line in lines.values()):
         raise ValueError("it is too long; give up to 256 points, one to a line")
     rows = _table(lines)
     above = [line for n, line in lines.items() if n < min(rows)]
-    points = _points(rows, above[-1] if above else "")
+    # numpy.savetxt writes its header as a comment.
+    comment = raw[min(rows) - 2] if min(rows) > 1 else ""
+    names_columns = set(_words(comment)) <= _REAL | _IMAGINARY | _POLAR | _LABEL
+    points = _points(rows, above[-1] if above else comment if names_columns else "")
     seen: dict[complex, int] = {}
     for number, point in points.items():
         if not cmath.isfinite(point):
             raise ValueError(f"the point on line {number} is not finite")
         if seen.setdefault(point, number) != number:
-            raise ValueError(f"the point on line {number} is a duplicate of line {seen[point]}")
+            raise ValueError(f"the point on line {number}, read as {point:g}, is a duplicate of "
+                             f"line {seen[point]}")
     if len(points) not in [2**bits for bits in range(1, 9)]:
         note = f"; {above[-1][:40]!r} above them was taken as a header" if above else ""
         raise ValueError(f"lines {min(rows)} to {max(rows)} hold {len(points)} points, but a "

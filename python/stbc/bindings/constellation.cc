@@ -24,6 +24,17 @@ constellation from_anything(const py::object& source)
         std::vector<std::complex<double>>(points.data(), points.data() + points.size()));
 }
 
+//! Lets a function of a constellation take a name or points too. It runs without the GIL.
+template <class Result, class... Rest>
+auto on_anything(Result (*function)(const constellation&, Rest...))
+{
+    return [function](const py::object& source, Rest... rest) {
+        const constellation points = from_anything(source);
+        const py::gil_scoped_release unlocked;
+        return function(points, rest...);
+    };
+}
+
 void bind_designer(py::module& m)
 {
     const py::call_guard<py::gil_scoped_release> unlocked;
@@ -37,18 +48,16 @@ void bind_designer(py::module& m)
         .def_readonly(
             "case1_gain", &coefficient_design::case1_gain, "What it promises there.");
     m.def("optimise_r",
-          &optimise_r,
+          on_anything(&optimise_r),
           py::arg("constellation"),
-          unlocked,
           "The coefficient of 'rgy' with the highest coding gain on this constellation.");
     m.def("gain_curve",
-          &gain_curve,
+          on_anything(&gain_curve),
           py::arg("constellation"),
           py::arg("t"),
-          unlocked,
           "The coding gain of 'rgy' at each t = Re r - Im r in [0, sqrt 2].");
     m.def("grid_step",
-          &grid_step,
+          on_anything(&grid_step),
           py::arg("constellation"),
           "The step of the square grid that holds the points, or None.");
     m.def("grid_apsk",
@@ -57,9 +66,8 @@ void bind_designer(py::module& m)
           unlocked,
           "The points m + jn with m*m + n*n in rings, with searched labels.");
     m.def("search_labels",
-          &search_labels,
+          on_anything(&search_labels),
           py::arg("constellation"),
-          unlocked,
           "The same points, ordered for few bit errors between neighbours.");
 }
 

@@ -182,3 +182,9 @@ def test_bad_input_names_its_cause(call, text):
 
 def test_r_may_be_a_pair():
     assert stbc.code("rgy", "qam4", r=[0.8, 0.6]).r() == pytest.approx(0.8 + 0.6j)
+
+
+def test_the_designer_takes_names_and_lists_of_points():
+    assert stbc.grid_step([1, 1j, -1, -1j]) == pytest.approx(2**0.5)
+    assert stbc.optimise_r("qam16").method == "grid" and len(stbc.search_labels([1, -1])) == 2
+    assert stbc.gain_curve("qam4", [0.5]) == pytest.approx([2])

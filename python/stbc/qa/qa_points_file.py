@@ -25,6 +25,9 @@ def load(content):
     "(0.5, 0.25)\n(-1.5, 1)\n(0, -2)\n(3, 0)\n",
     "0,5+0,25i\n-1,5+1i\n-2i\n3\n", "0.5+j0.25\n-1.5+j1\n-j2\n3\n",
     ",re,im\n3,3,0\n0,0.5,0.25\n1,-1.5,1\n2,0,-2\n", "0,0.5+0.25j\n1,-1.5+1j\n2,-2j\n3,3\n",
+    ",0,1\n0,0.5,0.25\n1,-1.5,1\n2,0,-2\n3,3,0\n", ",0\n0,(0.5+0.25j)\n1,(-1.5+1j)\n2,-2j\n3,3\n",
+    "I,Q,label\n3,0,3\n0.5,0.25,0\n-1.5,1,1\n0,-2,2\n", "# Q I\n0.25 0.5\n1 -1.5\n-2 0\n0 3\n",
+    "# y is not x here\n" + PLAIN,
 ])
 def test_every_way_of_saving_reads_alike(content):
     assert load(content) == POINTS
@@ -37,12 +40,17 @@ def test_every_way_of_saving_reads_alike(content):
     (PLAIN.replace("3,0", "NaN,0"), "line 4 is not finite"), (PLAIN + "7,7\n", "5 points"),
     (PLAIN.replace("-1.5", "(1.5)"), "line 2"), ("re,im\n1,\n2,\n", "two columns"),
     (PLAIN.replace("0.25", "NA"), "'0.5,na' above them"),
+    ("r,theta\n" + PLAIN, "polar"), ("# mag phase\n" + PLAIN, "polar"),
     ("radius,angle\n" + PLAIN, "polar"), ("1,2,3\n4,5,6\n", "labels"), (b"PK\3\4", "CSV"),
     ("# gr-stbc points, version 2\n" + PLAIN, "version 2"),
 ])
 def test_what_cannot_be_read_is_named(content, text):
     with pytest.raises(ValueError, match=text):
         load(content)
+
+
+def test_a_column_headed_label_is_no_coordinate():
+    assert load("label,value\n1,-3\n0,3\n") == [3, -3]
 
 
 def test_a_header_that_may_be_a_mistyped_point_gets_a_warning(recwarn):
