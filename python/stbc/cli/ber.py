@@ -24,7 +24,7 @@ from ..sweep.settings import Settings, StopRule
 from ..sweep.store import Store
 from ..sweep.team import Ranks, assemble
 from .figures import PlotTarget, add_plot
-from .values import CODE_HELP, DEFAULT, POINTS_HELP, add_r, levels, real, report, whole
+from .values import CODE_HELP, DEFAULT, POINTS_HELP, add_r, file_path, levels, real, report, whole
 
 _USUAL_SNR = "6:3:33"
 _FADING = {
@@ -77,8 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="0, the default, draws one, or takes that of the --output file")
     parser.add_argument("--jobs", type=whole(1, 4096), metavar="N",
                         help="threads (default: all cores, or one for each MPI rank)")
-    parser.add_argument("--output", type=Path, metavar="FILE.json",
-                        help="save as it goes; the same command then resumes")
+    parser.add_argument("--output", type=file_path, metavar="FILE.json",
+                        help="save as it goes; the same command then resumes. A .csv file is "
+                             "saved too, but cannot resume")
     parser.add_argument("--csv", action="store_true", help="print CSV in place of the table")
     add_plot(parser, "ber.png")
 

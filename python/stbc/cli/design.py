@@ -3,7 +3,6 @@
 
 import argparse
 import warnings
-from pathlib import Path
 from typing import Any, TextIO
 
 from .. import plots
@@ -11,7 +10,7 @@ from .. import stbc_python as core
 from ..points_file import save_points
 from ..scheme import find_code, find_points, pairs
 from .figures import PlotTarget, add_plot
-from .values import add_scheme, report, whole
+from .values import add_scheme, file_path, report, whole
 
 
 def _rings(text: str) -> list[int]:
@@ -26,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "with m^2 + n^2 in this list")
     parser.add_argument("--search-labels", action="store_true",
                         help="relabel the points for few bit errors between neighbours")
-    parser.add_argument("--save", type=Path, metavar="FILE.csv",
+    parser.add_argument("--save", type=file_path, metavar="FILE.csv",
                         help="write the labelled points, for --constellation to read")
     add_plot(parser, "design.png")
 

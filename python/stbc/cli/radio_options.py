@@ -2,14 +2,13 @@
 """The options that tx and rx share."""
 
 import argparse
-from pathlib import Path
 
-from .values import DEFAULT, real
+from .values import DEFAULT, file_path, real
 
 
 def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     medium = parser.add_mutually_exclusive_group(required=True)
-    medium.add_argument("--iq", nargs="+", type=Path, metavar="FILE", help=iq_help)
+    medium.add_argument("--iq", nargs="+", type=file_path, metavar="FILE", help=iq_help)
     medium.add_argument("--usrp", metavar="ARGS",
                         help="UHD's device arguments, such as type=b200")
     parser.add_argument("--fft-len", type=int, choices=[64, 128],

@@ -4,7 +4,6 @@
 import argparse
 import sys
 import time
-from pathlib import Path
 from typing import Any, TextIO
 
 from gnuradio import gr
@@ -16,18 +15,18 @@ from ..link.transfer import Assembler
 from ..link.usrp import open_usrp
 from ..scheme import Scheme
 from .radio_options import add_radio_options
-from .values import DEFAULT, add_scheme, real, report, whole
+from .values import DEFAULT, add_scheme, file_path, real, report, whole
 
 _STALL_SECONDS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", type=Path, metavar="FILE",
+    parser.add_argument("--output", type=file_path, metavar="FILE",
                         help="where to put the file; without it, only count frames and errors")
     parser.add_argument("--trim", action="store_true",
                         help="read IQ files of unequal length as far as the shorter")
-    parser.add_argument("--n-rx", type=whole(1, 2), default=2, metavar="N",
-                        help="the USRP's channels" + DEFAULT)
+    parser.add_argument("--n-rx", type=whole(1, 2), metavar="N",
+                        help="the USRP's channels (default: 2)")
     parser.add_argument("--timeout", type=real(1e-3), default=5, metavar="SECONDS",
                         help="on a USRP, once frames have come, stop this long after the last"
                              + DEFAULT)
@@ -110,7 +109,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
                            or (options.output.exists() and not options.output.is_file())):
         raise ValueError(f"--output {options.output} must be a regular file in a folder that "
                          "exists")
-    fft_len, antennas = options.fft_len, options.n_rx
+    fft_len, antennas = options.fft_len, options.n_rx or 2
     if options.iq:
         if options.duration:
             raise ValueError("--duration is for --usrp; IQ files are read to their end")
@@ -119,6 +118,8 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
             require_distinct([("--output", options.output), ("--iq", r.data), ("--iq", r.meta)])
         reader = Reader(recordings, options.trim)
         source, antennas = RecordingSource(reader), reader.antennas
+        if options.n_rx not in (None, antennas):
+            raise ValueError(f"--n-rx is {options.n_rx}, but the IQ files hold {antennas}")
         fft_len = fft_len or reader.fft_len
     else:
         # Its r takes long enough to find that the radio would overflow meanwhile.

@@ -4,9 +4,12 @@
 import argparse
 import json
 import math
+import os
+import re
 import warnings
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any, TextIO
 
 from .. import stbc_python as core
@@ -42,6 +45,17 @@ def whole(low: int, high: int = 10**17) -> Callable[[str], int]:
                 f"must be a whole number from {low} to {high}, not {text}")
         return int(value)
     return parse
+
+
+def file_path(text: str) -> Path:
+    """Refuses what would be taken for a plain file, but was not meant as one."""
+    if text == "-" or re.fullmatch(r"/dev/std(out|err)|/(dev|proc/self)/fd/[12]",
+                                   os.path.abspath(text)):
+        raise argparse.ArgumentTypeError(f"name a file, not {text}: standard output and error "
+                                         "carry the report")
+    if text.endswith("/") or not text:
+        raise argparse.ArgumentTypeError(f"{text!r} is not the name of a file")
+    return Path(text)
 
 
 def coefficient(text: str) -> complex:

@@ -2,6 +2,7 @@
 """Recordings of the antennas: raw cf32, and SigMF."""
 
 import json
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -104,6 +105,9 @@ class Reader:
         self.fft_len = recordings[0].fft_len
         if self.antennas > 2:
             raise ValueError(f"the recordings hold {self.antennas} antennas, not one or two")
+        if len(recordings) == 2 and recordings[0].data.samefile(recordings[1].data):
+            warnings.warn(f"both antennas are read from {recordings[0].data}, which is no "
+                          "better than one")
         if len({r.rate for r in recordings} - {None}) > 1:
             raise ValueError("the recordings have different sample rates")
         lengths = {r.data: r.data.stat().st_size / r.sample_bytes
@@ -132,8 +136,11 @@ class Reader:
 class Writer:
     def __init__(self, recordings: Sequence[Recording], frequency: float) -> None:
         self._recordings = recordings
-        self._files = [open(r.data, "wb") for r in recordings]
-        for recording in recordings:
+        # No file is emptied until all have opened.
+        self._files = [open(r.data, "ab") for r in recordings]
+        for recording, file in zip(recordings, self._files):
+            if recording.data.is_file():
+                file.truncate(0)
             recording.write_meta(frequency)
 
     def write(self, antennas: Sequence[Samples]) -> None:

@@ -112,6 +112,12 @@ def test_bad_files_are_explained_and_nothing_is_overwritten():
     assert "same file" in refusal("tx --input in.bin --iq in.bin b.cf32")
     assert "--output a.cf32 and --iq a.cf32 are the same" in refusal("rx --output a.cf32", RAW)
     assert "--repeat is for --input" in refusal("tx --pattern --repeat 2", RAW)
+    assert "No such file" in refusal("tx --input in.bin --iq a.cf32 no/b.cf32")
+    for arguments in ("rx --output /dev/stdout " + RAW, "tx --pattern --iq - c.cf32"):
+        assert "name a file" in refusal(arguments)
+    assert "not the name of a file" in refusal("rx --output new/", RAW)
+    assert "files hold 2" in refusal("rx --n-rx 1", RAW)
+    assert "both antennas" in command("rx --iq a.cf32 a.cf32").stderr
     assert "two files" in refusal("tx --input in.bin --iq a.cf32")
     assert "No space left" in refusal("tx --input in.bin --iq /dev/full c.cf32")
     assert "nope: No such file" in refusal("tx --input nope", RAW)
