@@ -14,7 +14,7 @@ import numpy as np
 
 from . import stbc_python as core
 
-_FORMATS = (".png", ".svg", ".pdf")
+FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^PX*h"
@@ -32,8 +32,8 @@ class Curve:
 
 def check_target(path: Path) -> None:
     """Raises now what would otherwise be raised after the work."""
-    if path.suffix.lower() not in _FORMATS:
-        raise ValueError(f"{path}: a plot's name must end in {', '.join(_FORMATS)}")
+    if path.suffix.lower() not in FORMATS:
+        raise ValueError(f"{path}: a plot's name must end in {', '.join(FORMATS)}")
     if not path.resolve().parent.is_dir():
         raise ValueError(f"{path} is in a folder that does not exist")
     if importlib.util.find_spec("matplotlib") is None:

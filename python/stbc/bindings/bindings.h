@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/stbc/constellation.h>
 #include <gnuradio/stbc/fading_model.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -26,6 +27,9 @@ numeric_array(const py::object& value, const char* name, const char* kinds = "iu
 
 //! "(3, 2)"
 std::string shape_text(const py::array& array);
+
+//! From a name, a list of points, or a constellation of ours or of gr-digital's.
+constellation constellation_from(const py::object& source);
 
 //! From the keywords rician_k, tx_correlation, rx_correlation, doppler, csi_error,
 //! matrices.

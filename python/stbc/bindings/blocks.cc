@@ -16,8 +16,7 @@ void bind_blocks(py::module& m)
 {
     block_class<mapper, gr::sync_block>(m, "mapper", "One label per byte to symbols.")
         .def(py::init([](const py::object& points) {
-                 return mapper::make(
-                     py::type::of<constellation>()(points).cast<constellation>());
+                 return mapper::make(constellation_from(points));
              }),
              py::arg("constellation"))
         .def("bad_labels",

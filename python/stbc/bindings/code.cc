@@ -44,7 +44,7 @@ code make_code(const py::object& source,
                const py::object& any_r)
 {
     const std::optional<complex> r = coefficient_from(any_r);
-    const auto points = py::type::of<constellation>()(any_points).cast<constellation>();
+    const auto points = constellation_from(any_points);
     std::optional<code> result;
     std::string name, warning;
     if (py::isinstance<py::str>(source))

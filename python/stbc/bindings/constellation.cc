@@ -4,9 +4,8 @@
 #include <gnuradio/stbc/design.h>
 
 namespace gr::stbc::python {
-namespace {
 
-constellation from_anything(const py::object& source)
+constellation constellation_from(const py::object& source)
 {
     if (py::isinstance<py::str>(source))
         return constellation(source.cast<std::string>());
@@ -24,12 +23,14 @@ constellation from_anything(const py::object& source)
         std::vector<std::complex<double>>(points.data(), points.data() + points.size()));
 }
 
+namespace {
+
 //! Lets a function of a constellation take a name or points too. It runs without the GIL.
 template <class Result, class... Rest>
 auto on_anything(Result (*function)(const constellation&, Rest...))
 {
     return [function](const py::object& source, Rest... rest) {
-        const constellation points = from_anything(source);
+        const constellation points = constellation_from(source);
         const py::gil_scoped_release unlocked;
         return function(points, rest...);
     };
@@ -79,7 +80,7 @@ void bind_constellation(py::module& m)
         m,
         "constellation",
         "2 to 256 points of unit mean energy. A point's index is its bit label.")
-        .def(py::init(&from_anything),
+        .def(py::init(&constellation_from),
              py::arg("source"),
              "From a name such as 'qam16', a list of complex points in label order, or a "
              "gr-digital constellation.")

@@ -137,7 +137,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         stack.enter_context(closing(team))
         if options.json and options.csv:
             raise ValueError("choose --json or --csv, not both")
-        if options.output and options.output.suffix.lower() in (".png", ".svg", ".pdf"):
+        if options.output and options.output.suffix.lower() in plots.FORMATS:
             raise ValueError("--output saves results as .json or .csv; for a picture use "
                              f"--plot {options.output}")
         target = None if options.plot is None else PlotTarget(options)
