@@ -24,7 +24,8 @@ from ..sweep.settings import Settings, StopRule
 from ..sweep.store import Store
 from ..sweep.team import Ranks, assemble
 from .figures import PlotTarget, add_plot
-from .values import CODE_HELP, DEFAULT, POINTS_HELP, add_r, file_path, levels, real, report, whole
+from .values import (CODE_HELP, DEFAULT, MAX_LEVELS, POINTS_HELP, add_r, file_path, levels, real,
+                     report, whole)
 
 _USUAL_SNR = "6:3:33"
 _FADING = {
@@ -121,6 +122,8 @@ def _settings(options: argparse.Namespace, store: Store | None) -> Settings:
         min_errors = 1000 if options.importance else 200
     saved_seed = store.earlier["parameters"]["seed"] if store and store.earlier else 0
     swept = list(dict.fromkeys(options.ebn0 or options.snr or levels(_USUAL_SNR)))
+    if len(swept) > MAX_LEVELS:
+        raise ValueError(f"a sweep has at most {MAX_LEVELS} levels, not {len(swept)}")
     return Settings(
         _schemes(options), swept, "ebn0_db" if options.ebn0 else "snr_db",
         n_rx, options.coherence, options.importance, fading,

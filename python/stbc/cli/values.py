@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 from .. import stbc_python as core
 
-_MAX_LEVELS = 1000
+MAX_LEVELS = 1000
 
 
 def _decimal(text: str) -> Decimal:
@@ -76,8 +76,8 @@ def levels(text: str) -> list[float]:
         if step == 0 or (stop - start) * step < 0:
             raise argparse.ArgumentTypeError(
                 f"{item!r} is an empty range; the order is start:step:stop")
-        if len(found) + (stop - start) / step >= _MAX_LEVELS:
-            raise argparse.ArgumentTypeError(f"a sweep has at most {_MAX_LEVELS} levels")
+        if len(found) + (stop - start) / step >= MAX_LEVELS:
+            raise argparse.ArgumentTypeError(f"a sweep has at most {MAX_LEVELS} levels")
         if 0 < abs(stop - start) < abs(step):
             warnings.warn(f"{item} is the one level {start}; the order is start:step:stop")
         found += [start + i * step for i in range(int((stop - start) / step) + 1)]

@@ -175,6 +175,7 @@ def test_the_back_end_can_be_seen_and_forced():
     ("--n-rx 5", "1 to 4"), ("--jobs 0", "whole number"), ("--r 2", "|r|"),
     ("--code golden --r 1", "no coefficient"), ("--importance --doppler 0.1", "plain Rayleigh"),
     ("--coherence 1e9", "at most"), ("--plot x.bmp", ".png"), ("--output no/x.json", "folder"),
+    ("--snr 0:0.01:9 --snr 10:0.01:19", "at most 1000"),
     ("--precision 5", "to 1, not 5"), ("--output x.png", "use --plot x.png"),
 ])
 def test_bad_options_name_their_cause(arguments, text):
