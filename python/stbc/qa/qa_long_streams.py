@@ -16,10 +16,10 @@ def resident_megabytes():
 
 
 def growth(graph, progress, total):
-    """Megabytes gained between a tenth of the way and nine tenths."""
+    """Megabytes gained while the stream so far grows ten times longer."""
     graph.start()
     sizes = []
-    for share in (0.1, 0.9):
+    for share in (0.09, 0.9):
         wait_until(lambda: progress() >= share * total, 300)
         sizes.append(resident_megabytes())
     graph.wait()
