@@ -200,6 +200,33 @@ private:
     }
 };
 
+//! A 4x4 grid, where two folds take every level to 1/2 for less than rounding costs.
+class grid16_slicer : public grid_slicer
+{
+public:
+    explicit HWY_INLINE grid16_slicer(const search_plan& plan) : grid_slicer(plan) {}
+
+    static HWY_INLINE bool fits(const search_plan& plan)
+    {
+        return plan.slicer == slicer_kind::grid && plan.columns == 4 && plan.rows == 4;
+    }
+
+    //! From the grid's centre.
+    HWY_INLINE cvec shift(cvec t) const
+    {
+        return t - cvec{ corner.re + all(1.5F), corner.im + all(1.5F) };
+    }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        const cvec error{ fold(t.re), fold(t.im) };
+        return plus_dot(sum, error, error);
+    }
+
+private:
+    static HWY_INLINE vec fold(vec t) { return hn::Abs(hn::Abs(t) - all(1)) - all(0.5F); }
+};
+
 //! Runs Search<the plan's slicer>::run(plan, arguments...).
 template <template <class> class Search, class... Arguments>
 HWY_INLINE doubts with_slicer(const search_plan& plan, const Arguments&... arguments)

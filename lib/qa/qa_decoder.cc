@@ -192,15 +192,24 @@ QA_TEST(decoder, near_ties_are_decided_as_in_double_precision)
 
 QA_TEST(decoder, own_points_and_own_r)
 {
+    const auto grid = [](int columns, int rows, complex corner) {
+        std::vector<complex> points;
+        for (int row = 0; row < rows; row++)
+            for (int column = 0; column < columns; column++)
+                points.push_back(corner + complex(column, row));
+        return points;
+    };
     const std::vector<std::vector<complex>> sets{
         random_values(2, 1),
         random_values(8, 2),
         random_values(16, 3),
-        { 0, 1, 2, 3 },                                         // off-centre line
-        { 0, 1, 2, 3, { 0, 1 }, { 1, 1 }, { 2, 1 }, { 3, 1 } }, // rectangle
-        { { 0, -3 }, { 0, -1 }, { 0, 1 }, { 0, 3 } },           // upright line
-        { 1, { 0, 1 }, -1, { 0, -1 } },                         // turned square
-        { 0, 1e-4, 1, { 1, 1 } },                               // a very close pair
+        { 0, 1, 2, 3 }, // off-centre line
+        grid(4, 2, 0),
+        grid(8, 2, { -3.5, -0.5 }),
+        grid(4, 4, { -0.25, -4 }),
+        { { 0, -3 }, { 0, -1 }, { 0, 1 }, { 0, 3 } }, // upright line
+        { 1, { 0, 1 }, -1, { 0, -1 } },               // turned square
+        { 0, 1e-4, 1, { 1, 1 } },                     // a very close pair
     };
     for (const auto& set : sets)
         for (const double snr : { 0, 15, 35 })
