@@ -84,6 +84,8 @@ run_hard(const search_plan& plan, const observation& in, size_t count, uint8_t* 
     case code_shape::orthogonal:
         return with_slicer<orthogonal_search>(plan, in, count, labels);
     case code_shape::paired:
+        // Not in with_slicer(): the layered search decouples the axes only for
+        // grid_slicer itself, in its frame.
         if (grid16_slicer::fits(plan))
             return paired_search<grid16_slicer>::run(plan, in, count, labels);
         return with_slicer<paired_search>(plan, in, count, labels);
