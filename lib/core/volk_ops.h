@@ -4,9 +4,14 @@
 #include "core/common.h"
 #include <gnuradio/gr_complex.h>
 #include <volk/volk.h>
+#include <volk/volk_version.h>
 #include <volk/volk_alloc.hh>
 
-//! VOLK's kernels by plain names. Those that VOLK 3.1 deprecates are called only here.
+// VOLK 3.1 deprecates the kernels that take a complex scalar by value, for twins that
+// take a pointer.
+#define STBC_VOLK_TAKES_POINTERS (VOLK_VERSION >= 030100)
+
+//! VOLK's kernels by plain names.
 namespace gr::stbc::ops {
 
 using buffer = volk::vector<gr_complex>;
@@ -21,14 +26,22 @@ inline unsigned length(size_t n) { return static_cast<unsigned>(n); }
 
 inline void scale(gr_complex* out, const gr_complex* in, gr_complex factor, size_t n)
 {
+#if STBC_VOLK_TAKES_POINTERS
+    volk_32fc_s32fc_multiply2_32fc(out, in, &factor, length(n));
+#else
     volk_32fc_s32fc_multiply_32fc(out, in, factor, length(n));
+#endif
 }
 
 //! sum += factor * conj(in)
 inline void
 add_scaled_conjugate(gr_complex* sum, const gr_complex* in, gr_complex factor, size_t n)
 {
+#if STBC_VOLK_TAKES_POINTERS
+    volk_32fc_x2_s32fc_multiply_conjugate_add2_32fc(sum, sum, in, &factor, length(n));
+#else
     volk_32fc_x2_s32fc_multiply_conjugate_add_32fc(sum, sum, in, factor, length(n));
+#endif
 }
 
 //! out[i] = in[i] * exp(2 pi j (start + i * step)), in cycles.
@@ -36,8 +49,12 @@ inline void
 rotate(gr_complex* out, const gr_complex* in, double start, double step, size_t n)
 {
     gr_complex phase(std::polar(1.0, 2 * pi * (start - std::floor(start))));
-    volk_32fc_s32fc_x2_rotator_32fc(
-        out, in, gr_complex(std::polar(1.0, 2 * pi * step)), &phase, length(n));
+    const gr_complex turn(std::polar(1.0, 2 * pi * step));
+#if STBC_VOLK_TAKES_POINTERS
+    volk_32fc_s32fc_x2_rotator2_32fc(out, in, &turn, &phase, length(n));
+#else
+    volk_32fc_s32fc_x2_rotator_32fc(out, in, turn, &phase, length(n));
+#endif
 }
 
 inline void conjugate(gr_complex* out, const gr_complex* in, size_t n)

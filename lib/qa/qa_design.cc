@@ -3,6 +3,7 @@
 #include "core/geometry.h"
 #include "qa/support/check.h"
 #include <gnuradio/stbc/design.h>
+#include <algorithm>
 #include <bitset>
 #include <random>
 
