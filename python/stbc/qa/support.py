@@ -14,6 +14,7 @@ from gnuradio import blocks, gr
 ROOT = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("STBC_BUILD_DIR", ROOT / "build"))
 GR_STBC = str(BUILD / "apps" / "gr_stbc")
+RELEASED = Path(__file__).resolve().parent / "data" / "released"
 
 
 def gaussian(random, *shape):
