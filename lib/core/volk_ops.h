@@ -4,8 +4,8 @@
 #include "core/common.h"
 #include <gnuradio/gr_complex.h>
 #include <volk/volk.h>
-#include <volk/volk_version.h>
 #include <volk/volk_alloc.hh>
+#include <volk/volk_version.h>
 
 // VOLK 3.1 deprecates the kernels that take a complex scalar by value, for twins that
 // take a pointer.

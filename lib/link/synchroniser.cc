@@ -81,7 +81,11 @@ synchroniser::confirm(const sample_buffer& samples,
     frame_timing timing{};
     for (size_t rx = 0; rx < d_antennas; rx++) {
         timing.dc[rx] = remove_mean(d_scratch.data(), samples.at(rx, first), d_size);
-        const double energy = ops::energy(&d_scratch[3 * period], 9 * period) * 10 / 9;
+        // That of the training's ten periods. If the middle is silent and a burst begins
+        // or ends at an edge, the middle alone would make a chance match look convincing.
+        const double middle = ops::energy(&d_scratch[3 * period], 9 * period) * 10 / 9;
+        const double energy =
+            std::max(middle, ops::energy(d_scratch.data(), d_size) - middle);
         d_weight[rx] = energy > 0 ? 1 / energy : 0;
         ops::rotate(d_forward.get_inbuf(),
                     d_scratch.data(),

@@ -219,6 +219,20 @@ QA_TEST(link, a_stream_may_start_and_end_exactly_with_its_frames)
              stats.frames_lost);
 }
 
+QA_TEST(link, pauses_between_frames_give_no_false_header)
+{
+    gr::stbc::link::frame_writer writer(usual(), 64, 0.7);
+    qa::antenna_samples sent;
+    for (size_t i = 0; i < 2000; i++) {
+        qa::append(sent, writer.write(frame_kind::data, std::vector<uint8_t>(50)));
+        for (auto& antenna : sent)
+            antenna.resize(antenna.size() + 400 + i % 200);
+    }
+    const link_stats stats =
+        qa::link_log().run(qa::through_radio(sent, clear_air(), 40, 1));
+    QA_CHECK(stats.frames_ok == 2000 && stats.bad_headers == 0, stats.bad_headers);
+}
+
 QA_TEST(link, a_cut_frame_gives_no_false_reading)
 {
     const burst b(usual(), { 100, 2000 });
