@@ -51,6 +51,7 @@ set(STBC_LINK_SOURCES
     link/frame_bits.cc
     link/frame_demodulator.cc
     link/frame_layout.cc
+    link/frame_ledger.cc
     link/frame_receiver.cc
     link/frame_report.cc
     link/frame_writer.cc

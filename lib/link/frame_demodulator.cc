@@ -11,6 +11,8 @@ frame_demodulator::frame_demodulator(const frame_layout& layout, size_t antennas
       d_tracker(layout),
       d_y(2 * antennas * layout.data.size()),
       d_h(d_y.size()),
+      d_own_y(2 * layout.data.size()),
+      d_own_h(d_own_y.size()),
       d_llrs(4 * layout.data.size())
 {
     for (auto& tones : d_tones)
@@ -50,6 +52,25 @@ void frame_demodulator::load_pair(const sample_buffer& samples, size_t pair)
             *y++ = d_tones[i][tone];
 }
 
+//! Summed over the header's repeats.
+frame_demodulator::header_llrs frame_demodulator::header_heard_by(size_t rx)
+{
+    for (size_t tone = 0; tone < d_layout.data.size(); tone++) {
+        std::copy_n(&d_y[2 * (tone * d_antennas + rx)], 2, &d_own_y[2 * tone]);
+        std::copy_n(&d_h[2 * (tone * d_antennas + rx)], 2, &d_own_h[2 * tone]);
+    }
+    header_code().soft_decode(
+        d_own_y.data(), d_own_h.data(), 1, d_layout.data.size(), 1, d_llrs.data());
+
+    std::array<uint8_t, 4 * frame_header::size> whitening{};
+    scramble(whitening.data(), whitening.size(), sequence_modulus);
+    header_llrs sums{};
+    for (size_t i = 0; i < d_llrs.size(); i++)
+        sums[i % sums.size()] +=
+            (whitening[i / 8] << i % 8 & 0x80) != 0 ? -d_llrs[i] : d_llrs[i];
+    return sums;
+}
+
 std::optional<frame_header> frame_demodulator::read_header(const sample_buffer& samples,
                                                            const frame_timing& timing)
 {
@@ -57,22 +78,21 @@ std::optional<frame_header> frame_demodulator::read_header(const sample_buffer& 
     d_channel = &d_estimator.estimate(samples, d_timing);
     d_tracker.start(*d_channel);
     load_pair(samples, 0);
-    header_code().soft_decode(d_y.data(),
-                              d_h.data(),
-                              static_cast<int>(d_antennas),
-                              d_layout.data.size(),
-                              1,
-                              d_llrs.data());
 
-    std::array<uint8_t, 4 * frame_header::size> whitening{};
-    scramble(whitening.data(), whitening.size(), sequence_modulus);
-    constexpr size_t bits = 8 * frame_header::size;
+    // With Alamouti's code on 4-QAM, the LLR of both antennas is the sum of their own.
+    std::array<header_llrs, max_antennas> llrs{};
+    for (size_t rx = 0; rx < d_antennas; rx++)
+        llrs[rx] = header_heard_by(rx);
+    // Noise gives an LLR this large and of the wrong sign once in e^20 bits.
+    constexpr float beyond_noise = 20;
     frame_header::bytes packed{};
-    for (size_t bit = 0; bit < bits; bit++) {
-        float sum = 0;
-        for (size_t i = bit; i < d_llrs.size(); i += bits)
-            sum += (whitening[i / 8] << i % 8 & 0x80) != 0 ? -d_llrs[i] : d_llrs[i];
-        packed[bit / 8] |= sum > 0 ? 0x80 >> bit % 8 : 0;
+    d_dissenters.reset();
+    for (size_t bit = 0; bit < llrs[0].size(); bit++) {
+        const bool one = llrs[0][bit] + llrs[1][bit] > 0;
+        packed[bit / 8] |= one ? 0x80 >> bit % 8 : 0;
+        for (size_t rx = 0; rx < d_antennas; rx++)
+            if ((one ? -llrs[rx][bit] : llrs[rx][bit]) > beyond_noise)
+                d_dissenters.set(rx);
     }
     return frame_header::parse(packed);
 }

@@ -3,6 +3,7 @@
 
 #include "link/frame_bits.h"
 #include "link/pilot_tracker.h"
+#include <bitset>
 
 namespace gr::stbc::link {
 
@@ -15,6 +16,10 @@ public:
     //! Begins a frame. Empty if the header fails its CRC.
     std::optional<frame_header> read_header(const sample_buffer& samples,
                                             const frame_timing& timing);
+
+    //! The antennas that, taken alone, clearly heard another header than the last one
+    //! read.
+    std::bitset<max_antennas> dissenters() const { return d_dissenters; }
 
     //! The position that the samples must reach before pair `pair` can be read.
     uint64_t needed_for(size_t pair) const;
@@ -38,6 +43,9 @@ public:
     const channel_estimate& channel() const { return *d_channel; }
 
 private:
+    using header_llrs = std::array<float, 8 * frame_header::size>;
+
+    header_llrs header_heard_by(size_t rx);
     int64_t window_of(size_t pair) const;
     void load_pair(const sample_buffer& samples, size_t pair);
 
@@ -50,7 +58,9 @@ private:
     const channel_estimate* d_channel = nullptr;
     std::array<std::vector<gr_complex>, 4> d_tones; //!< [rx][slot]
     std::vector<gr_complex> d_y, d_h;
+    std::vector<gr_complex> d_own_y, d_own_h; //!< of one antenna
     std::vector<float> d_llrs;
+    std::bitset<max_antennas> d_dissenters;
 };
 
 } // namespace gr::stbc::link

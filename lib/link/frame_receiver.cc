@@ -23,7 +23,8 @@ frame_receiver::frame_receiver(int antennas,
       d_samples(checked_antennas(antennas)),
       d_detector(d_layout, d_samples.antennas()),
       d_synchroniser(d_layout, d_samples.antennas()),
-      d_demodulator(d_layout, d_samples.antennas())
+      d_demodulator(d_layout, d_samples.antennas()),
+      d_ledger(d_layout, d_stats)
 {
 }
 
@@ -112,26 +113,41 @@ void frame_receiver::begin_frame(const frame_timing& timing)
     if (!header->valid())
         return reject(
             "a frame's header is corrupt: its kind or its length is out of range");
+    d_report.emplace(d_layout, d_demodulator.channel(), d_samples.antennas());
+    if (!d_listener.on_header(*header, stream_start(), *d_report))
+        return;
 
-    count_skipped(*header);
+    const bool idle = header->kind == frame_kind::idle;
+    const code* scheme = idle ? nullptr : d_schemes.find(header->scheme);
+    d_pairs =
+        scheme == nullptr
+            ? 0
+            : header->payload_pairs(d_layout.data.size() * scheme->bits_per_codeword());
+    // Streams that are misaligned by whole frames share the training, but not the header.
+    const auto hearing = d_report->hearing(),
+               agreeing = hearing & ~d_demodulator.dissenters();
+    if (!d_ledger.open({ *header,
+                         d_demodulator.start(),
+                         d_layout.overhead() + d_pairs * d_layout.pair_length(),
+                         agreeing.any() ? agreeing : hearing }))
+        return;
     d_header = *header;
     note_offsets();
     d_labels.clear();
     d_payload.clear();
     d_symbols.clear();
-    if (header->kind == frame_kind::idle) {
+    if (idle) {
         d_detector.seek(d_demodulator.start() + d_layout.overhead() -
                         2 * d_layout.period());
         return announce(true);
     }
-    d_code = d_schemes.find(header->scheme);
-    if (d_code == nullptr) {
-        d_stats.frames_lost++;
+    if (scheme == nullptr) {
+        d_ledger.close(frame_ledger::outcome::lost);
         return reject(
             "a frame uses a code, constellation or r that this receiver was not given");
     }
+    d_code = scheme;
     d_pair = 1;
-    d_pairs = header->payload_pairs(d_layout.data.size() * d_code->bits_per_codeword());
     d_keep_symbols = d_listener.wants_symbols();
 }
 
@@ -147,56 +163,48 @@ void frame_receiver::note_offsets()
     d_clock_offset = d_demodulator.clock_offset();
 }
 
-void frame_receiver::count_skipped(const frame_header& header)
+int64_t frame_receiver::stream_start() const
 {
-    if (d_expected) {
-        // A number that falls, other than by wrapping round, is a transmitter restarted.
-        const uint32_t skipped = (header.sequence - *d_expected) % sequence_modulus;
-        if (header.sequence >= *d_expected || skipped < 65536)
-            d_stats.frames_lost += skipped;
-    }
-    d_expected =
-        (header.sequence + (header.kind == frame_kind::idle ? 0 : 1)) % sequence_modulus;
+    return static_cast<int64_t>(d_demodulator.start() - sample_buffer::origin -
+                                d_padding);
 }
 
 void frame_receiver::end_frame()
 {
+    using outcome = frame_ledger::outcome;
     repack(d_labels, d_code->constellation().bits_per_symbol(), 8, d_payload);
     const bool intact = open_payload(d_payload, d_header.length, d_header.sequence);
-    const uint64_t end = d_demodulator.needed_for(d_pairs);
-    if (!intact && cut_by(d_pairs)) {
-        d_stats.frames_lost++;
-    } else {
-        (intact ? d_stats.frames_ok : d_stats.frames_bad)++;
-        if (d_header.kind == frame_kind::pattern) {
-            static const std::array<uint8_t, max_payload> zeros{};
-            d_stats.bits += 8 * d_payload.size();
-            d_stats.errors +=
-                count_bit_errors(d_payload.data(), zeros.data(), d_payload.size());
-        }
-    }
+    const outcome result = intact            ? outcome::ok
+                           : cut_by(d_pairs) ? outcome::lost
+                                             : outcome::bad;
+    static const std::array<uint8_t, max_payload> zeros{};
+    const size_t compared =
+        d_header.kind == frame_kind::pattern && result != outcome::lost ? d_payload.size()
+                                                                        : 0;
     if (intact)
-        d_detector.seek(end - 3 * d_layout.period());
-    announce(intact);
+        d_detector.seek(d_demodulator.needed_for(d_pairs) - 3 * d_layout.period());
+    if (d_ledger.close(result,
+                       8 * compared,
+                       count_bit_errors(d_payload.data(), zeros.data(), compared)))
+        announce(intact);
     d_code = nullptr;
 }
 
 void frame_receiver::announce(bool intact)
 {
-    const channel_report report(d_layout, d_demodulator.channel(), d_samples.antennas());
+    const channel_report& report = d_report.value();
     d_stats.snr_db = report.snr_db;
     d_stats.carrier_offset = d_carrier_offset;
     d_stats.condition_db = report.condition_db;
-    d_listener.on_frame(
-        { d_header,
-          d_code,
-          intact,
-          d_payload,
-          static_cast<int64_t>(d_demodulator.start() - sample_buffer::origin - d_padding),
-          d_carrier_offset,
-          d_clock_offset,
-          report,
-          d_symbols });
+    d_listener.on_frame({ d_header,
+                          d_code,
+                          intact,
+                          d_payload,
+                          stream_start(),
+                          d_carrier_offset,
+                          d_clock_offset,
+                          report,
+                          d_symbols });
 }
 
 } // namespace gr::stbc::link

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/frame_ledger.h"
 #include "link/frame_report.h"
 #include "link/schemes.h"
 #include <gnuradio/stbc/link_stats.h>
@@ -25,6 +26,11 @@ public:
     virtual void on_frame(const received_frame& frame) = 0;
     //! A sentence for the user.
     virtual void on_bad_header(const std::string& cause) = 0;
+    //! Whether to go on with a frame, and count it.
+    virtual bool on_header(const frame_header&, int64_t /*start*/, const channel_report&)
+    {
+        return true;
+    }
     //! Asked before each payload.
     virtual bool wants_symbols() { return false; }
 };
@@ -57,7 +63,7 @@ private:
     void end_frame();
     bool cut_by(size_t pair) const;
     void note_offsets();
-    void count_skipped(const frame_header& header);
+    int64_t stream_start() const;
     void announce(bool intact);
 
     frame_layout d_layout;
@@ -68,13 +74,14 @@ private:
     synchroniser d_synchroniser;
     frame_demodulator d_demodulator;
     link_stats d_stats;
+    frame_ledger d_ledger;
     uint64_t d_padding = 0; //!< zeros that flush() added
     std::optional<preamble_detector::candidate> d_candidate;
-    std::optional<uint32_t> d_expected;
 
     // The frame being read, while d_code is set.
     const code* d_code = nullptr;
     frame_header d_header;
+    std::optional<channel_report> d_report;
     size_t d_pair = 0, d_pairs = 0;
     double d_carrier_offset = 0, d_clock_offset = 0; //!< as of its last uncut pair
     bool d_keep_symbols = false;

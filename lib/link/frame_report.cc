@@ -47,4 +47,17 @@ channel_report::channel_report(const frame_layout& layout,
         ops::scale(gains.data(), gains.data(), 1 / std::sqrt(power), gains.size());
 }
 
+// Where there is no training, noise or another frame's payload reads as about -10 dB, and
+// another frame's preamble as up to 0 dB.
+std::bitset<max_antennas> channel_report::hearing() const
+{
+    constexpr float surely_heard_db = 3, much_weaker_db = 6;
+    const float best = *std::max_element(antenna_snr_db.begin(), antenna_snr_db.end());
+    std::bitset<max_antennas> antennas;
+    for (size_t rx = 0; rx < antenna_snr_db.size(); rx++)
+        antennas[rx] =
+            !(antenna_snr_db[rx] < std::min(surely_heard_db, best - much_weaker_db));
+    return antennas;
+}
+
 } // namespace gr::stbc::link

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/frame_demodulator.h"
+#include <bitset>
 
 namespace gr::stbc::link {
 
@@ -10,6 +11,9 @@ struct channel_report {
     channel_report(const frame_layout& layout,
                    const channel_estimate& estimate,
                    size_t antennas);
+
+    //! The antennas that heard the training. There is at least one.
+    std::bitset<max_antennas> hearing() const;
 
     //! Signal over noise power across the whole sampled band, from -100 dB up.
     std::vector<float> antenna_snr_db;

@@ -8,6 +8,7 @@ add_executable(qa_stbc
                qa_decoder.cc
                qa_design.cc
                qa_itpp.cc
+               qa_ledger.cc
                qa_link.cc
                qa_prbs.cc
                qa_radio.cc
@@ -16,7 +17,7 @@ add_executable(qa_stbc
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design itpp large link prbs radio simulation)
+set(suites channel decoder design itpp large ledger link prbs radio simulation)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

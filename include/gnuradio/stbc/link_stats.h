@@ -6,7 +6,10 @@
 
 namespace gr::stbc {
 
-//! A link receiver's running counts. Idle frames are in none of them.
+/*!
+ * A link receiver's running counts. Idle frames are in none of them. Each frame is
+ * counted once, but may move to another count when a later header tells more about it.
+ */
 struct link_stats {
     uint64_t frames_ok = 0;  //!< passed their CRC
     uint64_t frames_bad = 0; //!< arrived whole and failed it
@@ -22,6 +25,10 @@ struct link_stats {
     double snr_db = NAN;
     double carrier_offset = NAN; //!< cycles per sample
     double condition_db = NAN;
+
+    uint64_t duplicates = 0; //!< second copies of a frame, which are not counted again
+    //! Samples by which antenna 1 lags antenna 0, if duplicates have shown that it does.
+    int64_t antenna_offset = 0;
 };
 
 } // namespace gr::stbc

@@ -66,7 +66,9 @@ py::dict stats_of(const link_rx& self)
                     "samples"_a = s.samples,
                     "snr_db"_a = known(s.snr_db),
                     "carrier_offset"_a = known(s.carrier_offset),
-                    "condition_db"_a = known(s.condition_db));
+                    "condition_db"_a = known(s.condition_db),
+                    "duplicates"_a = s.duplicates,
+                    "antenna_offset"_a = s.antenna_offset);
 }
 
 } // namespace

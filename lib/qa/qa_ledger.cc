@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each frame is counted once, whatever becomes of the streams.
+#include "qa/support/check.h"
+#include "qa/support/link_trial.h"
+#include <random>
+#include <set>
+
+using namespace gr::stbc;
+using gr::stbc::link::frame_kind;
+using gr::stbc::link::frame_ledger;
+
+namespace {
+
+constexpr size_t sent = 30, frame = 3200;
+
+//! Pattern frames, as two antennas hear them, and then `silence`.
+qa::antenna_samples pattern(size_t silence = 0)
+{
+    gr::stbc::link::frame_writer writer(
+        code("rgy", constellation("grid-apsk16")), 64, 0.7);
+    qa::antenna_samples samples;
+    for (size_t i = 0; i < sent; i++)
+        qa::append(samples,
+                   writer.write(frame_kind::pattern, std::vector<uint8_t>(1500)));
+    for (auto& antenna : samples)
+        antenna.resize(antenna.size() + silence);
+    radio_model model;
+    model.gains = { 1, { 0, 0.6F }, 0.5F, 0.9F };
+    model.carrier_offset = 0.01;
+    return qa::through_radio(samples, model, 40, 1);
+}
+
+uint64_t counted(const link_stats& stats)
+{
+    return stats.frames_ok + stats.frames_bad + stats.frames_lost;
+}
+
+//! A ledger that is told of frames directly.
+struct account {
+    bool hear(uint32_t sequence,
+              uint64_t start,
+              unsigned antennas,
+              frame_ledger::outcome result = frame_ledger::outcome::ok)
+    {
+        const gr::stbc::link::frame_header header{
+            1, frame_kind::pattern, 0, 1500, sequence
+        };
+        const bool bad = result == frame_ledger::outcome::bad;
+        return ledger.open({ header, start, frame, antennas }) &&
+               ledger.close(result, 12000, bad ? 7 : 0);
+    }
+
+    gr::stbc::link::frame_layout layout{ 64 };
+    link_stats stats;
+    frame_ledger ledger{ layout, stats };
+};
+
+} // namespace
+
+QA_TEST(ledger, no_misalignment_counts_or_announces_a_frame_twice)
+{
+    const size_t longest = 40 * frame;
+    const auto aligned = pattern(longest);
+    std::mt19937 random(1);
+    for (size_t trial = 0; trial < 400; trial++) {
+        // Whole frames and nearly so, where preambles coincide, and then anything.
+        const size_t offset = trial < 200 ? frame * (trial % 4) + random() % 400
+                                          : random() % (longest >> trial % 5);
+        const size_t late = random() % 2;
+        auto samples = aligned;
+        auto& moved = samples[late];
+        std::rotate(
+            moved.begin(), moved.end() - static_cast<ptrdiff_t>(offset), moved.end());
+        qa::link_log log;
+        const link_stats& stats = log.run(samples);
+        QA_CHECK(counted(stats) <= sent && stats.bits <= sent * 12000,
+                 counted(stats),
+                 " at an offset of ",
+                 offset,
+                 " on ",
+                 late);
+        std::set<uint32_t> delivered;
+        for (const auto& entry : log.frames)
+            QA_CHECK(!entry.intact || delivered.insert(entry.header.sequence).second,
+                     offset);
+        const auto expected = static_cast<int64_t>(offset) * (late == 1 ? 1 : -1);
+        if (offset > sent * frame || stats.antenna_offset != 0)
+            QA_NEAR(stats.antenna_offset, expected, 16, "");
+    }
+}
+
+QA_TEST(ledger, a_restarted_transmitter_is_heard_afresh)
+{
+    auto twice = pattern();
+    qa::append(twice, pattern());
+    for (const int antennas : { 1, 2 }) {
+        qa::link_log log(antennas);
+        const link_stats& stats = log.run(twice);
+        QA_CHECK(counted(stats) == 2 * sent && stats.duplicates == 0, counted(stats));
+    }
+    account moved_cable;
+    QA_CHECK(moved_cable.hear(0, 0, 0b01) && moved_cable.hear(0, 10000000, 0b10), "");
+}
+
+QA_TEST(ledger, a_drop_with_no_tag_makes_no_bit_errors)
+{
+    const auto clean = pattern();
+    std::mt19937 random(2);
+    for (int trial = 0; trial < 300; trial++) {
+        // A LimeSDR's packets, a bladeRF's buffers, and whole pairs of symbols.
+        const size_t length =
+            std::array{ 1020, 2048, 160 }[trial % 3] * (1 + random() % 9);
+        const size_t first = 2 * frame + random() % (15 * frame);
+        qa::link_log log;
+        log.push(clean, SIZE_MAX, 0, first);
+        log.push(clean, SIZE_MAX, first + length);
+        const link_stats& stats = log.run({});
+        QA_CHECK(stats.errors == 0 && stats.frames_bad == 0 && counted(stats) == sent,
+                 length,
+                 " samples at ",
+                 first);
+    }
+}
+
+QA_TEST(ledger, a_better_copy_replaces_a_worse_one)
+{
+    using outcome = frame_ledger::outcome;
+    account a;
+    QA_CHECK(a.hear(5, 0, 0b01, outcome::bad) && a.hear(7, 2 * frame, 0b01), "");
+    QA_CHECK(a.stats.frames_bad == 1 && a.stats.frames_lost == 1 && a.stats.errors == 7,
+             "");
+    QA_CHECK(a.hear(4, 20000 - frame, 0b10), "one from before the first is news");
+    QA_CHECK(a.hear(5, 20000, 0b10) && a.hear(6, 20000 + frame, 0b10), "");
+    QA_CHECK(!a.hear(7, 20000 + 2 * frame, 0b10), "");
+    QA_CHECK(a.stats.frames_ok == 4 && counted(a.stats) == 4 && a.stats.errors == 0 &&
+                 a.stats.bits == 48000 && a.stats.duplicates == 2,
+             a.stats.frames_ok);
+}
+
+QA_TEST(ledger, the_numbering_may_wrap_round)
+{
+    constexpr uint32_t last = gr::stbc::link::sequence_modulus - 1;
+    account a;
+    QA_CHECK(a.hear(last - 1, 0, 0b01) && a.hear(1, 3 * frame, 0b01), "");
+    QA_CHECK(a.stats.frames_lost == 2, a.stats.frames_lost);
+    QA_CHECK(a.hear(last, 5 * frame, 0b10) && a.stats.frames_lost == 1, "");
+}
