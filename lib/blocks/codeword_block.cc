@@ -30,6 +30,17 @@ void codeword_block::enlarge_input_buffers()
     set_relative_rate(d_outputs[0], d_inputs[0] * buffered_codewords / 2);
 }
 
+// GNU Radio records each buffer's size as its maximum. On the next run a maximum hides
+// the minimum, and the buffer would shrink to the default. A user's smaller maximum
+// stays.
+bool codeword_block::stop()
+{
+    for (size_t port = 0; port < d_outputs.size(); port++)
+        if (max_output_buffer(port) >= min_output_buffer(port))
+            set_max_output_buffer(static_cast<int>(port), -1);
+    return true;
+}
+
 void codeword_block::forecast(int, gr_vector_int& required)
 {
     // One codeword is enough to start, and the work takes all that there is.
@@ -67,7 +78,8 @@ int codeword_block::general_work(int noutput_items,
     for (size_t port = 0; port < d_inputs.size(); port++)
         count = std::min(count, static_cast<size_t>(available[port]) / d_inputs[port]);
     gather_tags(count);
-    process({ nitems_read(0) / d_inputs[0], count, in, out, d_tags });
+    process({ d_codewords, count, in, out, d_tags });
+    d_codewords += count;
     for (unsigned port = 0; port < out.size(); port++) {
         for (const tag_t& tag : d_tags)
             add_item_tag(port,

@@ -16,6 +16,7 @@ namespace gr::stbc {
 class codeword_block : virtual public gr::block
 {
 public:
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& available,
@@ -24,7 +25,7 @@ public:
 
 protected:
     struct stretch {
-        uint64_t first; //!< the number of its first codeword
+        uint64_t first; //!< the number of its first codeword, counting earlier runs
         size_t count;
         const gr_vector_const_void_star& in;
         const gr_vector_void_star& out;
@@ -44,6 +45,7 @@ private:
     void gather_tags(size_t count);
 
     std::vector<size_t> d_inputs, d_outputs;
+    uint64_t d_codewords = 0;
     std::vector<tag_t> d_tags, d_port_tags;
 };
 

@@ -6,6 +6,19 @@
 
 namespace gr::stbc {
 
+// Each run starts with empty buffers, and so does a flowgraph that has been changed.
+bool finishing_sink::start()
+{
+    if (d_taken > 0) {
+        if (!d_finished)
+            finish();
+        restart();
+    }
+    d_taken = 0;
+    d_finished = false;
+    return true;
+}
+
 void finishing_sink::forecast(int, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), held() + 1);

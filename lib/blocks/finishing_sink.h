@@ -15,6 +15,7 @@ namespace gr::stbc {
 class finishing_sink : virtual public gr::block
 {
 public:
+    bool start() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& available,
@@ -26,6 +27,8 @@ protected:
     virtual void
     take(uint64_t first, size_t count, const gr_vector_const_void_star& in) = 0;
     virtual void finish() = 0;
+    //! Another stream follows the one that has finished.
+    virtual void restart() {}
 
 private:
     int held() { return nitems_read(0) + 1 == d_taken ? 1 : 0; }

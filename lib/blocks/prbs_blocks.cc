@@ -110,6 +110,12 @@ private:
         report();
     }
 
+    void restart() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_tracker.excuse_jump();
+    }
+
     void report()
     {
         const reading r = snapshot();

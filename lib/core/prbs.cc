@@ -56,6 +56,7 @@ void prbs_tracker::track(uint8_t label)
         // A slip late in this stretch would not have spoilt it, so it waits for the next.
         d_total.add(d_held);
         d_held = {};
+        d_excused = false;
         d_state = state::locked;
     } else if (d_state == state::locked) {
         d_state = state::doubting;
@@ -79,7 +80,8 @@ void prbs_tracker::scout(uint8_t label)
     if (5 * d_trial.errors > d_trial.bits + 20) {
         d_seeded = 0;
     } else if (d_trial.bits >= 16 * trial) {
-        d_slips += d_state == state::doubting ? 1 : 0;
+        d_slips += d_state == state::doubting && !d_excused ? 1 : 0;
+        d_excused = false;
         d_reference = d_scout;
         d_held = d_stretch = {};
         d_state = state::locked;
@@ -93,6 +95,12 @@ void prbs_tracker::flush()
         d_total.add(d_stretch);
         d_held = d_stretch = {};
     }
+}
+
+void prbs_tracker::excuse_jump()
+{
+    d_held = d_stretch = {};
+    d_excused = true;
 }
 
 void prbs_tracker::reset()

@@ -60,6 +60,9 @@ public:
     //! Counts the last good bits, which are otherwise held back. For the end of a stream.
     void flush();
 
+    //! If the sequence goes on from elsewhere at once, as on a new run, that is no slip.
+    void excuse_jump();
+
     bool locked() const { return d_state == state::locked; }
     uint64_t slips() const { return d_slips; }
     const counts& total() const { return d_total; }
@@ -79,6 +82,7 @@ private:
     prbs d_reference, d_scout;
     state d_state = state::searching;
     unsigned d_seeded = 0;
+    bool d_excused = false;
     counts d_total, d_held, d_stretch, d_trial;
     uint64_t d_received = 0, d_slips = 0;
 };
