@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
 #include "link/frame_writer.h"
 #include <gnuradio/stbc/link_tx.h>
 #include <atomic>
 #include <deque>
 #include <mutex>
+#include <utility>
 
 namespace gr::stbc {
 namespace {
 
 static_assert(link_tx::max_pdu == link::max_payload);
+
+// Seconds. Longer than the scheduler keeps a busy source waiting, so that its frames stay
+// back to back, and too short for a person to notice.
+constexpr double usual_flush_delay = 0.05;
 
 class link_tx_impl : public link_tx
 {
@@ -37,6 +43,26 @@ public:
             d_logger->warn("{:s}", code.warning());
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
+        set_blkd_input_timer_value(static_cast<unsigned>(1000 * usual_flush_delay));
+    }
+
+    bool start() override
+    {
+        // A block that outlasted the last run may have said since that it was done.
+        while (delete_head_nowait(pmt::mp("system"))) {
+        }
+        return true;
+    }
+
+    // A stream that was stopped before its end carries on at the next start.
+    bool stop() override
+    {
+        if (std::exchange(d_ended, false)) {
+            d_frame = &d_nothing;
+            d_frames_this_run = 0;
+            d_closed = false;
+        }
+        return true;
     }
 
     void send(const std::vector<uint8_t>& payload) override
@@ -56,6 +82,22 @@ public:
     {
         d_last_frame = frames;
         wake();
+    }
+
+    void abort() override
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_queue.clear();
+            d_queued_bytes = 0;
+        }
+        close();
+    }
+
+    void set_flush_delay(double seconds) override
+    {
+        require(seconds >= 0, "the flush delay must not be negative or NaN: ", seconds);
+        d_flush_delay = seconds;
     }
 
     size_t frame_length(size_t bytes) const override
@@ -87,7 +129,7 @@ public:
             done += static_cast<int>(count);
         }
         d_samples += static_cast<uint64_t>(done);
-        return done == 0 && d_frame == &d_tail ? WORK_DONE : done;
+        return done == 0 && d_ended ? WORK_DONE : done;
     }
 
 private:
@@ -104,13 +146,8 @@ private:
         const std::lock_guard lock(d_mutex);
         require(d_queued_bytes < size_t{ 64 } << 20,
                 "the queue is full: PDUs come faster than the link carries them");
-        d_queued_bytes += cost(payload);
+        d_queued_bytes += queued_size(payload);
         d_queue.push_back(std::move(payload));
-    }
-
-    static size_t cost(const std::vector<uint8_t>& payload)
-    {
-        return payload.size() + 64;
     }
 
     void accept(const pmt::pmt_t& message)
@@ -131,10 +168,10 @@ private:
 
     bool next_frame()
     {
-        if (d_frame == &d_tail)
+        if (d_ended)
             return false;
         // Read before the queue, so that whatever came before the end is in it.
-        const bool ending = d_closed || d_frames >= d_last_frame || finished();
+        const bool ending = d_closed || d_frames_this_run >= d_last_frame || finished();
         while (const pmt::pmt_t message = delete_head_nowait(d_port))
             accept(message);
         std::unique_lock lock(d_mutex);
@@ -145,15 +182,31 @@ private:
             kind = link::frame_kind::data;
             payload = std::move(d_queue.front());
             d_queue.pop_front();
-            d_queued_bytes -= cost(payload);
+            d_queued_bytes -= queued_size(payload);
         }
         lock.unlock();
-        if (!sending && !ending)
-            return false;
-        d_frame = sending ? &d_writer.write(kind, std::move(payload)) : &d_tail;
-        d_frames += sending && kind != link::frame_kind::idle ? 1 : 0;
+        if (sending) {
+            d_frame = &d_writer.write(kind, std::move(payload));
+            d_frames += kind != link::frame_kind::idle ? 1 : 0;
+            d_frames_this_run += kind != link::frame_kind::idle ? 1 : 0;
+            d_dry_since.reset();
+        } else {
+            d_ended = ending;
+            if (d_frame == &d_tail || !(ending || has_paused()))
+                return false;
+            d_frame = &d_tail;
+        }
         d_sent = 0;
         return true;
+    }
+
+    //! Whether the last frame has waited long enough for another to follow it.
+    bool has_paused()
+    {
+        const auto now = std::chrono::steady_clock::now();
+        d_dry_since = d_dry_since.value_or(now);
+        return d_frame != &d_nothing &&
+               std::chrono::duration<double>(now - *d_dry_since).count() >= d_flush_delay;
     }
 
     const pmt::pmt_t d_port = pmt::mp("pdus");
@@ -167,6 +220,10 @@ private:
     const link::frame_writer::samples d_nothing;
     const link::frame_writer::samples* d_frame = &d_nothing;
     size_t d_sent = 0;
+    uint64_t d_frames_this_run = 0;
+    bool d_ended = false;
+    std::optional<std::chrono::steady_clock::time_point> d_dry_since;
+    std::atomic<double> d_flush_delay{ usual_flush_delay };
     mutable std::mutex d_mutex;
     std::deque<std::vector<uint8_t>> d_queue;
     size_t d_queued_bytes = 0;

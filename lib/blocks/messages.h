@@ -26,6 +26,12 @@ void apply_number(const pmt::pmt_t& message,
                   gr::logger& log,
                   const std::function<void(double)>& set);
 
+//! The memory that a payload takes in a queue, with its vector and the allocator's share.
+inline size_t queued_size(const std::vector<uint8_t>& payload)
+{
+    return payload.size() + 64;
+}
+
 //! Paces reports to what a person can read.
 class report_timer
 {

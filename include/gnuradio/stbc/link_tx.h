@@ -12,7 +12,8 @@ namespace gr::stbc {
  *
  * The port "pdus" takes PDUs of up to 4096 bytes. One that is longer, is not of bytes, or
  * would take the queue past 64 MiB is logged, counted and dropped. The stream ends, after
- * the queue, when close() is called or a block that feeds the port finishes.
+ * the queue, when close() is called or a block that feeds the port finishes. The
+ * block is then open again for another run, and its counts and numbering carry on.
  */
 class STBC_API link_tx : virtual public gr::sync_block
 {
@@ -21,12 +22,18 @@ public:
     static constexpr size_t max_pdu = 4096;
 
     /*!
-     * \param code any; a receiver needs to be given only one that is not a named code on
-     * a named constellation with its best r \param fill what to send while no PDU waits:
-     * "idle" frames, "pattern" frames for measuring BER, or "none", which stops the
-     * stream and suits no radio \param fft_len 64 or 128, as at the receiver \param peak
-     * no sample's magnitude exceeds this; each antenna's rms is a quarter of it \param
-     * pattern_bytes the length of a pattern frame
+     * \param code Any. A receiver needs to be given only one that is not a named code on
+     * a named constellation with its best r.
+     *
+     * \param fill What to send while no PDU waits: "idle" frames, "pattern" frames for
+     * measuring BER, or "none", which stops the stream and suits no radio.
+     *
+     * \param fft_len 64 or 128, as at the receiver.
+     *
+     * \param peak No sample's magnitude exceeds this. Each antenna's rms is a quarter of
+     * it.
+     *
+     * \param pattern_bytes The length of a pattern frame, from 1 to max_pdu.
      */
     static sptr make(const code& code,
                      const std::string& fill = "idle",
@@ -37,7 +44,7 @@ public:
     //! Queues a payload, as the port would. Throws std::invalid_argument if it cannot.
     virtual void send(const std::vector<uint8_t>& payload) = 0;
     virtual void close() = 0;
-    //! Closes by itself once this many frames have begun.
+    //! Closes by itself once this many frames of a run have begun.
     virtual void close_after(uint64_t frames) = 0;
 
     //! Samples per antenna in a frame of this many bytes.
@@ -49,6 +56,16 @@ public:
     virtual uint64_t frames() const = 0;
     virtual uint64_t queued() const = 0;
     virtual uint64_t dropped() const = 0;
+
+    //! Discards the queue and closes. The frame that has begun is finished.
+    virtual void abort() = 0;
+
+    /*!
+     * With the fill "none", zeros follow a frame once no other has come for this many
+     * seconds, to push its end through any filter on the way. The default is 0.05. With
+     * infinity, frames are always back to back.
+     */
+    virtual void set_flush_delay(double seconds) = 0;
 };
 
 } // namespace gr::stbc

@@ -99,7 +99,13 @@ void bind_link(py::module& m)
         .def("close_after",
              &link_tx::close_after,
              py::arg("frames"),
-             "Close once this many frames have begun.")
+             "Close once this many frames of a run have begun.")
+        .def("abort", &link_tx::abort, "Discard the queue, and close.")
+        .def("set_flush_delay",
+             &link_tx::set_flush_delay,
+             py::arg("seconds"),
+             "With fill 'none', the pause after which zeros follow a frame, to push it "
+             "through any filter. The default is 0.05, and infinity means never.")
         .def("frame_length",
              &link_tx::frame_length,
              py::arg("bytes"),
