@@ -5,8 +5,12 @@
 #include "link/frame_receiver.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/link_rx.h>
+#include <boost/thread/thread.hpp>
+#include <atomic>
 #include <mutex>
 #include <set>
+#include <thread>
+#include <utility>
 
 namespace gr::stbc {
 namespace {
@@ -31,9 +35,22 @@ public:
         return d_stats;
     }
 
+    void keep_pdus() override { d_keeping = true; }
+
+    std::vector<std::vector<uint8_t>> take_pdus() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_kept_bytes = 0;
+        return std::exchange(d_kept, {});
+    }
+
 private:
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
     {
+        while (d_kept_bytes > size_t{ 1 } << 20) {
+            boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        }
         size_t done = 0;
         const auto push_to = [&](size_t end) {
             const gr_complex* const from[] = {
@@ -82,6 +99,11 @@ private:
     {
         const link::channel_report& report = frame.channel;
         const bool deliver = frame.intact && frame.header.kind == link::frame_kind::data;
+        if (deliver && d_keeping) {
+            const std::lock_guard lock(d_mutex);
+            d_kept.push_back(frame.payload);
+            d_kept_bytes += queued_size(frame.payload);
+        }
         if ((deliver && heard(d_pdus)) || heard(d_frames)) {
             const pmt::pmt_t meta = describe(frame, report);
             if (deliver)
@@ -140,6 +162,12 @@ private:
     void share_stats(bool publish)
     {
         const link_stats& s = d_receiver.stats();
+        if (s.antenna_offset != 0 && !std::exchange(d_named_offset, true))
+            d_logger->warn(
+                "the antennas are misaligned: antenna {:d} is {:d} samples behind "
+                "the other, so each is heard alone. Start them together.",
+                s.antenna_offset > 0 ? 1 : 0,
+                std::abs(s.antenna_offset));
         {
             const std::lock_guard lock(d_mutex);
             d_stats = s;
@@ -172,6 +200,10 @@ private:
     report_timer d_stats_timer, d_symbol_timer, d_channel_timer;
     mutable std::mutex d_mutex;
     link_stats d_stats;
+    bool d_named_offset = false;
+    std::vector<std::vector<uint8_t>> d_kept;
+    std::atomic<size_t> d_kept_bytes{ 0 };
+    std::atomic<bool> d_keeping{ false };
 };
 
 } // namespace

@@ -26,6 +26,15 @@ public:
     static sptr make(int n_rx = 2, int fft_len = 64, const std::vector<code>& codes = {});
 
     virtual link_stats stats() const = 0;
+
+    /*!
+     * From now on, also keeps each payload of the port "pdus" for take_pdus(). A message
+     * queue grows without limit behind a slow reader. Here the receiver waits instead,
+     * once about a megabyte is kept.
+     */
+    virtual void keep_pdus() = 0;
+    //! The payloads kept since the last call, oldest first.
+    virtual std::vector<std::vector<uint8_t>> take_pdus() = 0;
 };
 
 } // namespace gr::stbc

@@ -126,7 +126,20 @@ void bind_link(py::module& m)
              "codes lists any with your own points, r or matrices. Named ones are known.")
         .def("stats",
              &stats_of,
-             "The running counts and the latest frame's readings, as a dict.");
+             "The running counts and the latest frame's readings, as a dict.")
+        .def("keep_pdus",
+             &link_rx::keep_pdus,
+             "Keep payloads for take_pdus(). The receiver waits once a megabyte is kept.")
+        .def(
+            "take_pdus",
+            [](link_rx& self) {
+                py::list payloads;
+                for (const auto& payload : self.take_pdus())
+                    payloads.append(py::bytes(
+                        reinterpret_cast<const char*>(payload.data()), payload.size()));
+                return payloads;
+            },
+            "The payloads kept since the last call, as a list of bytes.");
 
     const radio_model usual;
     block_class<radio_channel>(

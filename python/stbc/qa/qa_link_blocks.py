@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link's blocks in flowgraphs."""
 
+import time
+
 import numpy as np
 import pmt
 import pytest
@@ -114,6 +116,69 @@ def test_an_overflow_loses_only_its_frame(tagged):
     pdus, = run_block(rx, samples, [], tags=tags, listen=["pdus"])
     assert [meta["sequence"] for meta, _ in pdus] == [0, 1, 3, 4, 5]
     assert (rx.stats()["overflows"], rx.stats()["frames_lost"]) == (tagged, 1)
+
+
+@pytest.mark.parametrize("fft_len", [64, 128])
+def test_with_no_fill_each_pdu_arrives_before_the_next_is_sent(fft_len):
+    graph = gr.top_block()
+    tx, rx = stbc.link_tx(CODE, "none", fft_len), stbc.link_rx(2, fft_len)
+    join(graph, tx, stbc.radio_channel(35, seed=1, **{**AIR, "delays": [100]}), rx)
+    graph.start()
+    for count, payload in enumerate(PAYLOADS, 1):
+        tx.send(payload)
+        wait_until(lambda: rx.stats()["frames_ok"] == count, 20)
+    tx.close()
+    graph.wait()
+    assert tx.samples() == sum(tx.frame_length(len(p)) + 512 for p in PAYLOADS)
+
+
+def test_with_no_flush_delay_frames_stay_back_to_back():
+    graph, tx, rx = gr.top_block(), stbc.link_tx(CODE, "none"), stbc.link_rx()
+    tx.set_flush_delay(np.inf)
+    join(graph, tx, rx)
+    graph.start()
+    for _ in range(2):
+        tx.send(bytes(50))
+        time.sleep(0.3)
+    tx.close()
+    graph.wait()
+    assert tx.samples() == 2 * tx.frame_length(50) + 512
+
+
+def test_abort_drops_the_queue():
+    tx = stbc.link_tx(CODE, "none")
+    tx.send(b"never sent")
+    tx.abort()
+    assert not record(tx).any() and tx.frames() == tx.queued() == 0
+
+
+def test_the_receiver_waits_for_kept_pdus_to_be_taken():
+    graph, tx, rx = gr.top_block(), stbc.link_tx(CODE, "none"), stbc.link_rx()
+    sent = [number.to_bytes(4096, "little") for number in range(1000)]
+    for payload in sent:
+        tx.send(payload)
+    tx.close()
+    rx.keep_pdus()
+    join(graph, tx, rx)
+    graph.start()
+    wait_until(lambda: rx.stats()["frames_ok"] > 250)
+    time.sleep(0.5)
+    assert rx.stats()["frames_ok"] < 270
+    taken = []
+    wait_until(lambda: taken.extend(rx.take_pdus()) or len(taken) == 1000)
+    graph.wait()
+    assert taken == sent
+
+
+def test_misaligned_antennas_are_named_and_no_pdu_comes_twice(capfd):
+    x = np.pad(frames_of(PAYLOADS), ((0, 0), (0, 30000)))
+    y = np.array([[1, 0.2j], [0.1, 0.9]]) @ x + gaussian(np.random.default_rng(1), *x.shape) / 1e4
+    y[1] = np.roll(y[1], 25000)
+    rx = stbc.link_rx()
+    pdus, = run_block(rx, y.astype("c8"), [], listen=["pdus"])
+    assert [bytes(data) for _, data in pdus] == PAYLOADS
+    assert (rx.stats()["duplicates"], rx.stats()["antenna_offset"]) == (6, 25000)
+    assert "".join(capfd.readouterr()).count("antenna 1 is 25000 samples behind") == 1
 
 
 def test_a_corrupt_header_is_logged_once(capfd):
