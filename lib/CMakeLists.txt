@@ -3,7 +3,8 @@ include(sources.cmake)
 
 # Tests and benchmarks link these objects, to reach classes that the library hides.
 add_library(stbc-objects OBJECT
-            ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES} ${STBC_LINK_SOURCES} ${STBC_BLOCK_SOURCES})
+            ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES} ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES}
+            ${STBC_BLOCK_SOURCES})
 target_include_directories(stbc-objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(stbc-objects PRIVATE gnuradio_stbc_EXPORTS ${STBC_KERNEL_DEFINITIONS})
 # Finiteness is tested where it matters, so complex products need not check for it.

@@ -54,6 +54,7 @@ set(STBC_LINK_SOURCES
     link/frame_ledger.cc
     link/frame_receiver.cc
     link/frame_report.cc
+    link/frame_scanner.cc
     link/frame_writer.cc
     link/pilot_tracker.cc
     link/preamble_detector.cc
@@ -64,6 +65,11 @@ set(STBC_LINK_SOURCES
     link/synchroniser.cc
     link/tone_smoother.cc)
 
+set(STBC_IO_SOURCES
+    io/iq_reader.cc
+    io/iq_writer.cc
+    io/sample_format.cc)
+
 set(STBC_BLOCK_SOURCES
     blocks/ber_sink.cc
     blocks/codeword_block.cc
@@ -71,10 +77,12 @@ set(STBC_BLOCK_SOURCES
     blocks/digital_conversion.cc
     blocks/encoder.cc
     blocks/finishing_sink.cc
+    blocks/iq_blocks.cc
     blocks/link_rx.cc
     blocks/link_tx.cc
     blocks/mapper.cc
     blocks/messages.cc
     blocks/prbs_blocks.cc
     blocks/radio_channel.cc
+    blocks/radio_helpers.cc
     blocks/rayleigh_channel.cc)

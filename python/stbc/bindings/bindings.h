@@ -17,6 +17,7 @@ void bind_code(py::module& m);
 void bind_simulation(py::module& m);
 void bind_blocks(py::module& m);
 void bind_link(py::module& m);
+void bind_media(py::module& parent);
 
 template <class T>
 using dense = py::array_t<T, py::array::c_style | py::array::forcecast>;

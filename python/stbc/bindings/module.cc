@@ -65,4 +65,5 @@ PYBIND11_MODULE(stbc_python, m)
     python::bind_simulation(m);
     python::bind_blocks(m);
     python::bind_link(m);
+    python::bind_media(m);
 }
