@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ctrl-C and SIGTERM: holding them back where they would do harm, and obeying them elsewhere."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+STATUS = 130
+# Seconds: for tidying up before a second signal is obeyed, and for a computation to end.
+_GRACE = 2.0
+
+_answered_at: float | None = None
+_deferring = 0
+
+
+@contextmanager
+def deferred() -> Iterator[list[int]]:
+    """Collects signals in a list, and acts on what is still in it at the end.
+
+    Only those that Python handles are held back, and only in the main thread.
+    """
+    global _deferring
+    pending: list[int] = []
+    handlers: dict[int, Any] = {}
+    in_main = threading.current_thread() is threading.main_thread()
+    try:
+        _deferring += in_main
+        for number in SIGNALS:
+            if in_main and callable(handler := signal.getsignal(number)):
+                handlers[number] = handler
+                signal.signal(number, lambda number, frame: pending.append(number))
+        yield pending
+    finally:
+        for kept, handler in handlers.items():
+            signal.signal(kept, handler)
+        _deferring -= in_main
+    if pending:
+        signal.raise_signal(pending[0])
+
+
+def was_interrupted() -> bool:
+    return _answered_at is not None
+
+
+def announce() -> None:
+    os.write(2, b"\ngr_stbc: interrupted\n")
+
+
+def _interrupt(number: int, frame: Any) -> None:
+    global _answered_at
+    if _answered_at is None or time.monotonic() > _answered_at + _GRACE:
+        _answered_at = time.monotonic()
+        raise KeyboardInterrupt
+
+
+def _send_again(unraisable: Any) -> None:
+    """Python discards an exception that is raised in a destructor."""
+    global _answered_at
+    if not isinstance(unraisable.exc_value, KeyboardInterrupt):
+        sys.__unraisablehook__(unraisable)
+        return
+    _answered_at = None
+    threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+
+def _watch(alarm: int) -> None:
+    """Python runs no handler during a long call into C++, so this thread ends the program."""
+    while os.read(alarm, 64):
+        if _deferring:
+            continue
+        time.sleep(_GRACE)
+        if not was_interrupted() and not _deferring:
+            announce()
+            os._exit(STATUS)
+
+
+def obey() -> None:
+    """Makes either signal raise KeyboardInterrupt, even one that came during start-up."""
+    alarm, bell = os.pipe()
+    os.set_blocking(bell, False)
+    signal.set_wakeup_fd(bell, warn_on_full_buffer=False)
+    threading.Thread(target=_watch, args=(alarm,), daemon=True).start()
+    sys.unraisablehook = _send_again
+    set_handlers(_interrupt)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
+
+
+def set_handlers(handler: Any) -> None:
+    for number in SIGNALS:
+        signal.signal(number, handler)
