@@ -8,13 +8,15 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
+from . import streams
 from .atomic_file import write_atomically
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 1 << 20
-_NUMBER = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
+_MAX_LINES = _MAX_LINE = 1000
+# Each pattern here matches a text in one way only. Otherwise a failure takes minutes.
+_NUMBER = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
 _COMPLEX = re.compile(rf"[+-]?{_NUMBER}|(?:[+-]?{_NUMBER}[+-]|[+-])?{_NUMBER}?j")
 # Tried in turn on the whole file. The last has one value to a line.
 _SEPARATORS = (",", ";", "\t", r"\s+", r"\|", "\n")
@@ -23,6 +25,7 @@ _IMAGINARY = {"im", "imag", "imaginary", "q", "y", "quadrature"}
 _POLAR = {"angle", "phase", "theta", "phi", "arg", "deg", "degrees", "radius", "r", "rho",
           "magnitude", "amplitude", "mag", "amp", "abs"}
 _LABEL = {"label", "index", "idx"}
+_TOO_LONG = "it is too long; give up to 256 points, one to a line"
 
 Row = list[complex]
 
@@ -40,15 +43,22 @@ def _decode(raw: bytes) -> str:
 
 
 def _tidy(line: str) -> str:
+    """Without its comment, and without the brackets of a pair."""
+    line = re.split(r"#|%|//", line, maxsplit=1)[0].strip(" \t,;")
+    if len(line) > _MAX_LINE:
+        raise ValueError(_TOO_LONG)
     line = unicodedata.normalize("NFKC", line).lower()
     line = re.sub("[\u2212\u2013]", "-", re.sub("[\ufeff\u200b\x1a]", "", line))
-    line = re.split(r"#|%|//", line)[0].strip(" \t,;")
-    pair = re.fullmatch(r"[(\[]([^()\[\]]*(?:, |;|\..*,)[^()\[\]]*)[)\]]", line)
-    return pair[1] if pair else line
+    line = re.split(r"#|%|//", line, maxsplit=1)[0].strip(" \t,;")
+    inside = re.fullmatch(r"[(\[]([^()\[\]]*)[)\]]", line)
+    if inside and (", " in line or ";" in line or "," in line.partition(".")[2]):
+        return inside[1]
+    return line
 
 
 def _value(field: str) -> complex | None:
-    text = re.sub(r"\s*([+*-])\s*", r"\1", field.strip(" \t\"'")).replace(",", ".")
+    text = re.sub(r"\s+", " ", field.strip(" \t\"'"))
+    text = re.sub(r" ?([+*-]) ?", r"\1", text).replace(",", ".")
     # NumPy puts a complex number in brackets. Around a real one they may mean minus.
     text = re.sub(r"^\((.*[ij])\)$", r"\1", text)
     text = re.sub(r"\*?(?:im|i|j)$", "j", text).replace("+-", "-")
@@ -57,8 +67,18 @@ def _value(field: str) -> complex | None:
 
 
 def _fields(line: str, separator: str) -> list[str]:
-    """Splits at separators outside quotes."""
-    return re.split(rf'(?:{separator})(?=(?:[^"]*"[^"]*")*[^"]*$)', line)
+    """Splits at separators outside quotes, into at most one more field than a point has."""
+    fields, start = [], 0
+    quotes, counted_to = line.count('"'), 0
+    for match in re.finditer(separator, line):
+        quotes -= line.count('"', counted_to, match.end())
+        counted_to = match.end()
+        if quotes % 2 == 0:
+            fields.append(line[start:match.start()])
+            start = match.end()
+            if len(fields) == 3:
+                break
+    return [*fields, line[start:]]
 
 
 def _row(line: str, separator: str) -> Row | None:
@@ -128,14 +148,15 @@ def _resembles_a_point(line: str) -> bool:
 
 
 def _parse(text: str) -> list[complex]:
-    version = re.search(r"^# gr-stbc points, version (\d+)", text, re.MULTILINE)
+    version = re.search(r"^# gr-stbc points, version (\d{1,9})", text, re.MULTILINE)
     if version and int(version[1]) > FORMAT_VERSION:
         raise ValueError(f"it is of format version {version[1]}; upgrade gr-stbc to read it")
     # pandas heads unnamed columns with their numbers.
-    raw = re.split(r"\r*\n|\r", re.sub(r"\A,0(,1)?(?=\r?\n0,)", "", text))
-    lines = {n: line for n, line in enumerate(map(_tidy, raw), 1) if line.strip("\"' \t,;")}
-    if len(lines) > 1000 or any(len(line) > 1000 for line in lines.values()):
-        raise ValueError("it is too long; give up to 256 points, one to a line")
+    raw = re.split(r"(?<!\r)\r+\n|\n|\r", re.sub(r"\A,0(,1)?(?=\r?\n0,)", "", text))
+    tidied = ((n, _tidy(line)) for n, line in enumerate(raw, 1) if line)
+    lines = {n: line for n, line in tidied if line.strip("\"' \t,;")}
+    if len(lines) > _MAX_LINES or any(len(line) > _MAX_LINE for line in lines.values()):
+        raise ValueError(_TOO_LONG)
     rows = _table(lines)
     above = [line for n, line in lines.items() if n < min(rows)]
     # numpy.savetxt writes its header as a comment.
@@ -165,8 +186,7 @@ def load_points(path: str | os.PathLike[str]) -> list[complex]:
     A line holds two columns or one complex number, after an optional label. ValueError
     names the line that cannot be read.
     """
-    with open(path, "rb") as file:
-        raw = file.read(_MAX_BYTES + 1)
+    raw = streams.read_up_to(streams.as_path(path), _MAX_BYTES)
     try:
         if len(raw) > _MAX_BYTES or raw.startswith((b"PK\3\4", b"\x93NUMPY")):
             raise ValueError("it is not a text file of points; save it as CSV")
@@ -179,5 +199,5 @@ def save_points(path: str | os.PathLike[str], points: Sequence[complex]) -> None
     """Writes points so that load_points gives them back exactly."""
     rows = "".join(f"{label},{point.real!r},{point.imag!r}\n"
                    for label, point in enumerate(map(complex, points)))
-    write_atomically(Path(path),
+    write_atomically(streams.as_path(path),
                      f"# gr-stbc points, version {FORMAT_VERSION}\nlabel,real,imag\n{rows}")

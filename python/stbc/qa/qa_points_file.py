@@ -63,3 +63,13 @@ def test_saved_points_come_back_exactly():
     points = stbc.constellation("apsk32").points()
     stbc.save_points("saved.csv", points)
     assert stbc.load_points("saved.csv") == points
+
+
+@pytest.mark.parametrize("line, count", [
+    ("1" * 495 + "+" + "1" * 495 + "x", 999), ("(" + ".," * 495, 999), ('"",' * 330, 999),
+    ("1" + " " * 990 + "1", 999), ("\r" * 1000000 + "x", 1), ("a" + "\u0315\u0300" * 250000, 1)],
+    ids=range(6))
+def test_no_text_makes_a_pattern_backtrack(line, count):
+    """Each of these would outlast the test's time limit if a pattern were ambiguous."""
+    with pytest.raises(ValueError, match="no points|too long|duplicate|not a point"):
+        load(f"{line}\n" * count)
