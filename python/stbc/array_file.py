@@ -1,22 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads the user's .npy files of channels or dispersion matrices."""
 
+import io
 import os
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import streams
+
+_MAX_PIPED_BYTES = 1 << 30
+
+
+def _open(path: str | os.PathLike[str]) -> BinaryIO:
+    """NumPy must be able to seek in it."""
+    source = streams.as_path(path)
+    if source != streams.STANDARD and source.is_file():
+        return open(source, "rb")
+    data = streams.read_up_to(source, _MAX_PIPED_BYTES)
+    if len(data) > _MAX_PIPED_BYTES:
+        raise ValueError(f"{path} is over a pipe's limit of 1 GiB; save it as a file")
+    return io.BytesIO(data)
+
 
 def load_array(path: str | os.PathLike[str]) -> NDArray[Any]:
     """The array of numbers in a .npy file. Pickled objects are never loaded."""
-    with open(path, "rb") as file:
+    with _open(path) as file:
         try:
             array: NDArray[Any] = np.lib.format.read_array(  # type: ignore[no-untyped-call]
                 file, allow_pickle=False)
-        except (ValueError, MemoryError) as error:
+        except OSError:
+            raise
+        except Exception as error:
+            # The header is Python text, and NumPy passes on whatever parsing it raises.
             raise ValueError(f"{path} is not a whole .npy file of numbers, as numpy.save "
-                             f"writes: {error}") from None
+                             f"writes: {str(error)[:200]}") from None
     if array.dtype.kind not in "iufc":
         raise ValueError(f"{path} holds {array.dtype}, not numbers")
     return array
