@@ -2,9 +2,11 @@
 """Figures, drawn with matplotlib, which is imported only when one is wanted."""
 
 import importlib.util
+import io
 import itertools
 import math
 import os
+import signal
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +14,10 @@ from typing import Any
 
 import numpy as np
 
+from . import interrupts, streams
 from . import stbc_python as core
+from .atomic_file import write_atomically
+from .text import printable
 
 FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -32,7 +37,9 @@ class Curve:
 
 def check_target(path: Path) -> None:
     """Raises now what would otherwise be raised after the work."""
-    if path.suffix.lower() not in FORMATS:
+    if path == streams.STANDARD:
+        streams.require_no_terminal("a picture")
+    elif path.suffix.lower() not in FORMATS:
         raise ValueError(f"{path}: a plot's name must end in {', '.join(FORMATS)}")
     if not path.resolve().parent.is_dir():
         raise ValueError(f"{path} is in a folder that does not exist")
@@ -57,15 +64,23 @@ def new_figure(width: float, height: float, on_screen: bool = False) -> Any:
     return make(figsize=(width, height), layout="constrained")
 
 
+def save(figure: Any, path: Path) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower() or "png")
+    write_atomically(path, picture.getvalue())
+
+
 def show() -> None:
     from matplotlib import pyplot
     if pyplot.get_backend().lower() != "agg":
+        # All is saved by now, and an exception inside the window's loop would abort.
+        interrupts.set_handlers(signal.SIG_DFL)
         pyplot.show()
 
 
 def literal(text: str) -> str:
     """The user's text, which matplotlib must not read as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:

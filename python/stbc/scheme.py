@@ -20,7 +20,7 @@ def _named_or_file(text: str, lookup: Callable[[str], str]) -> str | None:
         # A file's name need not be valid Unicode.
         return lookup(text.encode(errors="replace").decode())
     except ValueError as error:
-        if os.path.exists(text):
+        if text == "-" or os.path.exists(text):
             return None
         raise ValueError(f"{error}, or give a file that exists") from None
 

@@ -14,18 +14,20 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import plots
+from .. import plots, streams
 from .. import stbc_python as core
 from ..array_file import load_array
 from ..scheme import Scheme, find_code
 from ..sweep.console import CsvRows, Progress, Table
 from ..sweep.runner import Sweep
 from ..sweep.settings import Settings, StopRule
-from ..sweep.store import Store
+from ..sweep.store import PipedStore, Store
 from ..sweep.team import Ranks, assemble
 from .figures import PlotTarget, add_plot
 from .values import (CODE_HELP, DEFAULT, MAX_LEVELS, POINTS_HELP, add_r, file_path, levels, real,
                      report, whole)
+
+INPUTS, OUTPUTS = ("code", "constellation", "channel_file"), ("output", "plot")
 
 _USUAL_SNR = "6:3:33"
 _FADING = {
@@ -58,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                          help="codewords per fade" + DEFAULT)
     for name, text in _FADING.items():
         channel.add_argument("--" + name.replace("_", "-"), type=real(), metavar="X", help=text)
-    channel.add_argument("--channel-file", type=Path, metavar="FILE.npy",
+    channel.add_argument("--channel-file", type=file_path, metavar="FILE.npy",
                          help="measured matrices of shape (..., rx, 2), drawn at random")
     channel.add_argument("--importance", action="store_true",
                          help="sample deep fades more often, to reach very low error rates")
@@ -80,7 +82,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="threads (default: all cores, or one for each MPI rank)")
     parser.add_argument("--output", type=file_path, metavar="FILE.json",
                         help="save as it goes; the same command then resumes. A .csv file is "
-                             "saved too, but cannot resume")
+                             "saved too, but cannot resume, and - prints JSON at the end")
     parser.add_argument("--csv", action="store_true", help="print CSV in place of the table")
     add_plot(parser, "ber.png")
 
@@ -144,7 +146,8 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
             raise ValueError("--output saves results as .json or .csv; for a picture use "
                              f"--plot {options.output}")
         target = None if options.plot is None else PlotTarget(options)
-        store = stack.enter_context(closing(Store(options.output))) if options.output else None
+        store = options.output and stack.enter_context(closing(
+            PipedStore() if options.output == streams.STANDARD else Store(options.output)))
         settings = _settings(options, store)
         sweep = Sweep(settings, team, store)
         if store and store.earlier:

@@ -12,6 +12,8 @@ from ..scheme import find_code, find_points, pairs
 from .figures import PlotTarget, add_plot
 from .values import add_scheme, file_path, report, whole
 
+INPUTS, OUTPUTS = ("code", "constellation"), ("save", "plot")
+
 
 def _rings(text: str) -> list[int]:
     return [whole(0, 10000)(part) for part in text.split(",")]

@@ -3,22 +3,23 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import Any
 
-from .. import plots
+from .. import plots, streams
+from ..text import printable
 
 
 def add_plot(parser: Any, fallback: str) -> None:
     parser.add_argument("--plot", nargs="?", const="", metavar="FILE",
-                        help=f"draw to a .png, .svg or .pdf file. With no FILE, write {fallback} "
-                             "and open a window if there is a screen")
+                        help="draw to a .png, .svg or .pdf file, or - for PNG on standard "
+                             f"output. With no FILE, write {fallback} and open a window if "
+                             "there is a screen")
     parser.set_defaults(plot_fallback=fallback)
 
 
 class PlotTarget:
     def __init__(self, options: argparse.Namespace) -> None:
-        self._path = Path(options.plot or options.plot_fallback)
+        self._path = streams.as_path(options.plot or options.plot_fallback)
         self._on_screen = not options.plot and plots.has_screen()
         plots.check_target(self._path)
 
@@ -26,7 +27,8 @@ class PlotTarget:
         return plots.new_figure(width, height, self._on_screen)
 
     def deliver(self, figure: Any) -> None:
-        figure.savefig(self._path)
-        print(f"The plot is in {self._path}", file=sys.stderr)
+        plots.save(figure, self._path)
+        if self._path != streams.STANDARD:
+            print(printable(f"The plot is in {self._path}"), file=sys.stderr)
         if self._on_screen:
             plots.show()

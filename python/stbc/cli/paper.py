@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import plots
+from .. import plots, streams
 from .. import stbc_python as core
 from ..atomic_file import write_atomically
 from ..paper import curves, tables
@@ -24,7 +24,8 @@ _DEDUCED = ("qam8", "grid-apsk8", "grid-apsk16")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", type=Path, default=Path("paper"), metavar="FOLDER",
+    parser.add_argument("--output", type=streams.as_path, default=Path("paper"),
+                        metavar="FOLDER",
                         help="for figures, tables and sweeps; a second run resumes" + DEFAULT)
     depth = parser.add_mutually_exclusive_group()
     depth.add_argument("--deep", dest="depth", action="store_const", const="deep",
@@ -52,12 +53,12 @@ def _draw(panels: dict[str, list[plots.Curve]], folder: Path, extension: str) ->
     for axes, name in zip(figure.subplots(2, 3).flat, _DRAWN):
         plots.draw_constellation(axes, core.constellation(name),
                                  f"{name} (deduced)" if name in _DEDUCED else name)
-    figure.savefig(folder / f"constellations.{extension}")
+    plots.save(figure, folder / f"constellations.{extension}")
     for name, shown in curves.FIGURES.items():
         figure = plots.new_figure(4.8 * len(shown), 4.2)
         for axes, panel in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown):
             plots.draw_curves(axes, panels[panel])
-        figure.savefig(folder / f"ber-{name}.{extension}")
+        plots.save(figure, folder / f"ber-{name}.{extension}")
 
 
 def _read_off(panels: dict[str, list[plots.Curve]]) -> list[dict[str, Any]]:
@@ -69,6 +70,8 @@ def _read_off(panels: dict[str, list[plots.Curve]]) -> list[dict[str, Any]]:
 
 
 def run(options: argparse.Namespace, out: TextIO) -> int:
+    if options.output == streams.STANDARD:
+        raise ValueError("--output is a folder here, so it cannot be standard output")
     team = assemble(options.jobs)
     if isinstance(team, Ranks) and not team.leads:
         team.follow()

@@ -2,21 +2,22 @@
 """Draw saved BER results, with their intervals."""
 
 import argparse
-from pathlib import Path
 from typing import TextIO
 
 from .. import plots
-from ..sweep.store import load_results
+from ..sweep.results_file import load_results
 from .figures import PlotTarget
-from .values import DEFAULT, real, report
+from .values import DEFAULT, file_path, real, report
+
+INPUTS, OUTPUTS = ("results",), ("plot",)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", nargs="+", type=Path, metavar="RESULTS.json",
+    parser.add_argument("results", nargs="+", type=file_path, metavar="RESULTS.json",
                         help="from gr_stbc ber; an unfinished sweep is drawn as far as it got")
     parser.add_argument("--output", "-o", dest="plot", default="", metavar="FILE",
-                        help="a .png, .svg or .pdf file (default: ber.png, and a window if "
-                             "there is a screen)")
+                        help="a .png, .svg or .pdf file, or - for PNG on standard output "
+                             "(default: ber.png, and a window if there is a screen)")
     parser.set_defaults(plot_fallback="ber.png")
     parser.add_argument("--x", choices=["snr", "ebn0"],
                         help="the horizontal axis (default: the one that was swept)")

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import stbc_python as core
+from .. import streams
+from ..text import printable
 
 MAX_LEVELS = 1000
 
@@ -48,14 +50,14 @@ def whole(low: int, high: int = 10**17) -> Callable[[str], int]:
 
 
 def file_path(text: str) -> Path:
-    """Refuses what would be taken for a plain file, but was not meant as one."""
-    if text == "-" or re.fullmatch(r"/dev/std(out|err)|/(dev|proc/self)/fd/[12]",
-                                   os.path.abspath(text)):
-        raise argparse.ArgumentTypeError(f"name a file, not {text}: standard output and error "
-                                         "carry the report")
+    """'-' is standard input or output. Refuses what was not meant as a plain file."""
+    if re.fullmatch(r"/dev/stderr|/(dev|proc/self)/fd/2", os.path.abspath(text)):
+        raise argparse.ArgumentTypeError(f"name a file, not {text}, which carries the log")
     if text.endswith("/") or not text:
         raise argparse.ArgumentTypeError(f"{text!r} is not the name of a file")
-    return Path(text)
+    if re.fullmatch(r"/dev/stdout|/(dev|proc/self)/fd/1", os.path.abspath(text)):
+        return streams.STANDARD
+    return streams.as_path(text)
 
 
 def coefficient(text: str) -> complex:
@@ -110,4 +112,4 @@ def report(facts: dict[str, Any], as_json: bool, out: TextIO) -> None:
     for key, value in facts.items():
         text = (f"{value:.8g}" if isinstance(value, float)
                 else ", ".join(map(str, value)) if isinstance(value, list) else value)
-        print(f"{key.replace('_', ' '):<{width}}  {text}", file=out)
+        print(printable(f"{key.replace('_', ' '):<{width}}  {text}"), file=out)

@@ -9,6 +9,7 @@ import resource
 import signal
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -180,3 +181,15 @@ def test_the_back_end_can_be_seen_and_forced():
 ])
 def test_bad_options_name_their_cause(arguments, text):
     assert text in refusal("ber", arguments)
+
+
+def test_any_file_name_can_label_a_csv_and_a_picture():
+    name = Path(os.fsdecode(b"caf\xe9\x01--.csv"))
+    name.write_text("1\n-1\n")
+    sweep = "ber --code alamouti --snr 5 --seed 1 --constellation", name
+    done = command(*sweep, "--output run.csv --plot run.svg")
+    assert "caf\\xe9\\x01--.csv" in done.stdout
+    assert Path("run.csv").read_text().splitlines()[1].startswith("alamouti,caf\\xe9\x01--.csv,5")
+    assert ElementTree.parse("run.svg") and "caf\\xe9\\x01" in Path("run.svg").read_text()
+    for _ in range(2):
+        command(*sweep, "--output run.json")

@@ -6,8 +6,9 @@ import sys
 import time
 from typing import TextIO
 
+from ..text import printable
 from .point import Point
-from .store import CSV_COLUMNS, csv_line
+from .results_file import CSV_COLUMNS, csv_line
 
 
 def _duration(seconds: float) -> str:
@@ -68,7 +69,8 @@ class Table(Progress):
         p = point.describe()
         if point.name.scheme != self._scheme:
             self._scheme = point.name.scheme
-            print(f"\n{p['code']} on {p['constellation']}\n{'SNR dB':>7} {'Eb/N0':>6} "
+            scheme = printable(f"{p['code']} on {p['constellation']}")
+            print(f"\n{scheme}\n{'SNR dB':>7} {'Eb/N0':>6} "
                   f"{'codewords':>11} {'in error':>9} {'CER':>9} {'BER':>10}  "
                   f"{'95% interval':<19} {'Mcw/s':>5}", file=self._out)
         ber = f"{p['ber']:.3e}" if p["bit_errors"] else f"< {p['ber_high']:.1e}"

@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 from .. import stbc_python as core
 from .point import Batch, Point, PointId, tally_of
+from .results_file import FORMAT, FORMAT_VERSION
 from .settings import Settings
-from .store import FORMAT, FORMAT_VERSION, Store
+from .store import Store
 from .team import Threads
 
 _ROUND_SECONDS = 0.4
@@ -37,6 +38,10 @@ class Sweep:
             store.require_same(self._parameters)
             for point, saved, seconds in zip(self.points, store.earlier["points"],
                                              store.earlier["seconds"]):
+                own = point.describe()
+                if any(saved[key] != own[key] for key in ("code", "constellation", settings.axis)):
+                    raise ValueError(f"{store.path} is left as it is: its points are not those of "
+                                     "its parameters, in order. Choose another --output.")
                 point.tally, point.seconds = tally_of(saved), seconds
 
     def results(self) -> dict[str, Any]:

@@ -1,72 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's results on disk, which are also its checkpoint."""
 
-import csv
 import fcntl
-import io
-import json
-import textwrap
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from .. import streams
 from ..atomic_file import write_atomically
-from .point import COUNTS, SUMS
-
-FORMAT = "gr-stbc-ber"
-FORMAT_VERSION = 1
-CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
-               "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
-
-_Kind = tuple[str, Callable[[Any], bool]]
-_TEXT: _Kind = "text", lambda value: isinstance(value, str)
-_NUMBER: _Kind = "a number", lambda value: isinstance(value, int | float)
-_COUNT: _Kind = "a count in digits", lambda value: isinstance(value, int) and 0 <= value < 2**64
-
-
-def csv_line(values: Iterable[Any]) -> str:
-    """One row. Text that a spreadsheet would run as a formula gets a leading quote."""
-    line = io.StringIO()
-    csv.writer(line).writerow(
-        f"'{v}" if isinstance(v, str) and v.startswith(tuple("=+-@\t\r")) else v for v in values)
-    return line.getvalue().removesuffix("\r\n") + "\n"
-
-
-def _brief(value: Any) -> str:
-    return textwrap.shorten(json.dumps(value), 80, placeholder=" ...")
-
-
-def _require(record: dict[str, Any], keys: Iterable[str], kind: _Kind) -> None:
-    name, fits = kind
-    for key in keys:
-        if not fits(record[key]):
-            raise ValueError(f"{key} is {_brief(record[key])}, and must be {name}")
-
-
-def load_results(path: Path) -> dict[str, Any]:
-    """Reads and checks what `gr_stbc ber` saved or printed as JSON."""
-    raw = path.read_bytes()
-    if raw.startswith(",".join(CSV_COLUMNS).encode()):
-        raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
-    try:
-        results: dict[str, Any] = json.loads(raw)
-        if results["format"] != FORMAT:
-            raise KeyError("format")
-        _require(results, ["format_version"], _COUNT)
-        if results["format_version"] > FORMAT_VERSION:
-            raise NotImplementedError
-        for point, seconds in zip(results["points"], results["seconds"], strict=True):
-            _require(point, ["code", "constellation"], _TEXT)
-            _require(point, COUNTS, _COUNT)
-            _require({**point, "seconds": seconds}, [*SUMS, *CSV_COLUMNS[2:-1], "seconds"], _NUMBER)
-        _require(results["parameters"], ["seed"], _COUNT)
-    except NotImplementedError:
-        raise ValueError(f"{path} is of format version {results['format_version']}; upgrade "
-                         "gr-stbc to read it") from None
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
-        reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
-        raise ValueError(f"{path} is not a whole file of gr_stbc ber results: {reason}") from None
-    return results
+from .results_file import as_text, brief, load_results
 
 
 class Store:
@@ -104,20 +45,28 @@ class Store:
 
     def require_same(self, parameters: dict[str, Any]) -> None:
         old = self.earlier["parameters"] if self.earlier else parameters
-        changes = [f"{key} is {_brief(old.get(key))} there and {_brief(parameters.get(key))} here"
+        changes = [f"{key} is {brief(old.get(key))} there and {brief(parameters.get(key))} here"
                    for key in {**old, **parameters} if old.get(key) != parameters.get(key)]
         if changes:
             raise ValueError(f"{self.path} holds a sweep with different parameters, and is left "
                              f"as it is: {'; '.join(changes)}. Choose another --output.")
 
     def save(self, results: dict[str, Any]) -> None:
-        if self._is_csv:
-            rows = ([point[key] for key in CSV_COLUMNS] for point in results["points"])
-            text = "".join(map(csv_line, [list(CSV_COLUMNS), *rows]))
-        else:
-            text = json.dumps(results, indent=1) + "\n"
-        write_atomically(self.path, text)
+        write_atomically(self.path, as_text(results, self._is_csv))
 
     def close(self) -> None:
         self._lock_path.unlink(missing_ok=True)
         self._lock.close()
+
+
+class PipedStore(Store):
+    """Keeps the latest results, and writes them to standard output when it is closed."""
+
+    def __init__(self) -> None:
+        self.path, self.earlier, self._text = streams.STANDARD, None, ""
+
+    def save(self, results: dict[str, Any]) -> None:
+        self._text = as_text(results, as_csv=False)
+
+    def close(self) -> None:
+        write_atomically(self.path, self._text)

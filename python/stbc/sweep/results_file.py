@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The format of a sweep's results, as JSON and as CSV."""
+
+import csv
+import io
+import json
+import textwrap
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from .. import streams
+from ..text import encodable
+from .point import COUNTS, SUMS, tally_of
+
+FORMAT = "gr-stbc-ber"
+FORMAT_VERSION = 1
+CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
+               "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
+# A point takes about 600 bytes, so this is hundreds of curves of the most levels allowed.
+_MAX_BYTES = 1 << 28
+
+_Kind = tuple[str, Callable[[Any], bool]]
+
+
+def _within(low: float, high: float) -> _Kind:
+    return (f"a number from {low:g} to {high:g}",
+            lambda value: isinstance(value, int | float) and low <= value <= high)
+
+
+_TEXT: _Kind = "text", lambda value: isinstance(value, str)
+_OBJECT: _Kind = "an object", lambda value: isinstance(value, dict)
+_LIST: _Kind = "a list", lambda value: isinstance(value, list)
+_COUNT: _Kind = "a count in digits", lambda value: isinstance(value, int) and 0 <= value < 2**64
+# These bounds are far beyond any result, and keep what is computed from them finite.
+_LEVEL, _AMOUNT, _SETTING = _within(-1000, 1000), _within(0, 1e100), _within(-1e300, 1e300)
+_PAIR: _Kind = "two numbers", lambda value: (isinstance(value, list) and len(value) == 2
+                                             and all(map(_SETTING[1], value)))
+
+
+def csv_line(values: Iterable[Any]) -> str:
+    """One row. Text that a spreadsheet would run as a formula gets a leading quote."""
+    line = io.StringIO()
+    csv.writer(line).writerow(
+        f"'{v}" if isinstance(v, str) and v.startswith(tuple("=+-@\t\r")) else v for v in values)
+    return encodable(line.getvalue()).removesuffix("\r\n") + "\n"
+
+
+def as_text(results: dict[str, Any], as_csv: bool) -> str:
+    if not as_csv:
+        return json.dumps(results, indent=1) + "\n"
+    rows = ([point[key] for key in CSV_COLUMNS] for point in results["points"])
+    return "".join(map(csv_line, [list(CSV_COLUMNS), *rows]))
+
+
+def brief(value: Any) -> str:
+    return textwrap.shorten(json.dumps(value), 80, placeholder=" ...")
+
+
+def _require(record: Any, keys: Iterable[str], kind: _Kind, optional: bool = False) -> None:
+    name, fits = kind
+    if not isinstance(record, dict):
+        raise ValueError(f"{brief(record)} must be an object")
+    for key in keys:
+        if not (optional and key not in record) and not fits(record[key]):
+            raise ValueError(f"{key} is {brief(record[key])}, and must be {name}")
+
+
+def _check_parameters(parameters: dict[str, Any]) -> None:
+    _require(parameters, ["seed"], _COUNT)
+    _require(parameters, ["n_rx", "coherence"], _COUNT, optional=True)
+    _require(parameters, ["fading"], _OBJECT, optional=True)
+    _require(parameters, ["schemes"], _LIST, optional=True)
+    fading = parameters.get("fading", {})
+    _require(fading, ["matrices_sha256"], _TEXT, optional=True)
+    _require(fading, fading.keys() - {"matrices_sha256"}, _within(-float("inf"), float("inf")))
+    for scheme in parameters.get("schemes", []):
+        _require(scheme, ["code", "constellation"], _TEXT)
+        _require(scheme, ["r"], _PAIR, optional=True)
+
+
+def _check_point(point: dict[str, Any], seconds: Any) -> None:
+    _require(point, ["code", "constellation"], _TEXT)
+    _require(point, COUNTS, _COUNT)
+    _require(point, ["snr_db", "ebn0_db"], _LEVEL)
+    _require({**point, "seconds": seconds},
+             [*SUMS, "cer", "ber", "ber_low", "ber_high", "seconds"], _AMOUNT)
+    for part, whole in (("codeword_errors", "codewords"), ("bit_errors", "bits"),
+                        ("clusters", "codewords")):
+        if point[part] > point[whole]:
+            raise ValueError(f"a point has more {part} than {whole}")
+    try:
+        tally_of(point).interval()
+    except (ValueError, ArithmeticError, RuntimeError):
+        raise ValueError("a point's weighted sums do not agree with its counts") from None
+
+
+def load_results(path: Path) -> dict[str, Any]:
+    """Reads and checks what `gr_stbc ber` saved or printed as JSON."""
+    raw = streams.read_up_to(path, _MAX_BYTES)
+    if raw.startswith(",".join(CSV_COLUMNS).encode()):
+        raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
+    try:
+        if len(raw) > _MAX_BYTES:
+            raise ValueError("it is over the limit of 256 MiB")
+        results: dict[str, Any] = json.loads(raw)
+        if results["format"] != FORMAT:
+            raise KeyError("format")
+        _require(results, ["format_version"], _COUNT)
+        if results["format_version"] > FORMAT_VERSION:
+            raise NotImplementedError
+        _require(results, ["points", "seconds"], _LIST)
+        for point, seconds in zip(results["points"], results["seconds"], strict=True):
+            _check_point(point, seconds)
+        _check_parameters(results["parameters"])
+    except NotImplementedError:
+        raise ValueError(f"{path} is of format version {results['format_version']}; upgrade "
+                         "gr-stbc to read it") from None
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
+        raise ValueError(f"{path} is not a whole file of gr_stbc ber results: {reason}") from None
+    return results
