@@ -26,9 +26,7 @@ foreach(suite ${suites})
     add_test(NAME cpp_${suite} COMMAND qa_stbc ${suite})
 endforeach()
 
-# libuhd loads every file in a module folder, so this one has a folder to itself.
-pkg_check_modules(Uhd REQUIRED IMPORTED_TARGET uhd)
-add_library(stbc_sim MODULE uhd_sim/device.cc uhd_sim/streamers.cc)
-target_link_libraries(stbc_sim PRIVATE PkgConfig::Uhd)
-set_target_properties(stbc_sim PROPERTIES
-                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd-modules)
+# Only tests that start other programs use the simulated radios, and those are not sanitised.
+if(NOT STBC_SANITIZE)
+    add_subdirectory(radio_sim)
+endif()

@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A simulated LimeSDR-USB, bladeRF 2.0 or Pluto, which SoapySDR loads from
+// SOAPY_SDR_PLUGIN_PATH.
+//
+// Always open it with driver=stbc_sim, so that SoapySDR asks no other module to search.
+#include "air.h"
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Registry.hpp>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace gr::stbc::qa {
+namespace {
+
+using SoapySDR::Kwargs;
+using SoapySDR::Range;
+using names = std::vector<std::string>;
+
+//! The figures are from the sources of SoapyLMS7 and SoapyBladeRF, and the data sheets.
+struct soapy_model {
+    std::string name;
+    size_t channels;
+    Range rates, frequencies, bandwidths;
+    //! These are by direction: transmit, then receive.
+    std::array<Range, 2> gains;
+    std::array<names, 2> antennas;
+    bool has_agc;
+    names stream_arguments;
+};
+
+const soapy_model& find_model(const std::string& name)
+{
+    // clang-format off
+    static const std::vector<soapy_model> models{
+        { "lime", 2, { 100e3, 61.44e6 }, { 0, 3.8e9 }, { 5e6, 130e6 },
+          { { { -12, 64 }, { -12, 61 } } },
+          { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } },
+          false, { "bufferLength", "latency" } },
+        { "bladerf", 2, { 520834, 61.44e6 }, { 70e6, 6e9 }, { 200e3, 56e6 },
+          { { { -23.75, 66 }, { -15, 60 } } }, { { { "TX" }, { "RX" } } },
+          true, { "buffers", "buflen", "transfers" } },
+        { "pluto", 1, { 521e3, 61.44e6 }, { 325e6, 3.8e9 }, { 200e3, 20e6 },
+          { { { 0, 89 }, { 0, 73 } } }, { { { "A" }, { "A_BALANCED" } } }, true, {} },
+    };
+    // clang-format on
+    for (const soapy_model& model : models)
+        if (model.name == name)
+            return model;
+    throw std::runtime_error("no such model: " + name);
+}
+
+double checked(double value, const Range& range, const std::string& call)
+{
+    if (value < range.minimum() || value > range.maximum())
+        throw std::runtime_error(call + "() failed: out of range");
+    return value;
+}
+
+//! It streams one way at a time, so its settings serve either direction.
+class simulated_radio : public SoapySDR::Device
+{
+public:
+    explicit simulated_radio(const Kwargs& arguments)
+        : d_arguments{ arguments }, d_model(find_model(d_arguments.text("model", "lime")))
+    {
+        if (d_arguments.has("absent"))
+            throw std::runtime_error("Failed to make connection");
+        for (channel& each : d_channels)
+            each.agc = d_model.has_agc;
+    }
+
+    size_t getNumChannels(int) const override { return d_model.channels; }
+
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
+    {
+        return { d_model.rates };
+    }
+    void setSampleRate(int, size_t, double rate) override
+    {
+        d_rate = std::floor(checked(rate, d_model.rates, "setSampleRate"));
+    }
+    double getSampleRate(int, size_t) const override { return d_rate; }
+
+    using Device::getFrequency, Device::getFrequencyRange, Device::setFrequency;
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override
+    {
+        return { d_model.frequencies };
+    }
+    void setFrequency(int, size_t n, double value, const Kwargs&) override
+    {
+        d_channels.at(n).carrier = checked(value, d_model.frequencies, "setFrequency");
+    }
+    double getFrequency(int, size_t n) const override { return d_channels.at(n).carrier; }
+
+    SoapySDR::RangeList getBandwidthRange(int, size_t) const override
+    {
+        return { d_model.bandwidths };
+    }
+    void setBandwidth(int, size_t n, double value) override
+    {
+        d_channels.at(n).bandwidth = checked(value, d_model.bandwidths, "setBandwidth");
+    }
+
+    using Device::getGainRange, Device::setGain;
+    Range getGainRange(int direction, size_t) const override
+    {
+        return d_model.gains.at(direction);
+    }
+    void setGain(int, size_t n, double gain) override { d_channels.at(n).gain = gain; }
+    bool hasGainMode(int direction, size_t) const override
+    {
+        return d_model.has_agc && direction == SOAPY_SDR_RX;
+    }
+    void setGainMode(int, size_t n, bool agc) override { d_channels.at(n).agc = agc; }
+
+    names listAntennas(int direction, size_t) const override
+    {
+        return d_model.antennas.at(direction);
+    }
+    void setAntenna(int, size_t n, const std::string& name) override
+    {
+        d_channels.at(n).antenna = name;
+    }
+
+    names listClockSources() const override { return { "internal", "external" }; }
+    void setClockSource(const std::string& source) override { d_clock = source; }
+    bool hasHardwareTime(const std::string&) const override { return true; }
+
+    SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override
+    {
+        SoapySDR::ArgInfoList list;
+        for (const std::string& key : d_model.stream_arguments)
+            list.emplace_back().key = key;
+        return list;
+    }
+
+    SoapySDR::Stream* setupStream(int direction,
+                                  const std::string&,
+                                  const std::vector<size_t>& channels,
+                                  const Kwargs& given) override
+    {
+        d_streamed = channels.size();
+        if (d_rate == 0 || ++d_starts == d_arguments.position("fail_start"))
+            throw std::runtime_error("setupStream() failed");
+        // A LimeSDR's driver queues 4 Mi samples of each channel, in packets of 1,020. A
+        // bladeRF's channels share its buffers.
+        const device_arguments stream{ given };
+        const bool lime = d_model.name == "lime";
+        d_packet =
+            lime ? 1020 : static_cast<size_t>(stream.number("buflen", 4096)) / d_streamed;
+        const auto depth = static_cast<size_t>(
+            lime ? stream.number("bufferLength", 4 << 20)
+                 : stream.number("buffers", 32) * static_cast<double>(d_packet));
+        if (direction == SOAPY_SDR_TX)
+            d_sending.emplace(d_arguments, depth, d_packet).begin_burst(d_rate, 0);
+        else
+            d_hearing.emplace(d_arguments, depth).start(d_rate, 0);
+        log(direction);
+        return reinterpret_cast<SoapySDR::Stream*>(this);
+    }
+
+    void closeStream(SoapySDR::Stream*) override
+    {
+        d_sending.reset();
+        d_hearing.reset();
+    }
+
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return d_packet; }
+
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int&,
+                    long long,
+                    long timeout_us) override
+    {
+        const size_t taken = d_sending.value().push(
+            buffers, d_streamed, count, static_cast<double>(timeout_us) / 1e6);
+        return taken > 0 ? static_cast<int>(taken) : SOAPY_SDR_TIMEOUT;
+    }
+
+    int readStream(SoapySDR::Stream*,
+                   void* const* buffers,
+                   size_t room,
+                   int&,
+                   long long& time_ns,
+                   long timeout_us) override
+    {
+        // With two channels, neither driver reports what it has dropped.
+        d_hearing.value().overflowed();
+        time_ns = 0;
+        const size_t count =
+            d_hearing->pull(buffers, d_streamed, std::min(room, d_packet));
+        if (count == 0)
+            sleep_for(static_cast<double>(timeout_us) / 1e6);
+        return count > 0 ? static_cast<int>(count) : SOAPY_SDR_TIMEOUT;
+    }
+
+private:
+    struct channel {
+        double carrier = 0, bandwidth = 0, gain = 0;
+        bool agc = false;
+        std::string antenna = "default";
+    };
+
+    void log(int direction) const
+    {
+        settings_log log(d_arguments, direction == SOAPY_SDR_TX ? "tx" : "rx");
+        log.add("rate", d_rate);
+        for (size_t i = 0; i < d_streamed; i++) {
+            const std::string n = std::to_string(i);
+            log.add("clock" + n, d_clock);
+            log.add("carrier" + n, d_channels[i].carrier);
+            log.add("bandwidth" + n, d_channels[i].bandwidth);
+            log.add("gain" + n, d_channels[i].gain);
+            log.add("agc" + n, d_channels[i].agc && direction == SOAPY_SDR_RX);
+            log.add("antenna" + n, d_channels[i].antenna);
+        }
+    }
+
+    device_arguments d_arguments;
+    const soapy_model& d_model;
+    std::array<channel, 2> d_channels;
+    std::string d_clock = "internal";
+    double d_rate = 0;
+    size_t d_streamed = 0, d_packet = 0, d_starts = 0;
+    std::optional<transmit_fifo> d_sending;
+    std::optional<receive_fifo> d_hearing;
+};
+
+SoapySDR::KwargsList find(const Kwargs& hint)
+{
+    return hint.count("absent") > 0 ? SoapySDR::KwargsList{}
+                                    : SoapySDR::KwargsList{ hint };
+}
+
+SoapySDR::Device* make(const Kwargs& arguments) { return new simulated_radio(arguments); }
+
+const SoapySDR::Registry registration("stbc_sim", find, make, SOAPY_SDR_ABI_VERSION);
+
+} // namespace
+} // namespace gr::stbc::qa

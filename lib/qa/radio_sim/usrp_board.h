@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air.h"
+#include <uhd/property_tree.hpp>
+#include <uhd/types/ranges.hpp>
+#include <optional>
+
+namespace gr::stbc::qa {
+
+//! What sets one USRP apart from another. The figures are from UHD 4.3's source.
+struct usrp_model {
+    std::string name;
+    size_t boards;
+    std::string subdev;
+    double clock_rate;
+    bool clock_adapts; //!< to the sample rate and the number of channels
+    int least_decimation, most_decimation;
+    double lowest, highest, bandwidth, tx_gain, rx_gain;
+    bool has_own_pps;
+    std::vector<std::string> clock_sources, time_sources;
+    //! Samples of each channel, beyond those in USB frames.
+    size_t tx_depth, rx_depth;
+
+    //! b210, x310 or n210, which is two boards.
+    static const usrp_model& find(const std::string& name);
+};
+
+//! One motherboard's property tree, its master clock and its time.
+class usrp_board
+{
+public:
+    //! `first` is the board at the other end of the MIMO cable, or null.
+    usrp_board(const usrp_model& model,
+               const device_arguments& arguments,
+               uhd::property_tree::sptr tree,
+               usrp_board* first);
+
+    double time_now() { return time_at(seconds_now()); }
+    double rate(const std::string& side);
+    size_t channels(const std::string& side) const;
+
+    //! What making a streamer does to the master clock. Throws if it is then too fast.
+    void prepare_stream(size_t channels);
+
+    //! Logs its first `count` channels, numbering them from `number`.
+    void
+    log(settings_log& log, const std::string& side, size_t number, size_t count) const;
+
+private:
+    void add_choice(const std::string& path, const std::vector<std::string>& options);
+    void add_number(const std::string& path, double low, double high, double step);
+    void add_time();
+    void add_side(const std::string& side);
+    void add_converter(const std::string& path);
+    std::string chosen(const std::string& path) const;
+
+    bool follows_cable() const;
+    double time_at(double host_time);
+    void set_clock_rate(double rate);
+    void adapt_clock(double rate);
+    double nearest_rate(double rate) const;
+
+    const usrp_model& d_model;
+    const device_arguments& d_arguments;
+    uhd::property_tree::sptr d_tree;
+    usrp_board* d_first;
+    double d_clock_rate, d_wanted_rate = 0;
+    size_t d_streamed_channels = 1;
+    double d_origin; //!< the host's time when the board's was 0
+    std::optional<std::pair<double, double>> d_at_next_pps; //!< host's time, and board's
+};
+
+} // namespace gr::stbc::qa

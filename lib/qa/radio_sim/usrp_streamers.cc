@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "usrp_streamers.h"
+#include <uhd/exception.hpp>
+#include <uhd/rfnoc/actions.hpp>
+#include <atomic>
+
+namespace gr::stbc::qa {
+namespace {
+
+//! What a streamer does in either direction.
+class stream
+{
+protected:
+    stream(std::shared_ptr<usrp_state> usrp, std::string side, size_t channels)
+        : d_usrp(std::move(usrp)), d_side(std::move(side)), d_channels(channels)
+    {
+        size_t present = 0;
+        for (usrp_board& board : d_usrp->boards) {
+            board.prepare_stream(channels);
+            present += board.channels(d_side);
+        }
+        if (channels > present)
+            throw uhd::index_error("channel out of range for the configured front ends");
+    }
+
+    //! Samples of each channel that the device and the USB frames hold.
+    size_t depth(size_t own, const char* frames) const
+    {
+        const auto count = static_cast<size_t>(d_usrp->arguments.number(frames, 16));
+        return own > 0 ? own : count * usrp_packet / d_channels;
+    }
+
+    double rate() const { return d_usrp->boards[0].rate(d_side); }
+
+    //! Whether the boards in use agree on the time, as they must to stream together.
+    bool in_step() const
+    {
+        auto& boards = d_usrp->boards;
+        return d_channels <= boards[0].channels(d_side) ||
+               std::abs(boards[0].time_now() - boards[1].time_now()) < 0.1;
+    }
+
+    //! Logs the settings, and returns the seconds until the samples are due.
+    double begin(bool timed, const uhd::time_spec_t& time)
+    {
+        if (++d_starts == d_usrp->arguments.position("fail_start"))
+            throw uhd::io_error("the control channel timed out");
+        settings_log log(d_usrp->arguments, d_side);
+        log.add("timed", timed);
+        log.add("rate", rate());
+        size_t number = 0;
+        for (const usrp_board& board : d_usrp->boards) {
+            const size_t count = std::min(board.channels(d_side), d_channels - number);
+            board.log(log, d_side, number, count);
+            number += count;
+        }
+        return timed ? time.get_real_secs() - d_usrp->boards[0].time_now() : 0;
+    }
+
+    std::shared_ptr<usrp_state> d_usrp;
+    std::string d_side;
+    size_t d_channels, d_starts = 0;
+};
+
+class transmitter : public uhd::tx_streamer, private stream
+{
+public:
+    transmitter(std::shared_ptr<usrp_state> usrp, size_t channels)
+        : stream(std::move(usrp), "tx", channels),
+          d_fifo(d_usrp->arguments, depth(d_usrp->model->tx_depth, "num_send_frames"))
+    {
+    }
+
+    size_t get_num_channels() const override { return d_channels; }
+    size_t get_max_num_samps() const override { return usrp_packet; }
+
+    size_t send(const buffs_type& buffers,
+                size_t count,
+                const uhd::tx_metadata_t& meta,
+                double timeout) override
+    {
+        if (meta.start_of_burst) {
+            d_fifo.begin_burst(rate(), begin(meta.has_time_spec, meta.time_spec));
+            // A board whose time is wrong sends nothing.
+            d_live_channels = in_step() ? d_channels : 1;
+        }
+        const void* const from[] = { buffers[0], buffers[d_channels - 1] };
+        const size_t taken = d_fifo.push(from, d_live_channels, count, timeout);
+        if (meta.end_of_burst && taken == count)
+            d_fifo.end_burst();
+        return taken;
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t& meta, double timeout) override
+    {
+        meta = {};
+        for (const double end = seconds_now() + timeout; seconds_now() < end;
+             sleep_for(2e-3)) {
+            const bool out = d_fifo.burst_is_out() && !d_usrp->arguments.has("no_ack");
+            meta.event_code = out ? uhd::async_metadata_t::EVENT_CODE_BURST_ACK
+                                  : uhd::async_metadata_t::EVENT_CODE_UNDERFLOW;
+            if (out || d_fifo.ran_dry())
+                return true;
+        }
+        return false;
+    }
+
+    //! A pure virtual in UHD 4.8, and absent from 4.3.
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&, size_t) {}
+
+private:
+    transmit_fifo d_fifo;
+    size_t d_live_channels = 0;
+};
+
+class receiver : public uhd::rx_streamer, private stream
+{
+public:
+    receiver(std::shared_ptr<usrp_state> usrp, size_t channels)
+        : stream(std::move(usrp), "rx", channels),
+          d_fifo(d_usrp->arguments, depth(d_usrp->model->rx_depth, "num_recv_frames"))
+    {
+    }
+
+    size_t get_num_channels() const override { return d_channels; }
+    size_t get_max_num_samps() const override { return usrp_packet; }
+
+    void issue_stream_cmd(const uhd::stream_cmd_t& command) override
+    {
+        d_streaming = false;
+        if (command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS)
+            return;
+        if (command.stream_now && d_channels > 1)
+            throw uhd::runtime_error("several channels cannot start without a time");
+        d_fifo.start(rate(), begin(!command.stream_now, command.time_spec));
+        // Packets whose times differ are never aligned, so none is delivered.
+        d_streaming = in_step();
+    }
+
+    size_t recv(const buffs_type& buffers,
+                size_t room,
+                uhd::rx_metadata_t& meta,
+                double timeout,
+                bool) override
+    {
+        meta.reset();
+        if (d_streaming && d_fifo.overflowed()) {
+            meta.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
+            return 0;
+        }
+        meta.has_time_spec = true;
+        meta.time_spec = uhd::time_spec_t::from_ticks(
+            static_cast<long long>(d_fifo.position()), rate());
+        void* const to[] = { buffers[0], buffers[d_channels - 1] };
+        const size_t count =
+            d_streaming ? d_fifo.pull(to, d_channels, std::min(room, usrp_packet)) : 0;
+        if (count == 0) {
+            sleep_for(timeout);
+            meta.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+        }
+        return count;
+    }
+
+    //! A pure virtual in UHD 4.8, and absent from 4.3.
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&, size_t) {}
+
+private:
+    receive_fifo d_fifo;
+    std::atomic<bool> d_streaming{ false };
+};
+
+} // namespace
+
+uhd::tx_streamer::sptr make_tx_streamer(std::shared_ptr<usrp_state> usrp, size_t channels)
+{
+    return std::make_shared<transmitter>(std::move(usrp), channels);
+}
+
+uhd::rx_streamer::sptr make_rx_streamer(std::shared_ptr<usrp_state> usrp, size_t channels)
+{
+    return std::make_shared<receiver>(std::move(usrp), channels);
+}
+
+} // namespace gr::stbc::qa
