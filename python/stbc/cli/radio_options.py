@@ -1,9 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that tx and rx share."""
+"""The options that tx and rx share, and the medium that they name."""
 
 import argparse
+from typing import Any
 
+from ..link import Medium, Recordings, Soapy, Usrp
+from ..link.recordings.track import SAMPLE_BYTES, usual_datatype
 from .values import DEFAULT, file_path, real
+
+DATATYPE_HELP = f"{', '.join(SAMPLE_BYTES)}, or UHD's fc32, sc16 and sc8"
+
+
+class _Rate(argparse.Action):
+    """Recordings have a rate of their own, which only a --rate that is given can override."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        options.rate = options.given_rate = value
+
+
+def datatype(text: str) -> str:
+    try:
+        return usual_datatype(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
@@ -11,28 +30,47 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     medium.add_argument("--iq", nargs="+", type=file_path, metavar="FILE", help=iq_help)
     medium.add_argument("--usrp", metavar="ARGS",
                         help="UHD's device arguments, such as type=b200")
+    medium.add_argument("--soapy", metavar="ARGS",
+                        help="SoapySDR's device arguments, such as driver=lime or driver=bladerf")
     parser.add_argument("--fft-len", type=int, choices=[64, 128],
                         help="tones, the same at both ends; 128 suits high rates (default: 64, "
                              "or what a SigMF file says)")
     parser.add_argument("--duration", type=real(1e-3), metavar="SECONDS",
                         help="stop after this long on the air")
+    parser.add_argument("--rate", type=real(1), default="1e6", action=_Rate, metavar="HZ",
+                        help="the link's samples a second (default: 1e6, or a recording's own)")
+    parser.set_defaults(given_rate=None)
     radio = parser.add_argument_group("the radio")
     radio.add_argument("--freq", type=real(0), default="2.45e9", metavar="HZ",
                        help="carrier frequency" + DEFAULT)
-    radio.add_argument("--rate", type=real(1), default="1e6", metavar="HZ",
-                       help="samples a second" + DEFAULT)
     radio.add_argument("--gain", type=real(), default=0, metavar="DB",
                        help="of both channels" + DEFAULT)
     radio.add_argument("--antenna", metavar="NAME[,NAME]",
                        help="the connector, such as TX/RX or RX2")
-    radio.add_argument("--subdev", metavar="SPEC[,SPEC]",
-                       help="for each board, such as 'A:A A:B' on a B210 or 'A:0 B:0' on an X310")
     radio.add_argument("--clock-source", metavar="NAME[,NAME]",
                        help="for each board: internal, external, gpsdo or mimo (default: the "
                             "radio's own, and mimo on a second board)")
     radio.add_argument("--time-source", metavar="NAME[,NAME]", help="likewise")
-    radio.add_argument("--sync", choices=["pps", "now", "none"],
-                       help="how to set the time (default: now over a MIMO cable, else pps)")
-    radio.add_argument("--lo-offset", type=real(), metavar="HZ",
-                       help="of the oscillator from the carrier (default: 0.6 of the rate, or 0 "
-                            "above 10e6 samples a second)")
+    usrp = parser.add_argument_group("only for a USRP")
+    usrp.add_argument("--subdev", metavar="SPEC[,SPEC]",
+                      help="for each board, such as 'A:A A:B' on a B210 or 'A:0 B:0' on an X310")
+    usrp.add_argument("--sync", choices=["pps", "now", "none"],
+                      help="how to set the time (default: now over a MIMO cable, else pps)")
+    usrp.add_argument("--lo-offset", type=real(), metavar="HZ",
+                      help="of the oscillator from the carrier (default: 0.6 of the rate if the "
+                           "radio has room for that, else 0)")
+
+
+def medium_of(options: argparse.Namespace, **for_recordings: Any) -> Medium:
+    if options.iq:
+        return Recordings(options.iq, datatype=options.datatype, rate=options.given_rate,
+                          freq=options.freq, **for_recordings)
+    shared = {name: getattr(options, name)
+              for name in ("freq", "rate", "gain", "antenna", "clock_source", "time_source")}
+    own = {name: getattr(options, name) for name in ("subdev", "sync", "lo_offset")}
+    if options.usrp is not None:
+        return Usrp(options.usrp, **shared, **own)
+    for name, value in own.items():
+        if value:
+            raise ValueError(f"--{name.replace('_', '-')} is for --usrp, and not for --soapy")
+    return Soapy(options.soapy, **shared)

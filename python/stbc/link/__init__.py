@@ -1,2 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What gr_stbc tx and rx put around the link's blocks: files, recordings and radios."""
+"""Sends and receives files and the test pattern, through recordings or radios.
+
+    medium = stbc.link.Recordings(["a.cf32", "b.cf32"])
+    stbc.link.send_file(medium, "file.bin", stbc.code("rgy", "qam16"))
+    stbc.link.receive(medium, "copy.bin").problems
+
+Only the names here are public. The modules behind them may change.
+"""
+
+from .medium import Medium, Sink, Source
+from .receiving import ReceivedFile, Reception, receive
+from .recordings import Recordings
+from .sending import Transmission, send_file, send_pattern
+from .soapy import Soapy
+from .usrp import Usrp
+
+__all__ = ["Medium", "ReceivedFile", "Reception", "Recordings", "Sink", "Soapy", "Source",
+           "Transmission", "Usrp", "receive", "send_file", "send_pattern"]

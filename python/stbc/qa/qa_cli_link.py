@@ -1,18 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_stbc tx and rx, through IQ files and through gr-uhd on a simulated device."""
+"""gr_stbc tx and rx, through IQ files."""
 
 import json
+import re
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import SIMULATED_USRP, UHD_ENVIRONMENT, answer, command, refusal, without_network
+from support import DATA, answer, check_partial, command, gaussian, launch, refusal
 
-DATA = np.random.default_rng(1).bytes(60000)
 RAW = "--iq a.cf32 b.cf32"
-RADIO = {"prefix": without_network(), "env": UHD_ENVIRONMENT}
 
 
 @pytest.fixture(autouse=True)
@@ -27,16 +27,6 @@ def received():
 def cut(where):
     for name in ("a.cf32", "b.cf32"):
         np.delete(np.fromfile(name, "c8"), where).tofile(name)
-
-
-def check_partial(done):
-    result = json.loads(done.stdout)
-    expected = bytearray(DATA)
-    for first, last in result["missing"]:
-        expected[first:last + 1] = bytes(last + 1 - first)
-        assert f"{first}-{last}" in done.stderr
-    assert received() == expected and result["frames_ok"] + result["frames_lost"] == 40
-    return result
 
 
 @pytest.mark.parametrize("size", [0, 1, 1500, 1501, 60000])
@@ -113,8 +103,7 @@ def test_bad_files_are_explained_and_nothing_is_overwritten():
     assert "--output a.cf32 and --iq a.cf32 are the same" in refusal("rx --output a.cf32", RAW)
     assert "--repeat is for --input" in refusal("tx --pattern --repeat 2", RAW)
     assert "No such file" in refusal("tx --input in.bin --iq a.cf32 no/b.cf32")
-    for arguments in ("rx --output /dev/stdout " + RAW, "tx --pattern --iq - c.cf32"):
-        assert "name a file" in refusal(arguments)
+    assert "name a file" in refusal("rx --output /dev/stderr", RAW)
     assert "not the name of a file" in refusal("rx --output new/", RAW)
     assert "files hold 2" in refusal("rx --n-rx 1", RAW)
     assert "both antennas" in command("rx --iq a.cf32 a.cf32").stderr
@@ -126,38 +115,49 @@ def test_bad_files_are_explained_and_nothing_is_overwritten():
     command("rx --output out.bin --trim", RAW)
     assert received() == DATA == Path("in.bin").read_bytes()
 
-    Path("x.sigmf-meta").write_text('{"global": {"core:datatype": "cu8"}}')
-    assert "'cu8' is not supported" in refusal("rx --iq x.sigmf-meta")
+    Path("x.sigmf-meta").write_text('{"global": {"core:datatype": "ru8"}}')
+    assert "'ru8' is real" in refusal("rx --iq x.sigmf-meta")
     Path("x.sigmf-meta").write_text("[")
     assert "not SigMF" in refusal("rx --iq x.sigmf-meta")
     assert "no frames" in command("rx --output out.bin --iq in.bin", status=1).stderr
     assert received() == DATA
 
 
-def test_a_file_passes_through_gr_uhd_and_an_overflow_loses_only_its_frames():
-    usrp = f"--usrp {SIMULATED_USRP},air=air"
-    settings = "--freq 915e6 --rate 2e6 --gain 20 --antenna TX/RX --clock-source external"
-    assert answer("tx --input in.bin", usrp, settings, **RADIO)["frames"] == 40
-    result = answer("rx --output out.bin", usrp, settings, **RADIO)
-    assert received() == DATA and result["carrier_offset"] == pytest.approx(0.01, abs=1e-4)
-    for side in ("tx", "rx"):
-        assert Path(f"air.{side}").read_text().splitlines() == [
-            "timed 1", "rate 2000000", "clock external", "subdev A:A A:B",
-            "A 916200000 20 TX/RX", "B 916200000 20 TX/RX"]
-
-    at = Path("air").stat().st_size // 16 - 50000
-    result = check_partial(command(
-        "rx --output out.bin --json --timeout 0.5 --sync none",
-        f"{usrp},overflow_at={at},overflow_length=5000", status=1, **RADIO))
-    assert result["overflows"] == 1 and result["frames_lost"] in (2, 3)
+@pytest.mark.parametrize("output", ["", "--output out.bin"])
+def test_a_file_of_which_every_frame_fails_is_an_error_and_each_is_counted_once(output):
+    command("tx --input in.bin --constellation qam64", RAW)
+    for seed, name in enumerate(RAW.split()[1:]):
+        x = np.fromfile(name, "c8")
+        (x + 0.05 * gaussian(np.random.default_rng(seed), len(x))).tofile(name)
+    done = command("rx", RAW, output, status=1)
+    table = dict(line.rsplit(None, 1) for line in done.stdout.splitlines())
+    assert [table[f"frames {kind}"] for kind in ("ok", "bad", "lost")] == ["0", "40", "0"]
+    assert "every frame failed its CRC" in done.stderr
 
 
-def test_a_radios_faults_are_explained():
-    usrp = f"--sync none --usrp {SIMULATED_USRP}"
-    assert "no USRP was found" in refusal("rx", usrp + ",absent=1", **RADIO)
-    assert "no USRP was found" in refusal("tx --pattern", usrp + ",absent=1", **RADIO)
-    assert "nearest --rate" in refusal("rx --rate 1e9", usrp, **RADIO)
-    assert "check --freq" in refusal("rx --freq 1e6", usrp, **RADIO)
-    assert "0 to 76" in refusal("rx --gain 99", usrp, **RADIO)
-    assert "no samples" in command("rx", usrp + ",stall_at=5000", status=1, **RADIO).stderr
-    assert "no frames" in command("rx --duration 0.2", usrp, status=1, **RADIO).stderr
+def test_the_table_parts_bad_frames_from_lost_ones():
+    command("tx --input in.bin", RAW)
+    x = np.fromfile("a.cf32", "c8")
+    x[11000:11500] = x[21000:21500] = 0
+    x.tofile("a.cf32")
+    cut(np.r_[:3000])
+    table = command("rx --output out.bin", RAW, status=1).stdout
+    for row in ("frames ok 37", "frames bad 2", "frames lost 1", "pieces missing 3"):
+        assert row in " ".join(table.split())
+
+
+def test_memory_does_not_grow_with_the_file():
+    def peak_megabytes(size):
+        Path("in.bin").write_bytes(np.random.default_rng(size).bytes(size))
+        tx = launch("tx --input in.bin --frame-bytes 100 --iq -")
+        # A child's peak starts at its parent's size, so it is read from the program itself.
+        rx = launch("rx --output out.bin --iq -", stdin=tx.stdout)
+        peak = 0
+        while rx.poll() is None:
+            status = Path(f"/proc/{rx.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.02)
+        assert (tx.wait(), rx.returncode) == (0, 0) and received() == Path("in.bin").read_bytes()
+        return peak / 1000
+
+    assert peak_megabytes(8_000_000) - peak_megabytes(500_000) < 4

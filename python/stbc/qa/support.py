@@ -4,6 +4,7 @@
 import json
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -79,11 +80,22 @@ def wait_until(condition, seconds=60):
         time.sleep(0.01)
 
 
-def command(*arguments, status=0, prefix=(), env=None, **more):
-    """Runs gr_stbc. A string is split at its spaces, and a path is not."""
+def _invocation(arguments, prefix, env):
+    """A string is split at its spaces, and a path is not."""
     words = [w for a in arguments for w in (a.split() if isinstance(a, str) else [str(a)])]
-    done = subprocess.run([*prefix, GR_STBC, *words], capture_output=True, text=True, timeout=300,
-                          env={**os.environ, **(env or {})}, **more)
+    return {"args": [*prefix, GR_STBC, *words], "env": {**os.environ, **(env or {})}}
+
+
+def launch(*arguments, prefix=(), env=None, **more):
+    """Starts gr_stbc, with pipes for its output unless told otherwise."""
+    return subprocess.Popen(**_invocation(arguments, prefix, env),
+                            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **more})
+
+
+def command(*arguments, status=0, prefix=(), env=None, **more):
+    """Runs gr_stbc."""
+    done = subprocess.run(**_invocation(arguments, prefix, env), capture_output=True, text=True,
+                          timeout=300, **more)
     assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
     return done
 
@@ -104,6 +116,46 @@ def without_network():
     return []
 
 
-# The only device arguments that a test may use: with others UHD searches the network.
-SIMULATED_USRP = "type=stbc_sim"
-UHD_ENVIRONMENT = {"UHD_MODULE_PATH": str(BUILD / "uhd-modules")}
+# The only device arguments that a test may use: with others the drivers search the network.
+SIMULATED_USRP, SIMULATED_SOAPY = "type=stbc_sim", "driver=stbc_sim"
+RADIO_ENVIRONMENT = {"UHD_MODULE_PATH": str(BUILD / "uhd-modules"),
+                     "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "soapy-modules")}
+RADIO = {"prefix": without_network(), "env": RADIO_ENVIRONMENT}
+
+
+def radio(model, *arguments):
+    """The option that opens a simulated radio, whose air is the file 'air'."""
+    option = (f"--usrp {SIMULATED_USRP}" if model in ("b210", "x310", "n210")
+              else f"--soapy {SIMULATED_SOAPY}")
+    return ",".join([option, f"model={model}", "air=air", *arguments])
+
+
+def settings_of(side):
+    """What a simulated radio was set to when it last started."""
+    lines = (line.split(" ", 1) for line in Path(f"air.{side}").read_text().splitlines())
+    return {key: float(value) if value[-1].isdigit() and value[0].isdigit() else value
+            for key, value in lines}
+
+
+def run_python(script, *arguments):
+    """Runs a script where it may open the simulated radios, and returns what it prints."""
+    done = subprocess.run([*RADIO["prefix"], sys.executable, "-c", script, *arguments], text=True,
+                          env={**os.environ, **RADIO_ENVIRONMENT}, capture_output=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+# A file of 40 pieces.
+DATA = np.random.default_rng(1).bytes(60000)
+
+
+def check_partial(done):
+    """That rx's JSON, its message and out.bin agree on what is missing of DATA."""
+    result = json.loads(done.stdout)
+    expected = bytearray(DATA)
+    for first, last in result["missing"]:
+        expected[first:last + 1] = bytes(last + 1 - first)
+        assert f"{first}-{last}" in done.stderr
+    assert Path("out.bin").read_bytes() == expected
+    assert result["frames_ok"] + result["frames_lost"] == 40
+    return result

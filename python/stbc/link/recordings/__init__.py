@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recordings of the antennas: raw files, pipes, SigMF and file_meta_sink's."""
+
+import math
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+
+from ... import streams
+from ..medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
+from . import formats, pipes
+from .reader import Reader
+from .sink import RecordingSink
+from .source import RecordingSource
+from .track import USUAL_DATATYPE, usual_datatype
+
+
+@dataclass(frozen=True)
+class Recordings(Medium):
+    """`paths` name a file for each antenna, or one that holds both. '-' is a standard stream."""
+
+    paths: Sequence[streams.PathLike] | streams.PathLike
+    _: KW_ONLY
+    #: SigMF's name or UHD's. It overrides any metadata, and raw files are otherwise cf32_le.
+    datatype: str | None = None
+    #: The link's samples a second. A recording made at another rate is resampled to it.
+    rate: float | None = None
+    #: The recordings' samples a second, if they do not say or are wrong.
+    iq_rate: float | None = None
+    #: The carrier, to write in SigMF's metadata.
+    freq: float = USUAL_FREQ
+    #: Whether to read files of unequal length as far as the shorter.
+    trim: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self._paths()) <= 2:
+            raise ValueError(f"--iq takes one or two files, not {len(self._paths())}")
+        if self._paths().count(streams.STANDARD) > 1:
+            raise ValueError("give '-' once; on its own it holds both antennas")
+        if not all(rate is None or 0 < rate < math.inf for rate in (self.rate, self.iq_rate)):
+            raise ValueError("a sample rate must be positive")
+        self._datatype()
+
+    def _paths(self) -> list[Path]:
+        names = [self.paths] if isinstance(self.paths, (str, os.PathLike)) else self.paths
+        return [streams.as_path(name) for name in names]
+
+    def _datatype(self) -> str | None:
+        return self.datatype and usual_datatype(self.datatype)
+
+    def files(self) -> list[Path]:
+        return [file for path in self._paths() for file in formats.files_of(path)]
+
+    def sink(self, fft_len: int = USUAL_FFT_LEN) -> Sink:
+        if self.iq_rate:
+            raise ValueError("iq_rate is for reading; recordings are written at the link's rate")
+        return RecordingSink(self._paths(), self._datatype() or USUAL_DATATYPE,
+                             self.rate or USUAL_RATE, self.freq, fft_len)
+
+    def source(self, antennas: int | None = None, fft_len: int | None = None,
+               swap_iq: bool = False) -> Source:
+        tracks = [track for path in self._paths()
+                  for track in formats.tracks_of(path, self._datatype())]
+        with ExitStack() as opened:
+            pipes.open_to_read(tracks, opened)
+            reader = Reader(tracks, antennas, fft_len, swap_iq, self.rate, self.iq_rate, self.trim)
+            kept_open = opened.pop_all()
+        return RecordingSource(reader, swap_iq, kept_open)

@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settles how a set of recordings is to be read: their antennas, rate and alignment."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ... import streams
+from .. import diagnosis
+from ..diagnosis import Excerpt, Reading, Samples
+from ..medium import USUAL_FFT_LEN, USUAL_RATE
+from . import meta_sink
+from .resampling import Resampling
+from .track import Track, line_up, span
+
+# Excerpts are up to 16 windows spread over a file. Each is longer than the longest frame,
+# unless resampling would make that more than the most that is read.
+_WINDOWS, _WINDOW_SAMPLES, _MOST_SAMPLES = 16, 1 << 16, 1 << 21
+# What radios' tools write.
+_COMMON_DATATYPES = ("cf32_le", "ci16_le", "ci8", "cu8", "cf64_le", "ci32_le", "cu16_le",
+                     "ci16_be", "cf32_be")
+
+
+def _window(resampling: Resampling) -> int:
+    return min(int(_WINDOW_SAMPLES / resampling.ratio), _MOST_SAMPLES)
+
+
+def _excerpts(tracks: Sequence[Track], resampling: Resampling) -> list[Excerpt]:
+    length = min(track.length for track in tracks)
+    window = _window(resampling)
+    step = max(length // min(_WINDOWS, _MOST_SAMPLES // window), window)
+    return [[resampling.apply(antenna) for track in tracks
+             for antenna in track.read(start, min(window, length - start))]
+            for start in range(0, length, step)]
+
+
+class Reader:
+    """Takes open tracks. The other arguments are as those of Recordings and its source()."""
+
+    def __init__(self, tracks: list[Track], antennas: int | None, fft_len: int | None,
+                 swap_iq: bool, rate: float | None, iq_rate: float | None, trim: bool) -> None:
+        self.tracks, self._swap_iq, self.trim = tracks, swap_iq, trim
+        self.lined_up = False
+        self.fft_len = fft_len or tracks[0].fft_len or USUAL_FFT_LEN
+        self._layout_is_open = len(tracks) == 1 and tracks[0].raw
+        self._check_tracks()
+        self.rate, self.resampling = rate or USUAL_RATE, Resampling()
+        self._choose_rate(rate, iq_rate)
+        self._choose_antennas(antennas)
+        self._as_given = self.tracks
+        if not trim:
+            self._require_equal_lengths()
+        if all(track.extents is not None for track in self.tracks):
+            self._line_up()
+
+    @property
+    def antennas(self) -> int:
+        return sum(track.channels for track in self.tracks)
+
+    def excerpts(self) -> list[Excerpt]:
+        return _excerpts(self.tracks, self.resampling)
+
+    def other_readings(self) -> Iterator[Reading]:
+        first = self._as_given[0]
+        for datatype in _COMMON_DATATYPES:
+            for channels in (1, 2) if self._layout_is_open else (first.channels,):
+                findings = []
+                if datatype != first.datatype:
+                    findings.append(f"the samples are of type {datatype}, not {first.datatype}: "
+                                    f"add --datatype {datatype}")
+                if channels != first.channels:
+                    held = "one antenna" if channels == 1 else "two antennas, interleaved"
+                    findings.append(f"{first.name} holds {held}: add --n-rx {channels}")
+                if findings:
+                    tracks = [replace(track, datatype=datatype, channels=channels)
+                              for track in self._as_given]
+                    yield Reading("; ".join(findings), _excerpts(tracks, self.resampling))
+
+    def _hears(self, tracks: Sequence[Track], resampling: Resampling) -> bool:
+        return diagnosis.clarity(_excerpts(tracks, resampling), self.fft_len,
+                                 self._swap_iq) is not None
+
+    def _check_tracks(self) -> None:
+        if self.antennas > 2:
+            raise ValueError(f"the recordings hold {self.antennas} antennas, not one or two")
+        a, b = self.tracks[0], self.tracks[-1]
+        if (a is not b and streams.STANDARD not in (a.path, b.path) and a.extents == b.extents
+                and a.path.samefile(b.path)):
+            if a.extents is None:
+                raise ValueError(f"both antennas cannot be read from the pipe {a.path}")
+            warnings.warn(f"both antennas are read from {a.path}, which is no better than one")
+        for track in self.tracks:
+            if meta_sink.is_header(track.head):
+                raise ValueError(f"{track.name} is from file_meta_sink, which can be read only "
+                                 "from a regular file")
+
+    def _choose_rate(self, rate: float | None, iq_rate: float | None) -> None:
+        rates = {iq_rate or track.rate for track in self.tracks} - {None}
+        if len(rates) > 1:
+            raise ValueError("the recordings have different sample rates")
+        recorded = rates.pop() if rates else None
+        if recorded is None:
+            return
+        told = bool(rate or iq_rate)
+        try:
+            resampling = Resampling(recorded, self.rate)
+        except ValueError:
+            if told and not self._hears(self.tracks, Resampling()):
+                raise
+            resampling = Resampling()
+        # Metadata may hold a placeholder, and the link may not be at the usual rate. So the
+        # likelier reading gives way if frames are heard only in the other.
+        likelier, other = (resampling, Resampling()) if told else (Resampling(), resampling)
+        gives_way = (resampling.needed and not self._hears(self.tracks, likelier)
+                     and self._hears(self.tracks, other))
+        self.resampling = other if gives_way else likelier
+        if self.resampling.needed and not told:
+            warnings.warn(f"the recording is at {recorded:.9g} samples a second and the link at "
+                          f"{self.rate:.9g}, so it is resampled")
+        elif not self.resampling.needed:
+            if told and abs(recorded / self.rate - 1) > 1e-4:
+                warnings.warn(f"the frames are at the recording's own rate, {recorded:.9g}, and "
+                              f"not at {self.rate:.9g}, so it is not resampled")
+            self.rate = recorded
+
+    def _choose_antennas(self, antennas: int | None) -> None:
+        """A raw stream on its own may hold one antenna, or two interleaved."""
+        if self._layout_is_open and antennas in (None, 1, 2):
+            track, = self.tracks
+            usual = antennas or (2 if track.path == streams.STANDARD else 1)
+            likelier, other = ([replace(track, channels=n)] for n in (usual, 3 - usual))
+            gives_way = (not antennas and not self._hears(likelier, self.resampling)
+                         and self._hears(other, self.resampling))
+            self.tracks = other if gives_way else likelier
+        if antennas not in (None, self.antennas):
+            raise ValueError(f"--n-rx is {antennas}, but the IQ files hold {self.antennas}")
+
+    def _require_equal_lengths(self) -> None:
+        files = [track for track in self.tracks if track.extents is not None]
+        found = ", ".join(f"{track.name} has {track.size / track.stride:.15g} samples"
+                          for track in files)
+        if any(track.size % track.stride for track in files):
+            finding = diagnosis.explain(self.excerpts(), self.other_readings(), self.fft_len,
+                                        self._swap_iq)
+            raise ValueError(f"a recording ends part-way through a sample: {found}. " + (
+                f"It seems that {finding}" if finding else
+                "Give --datatype if it is of another type, or --trim to read the whole samples"))
+        if len({span(track) for track in files}) > 1 and len({t.length for t in files}) > 1:
+            raise ValueError(f"the IQ files are of unequal length: {found}. --trim reads as far "
+                             "as the shorter")
+
+    def _line_up(self) -> None:
+        given = self.tracks
+        shortest = min(map(span, given)) if len({track.length for track in given}) > 1 else None
+        self.tracks = line_up(given, [0, 0], shortest)
+        if len(given) < 2:
+            return
+        self.lined_up = True
+        first, second = (self._stream(track) for track in line_up(given, [0, 0]))
+        offset = round(diagnosis.antenna_offset(first, second, self.fft_len, self._swap_iq)
+                       / self.resampling.ratio)
+        if offset:
+            warnings.warn(f"{diagnosis.describe_offset(offset, [t.name for t in given])}. They "
+                          "have been lined up")
+            self.tracks = line_up(given, [max(offset, 0), max(-offset, 0)])
+
+    def _stream(self, track: Track) -> Iterator[Samples]:
+        # A multiple of the ratio's denominator, so that no rounding builds up.
+        unit = self.resampling.ratio.denominator
+        step = math.ceil(_window(self.resampling) / unit) * unit
+        for start in range(0, track.length, step):
+            yield self.resampling.apply(track.read(start, step)[0])

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the two antennas to recordings."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from ... import streams
+from ...stbc_python import _media
+from ..medium import Sink, join
+from ..transfer import require_apart
+from . import pipes, sigmf
+from .track import Track
+
+
+def _files(path: Path) -> list[Path]:
+    """The data, and then any metadata."""
+    if path.suffix in (sigmf.DATA, sigmf.META):
+        return sigmf.pair(path)
+    if sigmf.is_sigmf(path):
+        raise ValueError(f"{path}: archives and collections can be read but not written; end "
+                         f"the name in {sigmf.DATA}")
+    if path == streams.STANDARD:
+        streams.require_no_terminal("samples")
+    return [path]
+
+
+class RecordingSink(Sink):
+    def __init__(self, paths: Sequence[Path], datatype: str, rate: float, freq: float,
+                 fft_len: int) -> None:
+        super().__init__("recording_sink")
+        self.rate = rate
+        files = [_files(path) for path in paths]
+        if len(files) == 1 and len(files[0]) == 1 and paths[0] != streams.STANDARD:
+            raise ValueError("--iq needs two files, one for each antenna, or one SigMF file, or -")
+        every = [file for group in files for file in group]
+        for i, file in enumerate(every):
+            require_apart("--iq", file, every[i + 1:])
+        self._tracks = [Track(group[0], datatype, None, 2 // len(files), rate=rate, fft_len=fft_len)
+                        for group in files]
+        with ExitStack() as opened:
+            pipes.open_to_write(self._tracks, opened)
+            for track, (_, *metas) in zip(self._tracks, files):
+                for meta in metas:
+                    sigmf.write_meta(meta, track, freq)
+            self._opened = opened.pop_all()
+        self._block = _media.iq_sink([track.native() for track in self._tracks])
+        join(self, 2, self, self._block)
+
+    def check(self) -> None:
+        pipes.raise_failure(self._block, self._tracks)
+
+    def close(self) -> None:
+        self._opened.close()

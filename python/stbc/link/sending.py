@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends a file or the test pattern into a medium."""
+
+import itertools
+import math
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+from gnuradio import gr
+
+from .. import interrupts, streams
+from .. import stbc_python as core
+from . import transfer
+from .medium import USUAL_FFT_LEN, Medium, Sink, join
+from .running import Running
+
+USUAL_FRAME_BYTES = 1500
+MAX_FRAME_BYTES: int = core.link_tx.max_pdu - transfer.HEADER_SIZE
+USUAL_PEAK = 0.7
+USUAL_FRAMES = 1000
+
+# A radio's first samples are garbage, so idle frames go first.
+_LEAD_IN_SAMPLES = 60_000
+# The queue is topped up every 2 ms, and this many of the shortest frames last 13 ms at a
+# B210's highest rate.
+_QUEUED_FRAMES = 512
+_STALL_SECONDS = 5
+# After Ctrl-C, for the frame that has begun to get out.
+_WIND_DOWN_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Transmission:
+    frames: int
+    samples: int  # of each antenna
+    seconds: float  # on the air
+    underflows: int  # times that a USRP ran short of samples
+    interrupted: bool  # by Ctrl-C, which raises nothing once sending has begun
+
+
+def send_file(medium: Medium, file: streams.PathLike | bytes, code: Any, *, repeat: int = 1,
+              frame_bytes: int = USUAL_FRAME_BYTES, fft_len: int = USUAL_FFT_LEN,
+              peak: float = USUAL_PEAK) -> Transmission:
+    """Sends a file, given by its name or as bytes, and returns once all of it is out."""
+    if repeat < 1 or not 1 <= frame_bytes <= MAX_FRAME_BYTES:
+        raise ValueError(f"repeat must be at least 1, and frame_bytes from 1 to {MAX_FRAME_BYTES}")
+    if not isinstance(file, bytes):
+        transfer.require_apart("--input", streams.as_path(file), medium.files())
+    data = transfer.contents(file)
+    # It is made before the medium is opened, so that bad settings leave old files alone.
+    tx = core.link_tx(code, "idle" if medium.live else "none", fft_len, peak)
+    tx.set_flush_delay(math.inf)
+    pdus = (pdu for _ in range(repeat) for pdu in transfer.pieces(data, frame_bytes))
+    return _send(tx, medium.sink(fft_len), pdus)
+
+
+def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
+                 duration: float | None = None, frame_bytes: int = USUAL_FRAME_BYTES,
+                 fft_len: int = USUAL_FFT_LEN, peak: float = USUAL_PEAK) -> Transmission:
+    """Sends the test pattern until there have been `frames` frames or `duration` seconds.
+
+    With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C.
+    """
+    if not all(limit is None or 0 < limit < math.inf for limit in (frames, duration)):
+        raise ValueError("frames and duration must be positive")
+    tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes)
+    sink = medium.sink(fft_len)
+    limits = [frames] if frames else []
+    if duration:
+        limits.append(int(min(max(duration * sink.rate / tx.frame_length(frame_bytes), 1), 1e18)))
+    if limits or not medium.live:
+        tx.close_after(min(limits, default=USUAL_FRAMES))
+    return _send(tx, sink, None)
+
+
+def _send(tx: Any, sink: Sink, pdus: Iterator[bytes] | None) -> Transmission:
+    graph = gr.top_block()
+    join(graph, 2, tx, sink)
+    with interrupts.deferred() as signals, closing(sink):
+        with Running(graph, sink.start_patience) as running:
+            _feed(tx, sink, running, pdus, signals)
+            if interrupted := not running.ended(0):
+                tx.abort()
+                running.ended(_WIND_DOWN_SECONDS)
+        signals.clear()
+        sink.check()
+    return Transmission(tx.frames(), tx.samples(), tx.samples() / sink.rate, sink.underflows(),
+                        interrupted)
+
+
+def _feed(tx: Any, sink: Sink, running: Running, pdus: Iterator[bytes] | None,
+          signals: list[int]) -> None:
+    """Keeps the transmitter's queue full until the flowgraph ends or a signal comes."""
+    written, moved_at = 0, time.monotonic()
+    lead_in = _LEAD_IN_SAMPLES if sink.live else 0
+    patience = _STALL_SECONDS + sink.queue_seconds
+    while not running.ended(0.002) and not signals:
+        sink.check()
+        if tx.samples() != written:
+            written, moved_at = tx.samples(), time.monotonic()
+        elif sink.live and time.monotonic() > moved_at + patience:
+            raise ValueError(f"the radio has taken no samples for {patience:.0f} s")
+        if pdus and written >= lead_in and (room := _QUEUED_FRAMES - tx.queued()):
+            batch = list(itertools.islice(pdus, room))
+            for pdu in batch:
+                tx.send(pdu)
+            if len(batch) < room:
+                tx.close()
+                pdus = None

@@ -1,0 +1,244 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_stbc tx and rx through the real gr-uhd and gr-soapy, on simulated radios."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio.stbc.link import b2xx
+
+from support import (DATA, RADIO, SIMULATED_SOAPY, SIMULATED_USRP, answer, check_partial, command,
+                     radio, refusal, run_python, settings_of)
+
+# Setting the time at a PPS edge takes two seconds.
+NOW = "--sync now"
+
+
+@pytest.fixture(autouse=True)
+def sent_file(in_a_scratch_folder):
+    Path("in.bin").write_bytes(DATA)
+
+
+def samples_on_air():
+    return Path("air").stat().st_size // 16
+
+
+@pytest.mark.parametrize("model, antenna", [("b210", "TX/RX"), ("x310", "TX/RX"), ("n210", "TX/RX"),
+                                            ("lime", None), ("bladerf", None)])
+def test_a_file_goes_through_each_radio_whole(model, antenna):
+    settings = "--freq 915e6 --rate 2e6 --gain 20" + (f" --antenna {antenna}" if antenna else "")
+    sent = answer("tx --input in.bin", radio(model), settings, **RADIO)
+    assert sent["frames"] == 40 and samples_on_air() >= sent["samples"]
+    result = answer("rx --output out.bin", radio(model), settings, **RADIO)
+    assert Path("out.bin").read_bytes() == DATA
+    assert result["carrier_offset"] == pytest.approx(0.01, abs=1e-4)
+    for found in map(settings_of, ("tx", "rx")):
+        assert found["rate"] == 2e6
+        for n in (0, 1):
+            assert (found[f"carrier{n}"], found[f"gain{n}"]) == (915e6, 20)
+            if antenna:
+                assert (found[f"antenna{n}"], found[f"oscillator{n}"]) == (antenna, 916.2e6)
+                assert found["timed"]
+            else:
+                assert found[f"bandwidth{n}"] >= 2e6 and not found[f"agc{n}"]
+    assert model != "n210" or (found["clock0"], found["clock1"]) == ("internal", "mimo")
+
+
+@pytest.mark.parametrize("model", ["b210", "x310"])
+def test_a_stock_usrp_sink_loses_the_end_or_the_band(model):
+    """This is what the simulation must show, for the other tests to mean anything."""
+    run_python("""if True:
+        import os, sys
+        from gnuradio import blocks, gr, uhd
+        sink = uhd.usrp_sink(sys.argv[1], uhd.stream_args("fc32", channels=[0, 1]), "")
+        sink.set_samp_rate(10e6)
+        graph = gr.top_block()
+        for port in range(2):
+            sink.set_center_freq(uhd.tune_request(2.45e9, 6e6), port)
+            graph.connect(blocks.null_source(8), blocks.head(8, 300000), (sink, port))
+        graph.run()
+        os._exit(0)""", radio(model).split()[1])
+    assert (settings_of("tx")["carrier0"] == 2.46e9 if model == "b210"
+            else samples_on_air() < 300000)
+
+
+DOCUMENTED = [1e6, 2e6, 5e6, 10e6]
+
+
+@pytest.mark.parametrize("model, rates", [("b210", DOCUMENTED + [7.68e6, 8e6, 15.36e6, 30.72e6]),
+                                          ("x310", DOCUMENTED + [25e6]),
+                                          ("n210", DOCUMENTED + [25e6])])
+def test_every_rate_stays_in_band(model, rates):
+    for rate in rates:
+        options = radio(model), NOW, f"--rate {rate}"
+        command("tx --pattern --frames 12", *options, **RADIO)
+        assert answer("rx --duration 0.05", *options, **RADIO)["frames_ok"] >= 5
+        for found in map(settings_of, ("tx", "rx")):
+            for n in (0, 1):
+                shift = abs(found[f"oscillator{n}"] - 2.45e9)
+                assert (found["rate"], found[f"carrier{n}"]) == (rate, 2.45e9)
+                assert shift + 26 / 64 * rate < found[f"master_clock{n}"] / 2
+                assert shift in (0, 0.6 * rate) and (shift > 0 or rate > 7.68e6)
+
+
+@pytest.mark.parametrize("model, arguments, options, cause", [
+    ("b210", "", "--rate 40e6", "master clock rate exceeds"),
+    ("b210", "", "--rate 1e9", "exceeds maximum"),
+    ("b210", "master_clock_rate=16e6", "--rate 3e6", "nearest --rate is 3200000"),
+    ("b210", "", "--rate 10e6 --lo-offset 6e6", "out of band"),
+    ("b210", "", "--freq 1e6", "check --freq"),
+    ("b210", "", "--gain 99", "--gain runs from 0 to"),
+    ("b210", "", "--antenna J9", "J9"),
+    ("b210", "", "--subdev A:A", "out of range"),
+    ("b210", "no_reference=1", "--clock-source external", "10 MHz reference"),
+    ("b210", "no_fpga_image=1", "", "uhd_images_downloader"),
+    ("b210", "absent=1", "", "no USRP was found"),
+    ("b210", "fail_start=1", "", "control channel"),
+    ("b210", "fail_start=2", "", "did not start"),
+    ("x310", "", "--rate 3e6", "nearest --rate"),
+    ("n210", "no_cable=1", "", "check the MIMO cable"),
+    ("n210", "no_cable=1", "--clock-source external", "would be misaligned"),
+    ("n210", "", "--clock-source internal --sync pps", "no PPS"),
+    ("n210", "boards=1", "", "out of range"),
+    ("lime", "", "--freq 5e9", "check --freq"),
+    ("lime", "", "--gain 70", "--gain runs from -12 to"),
+    ("lime", "", "--antenna J9", "Available antennas"),
+    ("lime", "", "--lo-offset 1e6", "is for --usrp"),
+    ("lime", "absent=1", "", "check its power"),
+    ("bladerf", "", "--rate 2e5", "Unsupported sample rate"),
+    ("bladerf", "fail_start=1", "", "setupStream"),
+    ("bladerf", "fail_start=2", "", "did not start"),
+    ("pluto", "", "", "lacks 2 channels"),
+])
+def test_a_refusal_is_an_error_that_names_its_cause(model, arguments, options, cause):
+    device = radio(model, *arguments.split())
+    usual = NOW if "--usrp" in device else ""
+    for side in ("tx --pattern", "rx"):
+        # A hang would meet the test's own time limit.
+        assert cause in refusal(side, device, usual, options, **RADIO)
+
+
+def test_arguments_that_would_search_the_network_are_refused():
+    assert "must name the radio" in refusal("rx --usrp=,", **RADIO)
+    assert "must name the driver" in refusal("rx --soapy serial=1", **RADIO)
+
+
+def test_two_boards_can_share_a_pps_and_one_needs_none():
+    shared = radio("n210", "no_cable=1"), "--clock-source external --time-source external"
+    command("tx --input in.bin", *shared, **RADIO)
+    command("rx --output out.bin", *shared, **RADIO)
+    assert Path("out.bin").read_bytes() == DATA
+    command("tx --input in.bin --code alamouti --constellation qam64", radio("n210"), **RADIO)
+    for one in (radio("n210", "boards=1"), radio("pluto")):
+        assert answer("rx --output out.bin --n-rx 1", one, **RADIO)["complete"]
+
+
+@pytest.mark.parametrize("model, small", [("b210", "num_recv_frames=16"), ("x310", ""),
+                                          ("n210", ""), ("lime", ""), ("bladerf", "")])
+def test_a_stall_of_50_ms_at_10_million_samples_a_second_loses_nothing(model, small):
+    options = "--rate 10e6", NOW if "--usrp" in radio(model) else ""
+    command("tx --pattern --frames 300", radio(model), *options, **RADIO)
+    for arguments in [[]] + [[small]] * bool(small):
+        result = answer("rx --duration 0.12", radio(model, "pause_at=100000", *arguments),
+                        *options, **RADIO)
+        assert (result["frames_lost"] > 100) if arguments else (
+            result["frames_ok"] > 290 and result["frames_lost"] + result["frames_bad"] == 0)
+
+
+def test_gnu_radios_own_buffer_holds_a_stall_too():
+    sizes = run_python(f"""if True:
+        from gnuradio import blocks, gr, stbc
+        for medium in (stbc.link.Usrp({SIMULATED_USRP!r}, rate=10e6, sync="now"),
+                       stbc.link.Soapy({SIMULATED_SOAPY!r}, rate=10e6)):
+            graph, source = gr.top_block(), medium.source()
+            for port in range(2):
+                graph.connect((source, port), blocks.null_sink(8))
+            graph.start()
+            print(*(source.block.max_output_buffer(port) for port in range(2)))
+            graph.stop()
+            graph.wait()""")
+    assert [int(size) >= 1e6 for size in sizes.split()] == [True] * 4
+
+
+@pytest.mark.parametrize("model, overflows", [("b210", 1), ("lime", 0), ("bladerf", 0)])
+def test_dropped_samples_lose_only_their_frames_and_make_no_errors(model, overflows):
+    now = NOW if overflows else ""
+    command("tx --input in.bin", radio(model), now, **RADIO)
+    air = np.fromfile("air", "c8")[::2]
+    at = np.flatnonzero(air)[-1] - 50000
+    dropping = radio(model, f"overflow_at={at}", "overflow_length=5000"), now, "--timeout 0.5"
+    result = check_partial(command("rx --output out.bin --json", *dropping, status=1, **RADIO))
+    assert (result["overflows"], result["frames_bad"]) == (overflows, 0)
+    assert result["frames_lost"] in (2, 3)
+
+    command("tx --pattern --frames", str(at // 3200 + 20), radio(model), now, **RADIO)
+    result = answer("rx", *dropping, **RADIO)
+    assert (result["errors"], result["frames_bad"]) == (0, 0) and result["frames_lost"] in (2, 3)
+
+
+def test_a_transmitters_troubles_are_told():
+    done = command("tx --input in.bin --json", radio("b210", "underflow_at=90000"), NOW, **RADIO)
+    assert json.loads(done.stdout)["underflows"] >= 1 and "ran short of samples" in done.stderr
+    done = command("tx --input in.bin", radio("x310", "no_ack=1"), NOW, **RADIO)
+    assert "did not confirm" in done.stderr and f"{samples_on_air()}\n" in done.stdout
+    assert "taken no samples" in refusal("tx --pattern --rate 5e6", radio("b210", "stall_at=5000"),
+                                         NOW, **RADIO)
+
+
+@pytest.mark.parametrize("model, now", [("b210", NOW), ("lime", "")])
+def test_a_receivers_troubles_are_told(model, now):
+    def complaint(*options):
+        return command("rx", *options, now, status=1, **RADIO).stderr
+
+    assert "no samples have come" in complaint(radio(model, "stall_at=5000"))
+    assert "check the frequency" in complaint(radio(model), "--duration 0.2")
+    command("tx --pattern --frames 300 --fft-len 128", radio(model), now, **RADIO)
+    np.fromfile("air", "c8").conj().tofile("air")
+    said = complaint(radio(model), "--duration 0.6")
+    assert "add --swap-iq" in said and "add --fft-len 128" in said
+    assert answer("rx --duration 0.3 --swap-iq --fft-len 128", radio(model), now,
+                  **RADIO)["frames_ok"] > 50
+
+
+def test_python_calls_each_medium_alike():
+    printed = run_python(f"""if True:
+        import sys
+        from gnuradio import stbc
+        for medium in (stbc.link.Recordings(["a", "b"]),
+                       stbc.link.Usrp({SIMULATED_USRP!r} + ",model=x310,air=air", sync="now"),
+                       stbc.link.Soapy({SIMULATED_SOAPY!r} + ",model=bladerf,air=air")):
+            for data in (b"first" * 999, b"second" * 999):
+                sent = stbc.link.send_file(medium, data, stbc.code("rgy", "qam16"))
+                got = stbc.link.receive(medium, "out.bin")
+                print(isinstance(medium, stbc.link.Medium), sent.frames, got.file.complete,
+                      got.problems, open("out.bin", "rb").read() == data)""")
+    assert printed.splitlines() == ["True 4 True [] True"] * 6
+
+
+def test_why_a_b210_is_not_found(monkeypatch):
+    def put(name, text=""):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text + "\n")
+
+    def plug(port, **facts):
+        for name, value in facts.items():
+            put(f"sys/bus/usb/devices/{port}/{name}", value)
+
+    def cause():
+        return b2xx.why_not_found(Path.cwd())
+
+    monkeypatch.delenv("UHD_IMAGES_DIR", raising=False)
+    plug("1-1", idVendor="046d", idProduct="0020", busnum="1", devnum="2")
+    plug("1-1:1.0", bInterfaceClass="03")
+    assert "no B200 or B210 is on the USB bus" in cause()
+    plug("2-1", idVendor="2500", idProduct="0020", busnum="2", devnum="14")
+    assert "002/014, so its udev rule is missing" in cause() and "usrp_b200_fw.hex" in cause()
+    put("dev/bus/usb/002/014")
+    assert "udev" not in cause() and "uhd_images_downloader" in cause()
+    put("usr/share/uhd/4.8.0/images/usrp_b200_fw.hex")
+    assert "no other program" in cause() and cause().endswith("4.8.0/images")
+    # Root may open anything, so the refusal is played.
+    monkeypatch.setattr(os, "access", lambda path, mode: False)
+    assert "udev rule is missing" in cause() and "firmware" not in cause()
