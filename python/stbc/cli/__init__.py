@@ -1,16 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The gr_stbc command. Each subcommand is a module with add_arguments() and run()."""
+"""The gr_stbc command. Each subcommand is a module with add_arguments() and run().
+
+Its INPUTS and OUTPUTS, if it has them, list the options for which '-' is a standard stream.
+"""
 
 import argparse
-import os
 import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any, TextIO
+from typing import Any
 
+from .. import interrupts, streams
 from .. import stbc_python as core
+from ..text import printable
 from . import ber, design, info, paper, plot, rx, tx
 
 _COMMANDS: dict[str, Any] = {"ber": ber, "plot": plot, "design": design, "paper": paper,
@@ -48,40 +52,61 @@ def _attach_numbers(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
-def _claim_stdout() -> TextIO:
-    """Keeps standard output for results. GNU Radio's log, which goes there, joins stderr."""
-    out = open(os.dup(1), "w", buffering=1, errors="backslashreplace")
-    os.dup2(2, 1)
-    return out
+def _uses_standard(options: argparse.Namespace, names: Sequence[str], stream: str) -> bool:
+    given = (getattr(options, name) for name in names)
+    count = sum(str(item) == "-" for value in given
+                for item in (value if isinstance(value, list) else [value]))
+    if count > 1:
+        raise ValueError(f"only one file can be -, since there is one standard {stream}")
+    return count == 1
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"gr_stbc: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
 def _warn(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"gr_stbc: warning: {message}", file=sys.stderr)
+    _say("warning", message)
 
 
-def main() -> int:
+def _run() -> int:
     warnings.showwarning = _warn
     parser = build_parser()
     if len(sys.argv) == 1:
         parser.print_help(sys.stderr)
         return 2
     options = parser.parse_args(_attach_numbers(sys.argv[1:]))
-    # A batch system's notice is handled as Ctrl-C is.
-    for notice in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(notice, signal.default_int_handler)
+    command = _COMMANDS[options.command]
+    core.set_backend(options.backend)
+    _uses_standard(options, getattr(command, "INPUTS", ()), "input")
+    out = streams.claim_stdout()
+    # If a file goes to standard output, the report makes way for it.
+    taken = _uses_standard(options, getattr(command, "OUTPUTS", ()), "output")
+    status: int = command.run(options, sys.stderr if taken else out)
+    return status
+
+
+def main() -> int:
     try:
-        core.set_backend(options.backend)
-        status: int = _COMMANDS[options.command].run(options, _claim_stdout())
-        return status
-    except KeyboardInterrupt:
-        print("\ngr_stbc: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
-        return 141
-    except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        print(f"gr_stbc: error: {where}{error.strerror or error}", file=sys.stderr)
-        return 2
-    except ValueError as error:
-        print(f"gr_stbc: error: {error}", file=sys.stderr)
+        try:
+            # A batch system's notice is handled as Ctrl-C is.
+            interrupts.obey()
+            return _run()
+        finally:
+            # Python would restore the default, which kills it part-way through its exit.
+            interrupts.set_handlers(signal.SIG_IGN)
+    except (KeyboardInterrupt, Exception) as error:
+        # A library may have turned the interruption into an error of its own.
+        if interrupts.was_interrupted():
+            interrupts.announce()
+            return interrupts.STATUS
+        if isinstance(error, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        if isinstance(error, OSError):
+            _say("error", f"{error.filename}: {error.strerror}" if error.filename
+                 else error.strerror or error)
+        elif isinstance(error, ValueError):
+            _say("error", error)
+        else:
+            raise
         return 2
