@@ -11,9 +11,10 @@ import pytest
 import yaml
 from gnuradio import stbc
 
-from support import ROOT, SIMULATED_USRP, UHD_ENVIRONMENT, without_network
+from support import (RADIO_ENVIRONMENT, ROOT, SIMULATED_SOAPY, SIMULATED_USRP, settings_of,
+                     without_network)
 
-ENVIRONMENT = {**os.environ, **UHD_ENVIRONMENT, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+ENVIRONMENT = {**os.environ, **RADIO_ENVIRONMENT, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
                "QT_QPA_PLATFORM": "offscreen"}
 
 # Runs a compiled example until its displays have counted enough, and prints what they show.
@@ -46,8 +47,8 @@ def compile_example(path):
     assert done.returncode == 0 and Path(f"{path.stem}.py").exists(), done.stdout + done.stderr
 
 
-def run_example(name, displays, **arguments):
-    compile_example(ROOT / "examples" / f"{name}.grc")
+def run_example(name, displays, folder=ROOT / "examples", **arguments):
+    compile_example(folder / f"{name}.grc")
     done = subprocess.run(
         [*without_network(), sys.executable, "-c", DRIVER, json.dumps([name, displays, arguments])],
         env=ENVIRONMENT, capture_output=True, text=True, timeout=200)
@@ -102,8 +103,20 @@ def test_the_simulated_link_carries_the_pattern():
     assert int(shown["bits"]) > 3e6 and float(shown["ber"]) < 0.02
 
 
-def test_the_usrp_examples_talk_to_each_other():
-    device = f"{SIMULATED_USRP},air=air"
-    run_example("usrp_tx", [], args=device)
-    shown, = run_example("usrp_rx", ["display"], args=device)
+@pytest.mark.parametrize("driver, device, rate", [
+    ("Usrp", SIMULATED_USRP, 10e6), ("Usrp", f"{SIMULATED_USRP},model=n210", 2e6),
+    ("Soapy", f"{SIMULATED_SOAPY},model=bladerf", 2e6)])
+def test_the_usrp_examples_talk_to_each_other(driver, device, rate):
+    for name in ("usrp_tx.grc", "usrp_rx.grc"):
+        text = (ROOT / "examples" / name).read_text()
+        Path(name).write_text(text.replace("driver: Usrp", f"driver: {driver}"))
+    settings = {"folder": Path(), "args": f"{device},air=air", "samp_rate": rate}
+    run_example("usrp_tx", [], **settings)
+    shown, = run_example("usrp_rx", ["display"], **settings)
     assert int(shown["frames ok"]) > 200 and shown["frames lost"] == "0"
+    assert {settings_of(side)[f"carrier{n}"] for side in ("tx", "rx") for n in (0, 1)} == {2.45e9}
+
+
+def test_an_example_gives_up_on_a_rate_that_the_radio_refuses():
+    with pytest.raises(AssertionError, match="refused its settings.*master clock"):
+        run_example("usrp_tx", [], args=SIMULATED_USRP, samp_rate=40e6)
