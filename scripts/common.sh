@@ -44,7 +44,7 @@ build() {
         # Several MPI ranks may get here at once.
         flock 9
         if ! {
-            cmake -S "$root" -B "$folder" -DCMAKE_BUILD_TYPE=Release "$@" &&
+            cmake -S "${sources:-$root}" -B "$folder" -DCMAKE_BUILD_TYPE=Release "$@" &&
                 cmake --build "$folder" --target "$target" --parallel "$(nproc)"
         } 2>&1 | tee "$folder/build.log" |
             { grep --line-buffered -oE '^\[[ 0-9/%]+\] Building' || true; } |
@@ -75,4 +75,14 @@ use_build_tree() {
     export PYTHONPATH="$root/build/python${PYTHONPATH:+:$PYTHONPATH}"
     export GRC_BLOCKS_PATH="$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}"
     export PATH="$root/build/apps:$PATH"
+}
+
+# build_instrumented TARGET builds one of lib/qa/instrumented, with clang.
+build_instrumented() {
+    need clang libclang-rt-dev
+    build_with_tests
+    build "$root/build" stbc-static
+    sources=$root/lib/qa/instrumented build "$root/build/instrumented" "$1" \
+        -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
+        "-DLIBRARY=$root/build/lib/qa/libstbc-static.a"
 }

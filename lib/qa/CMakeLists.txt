@@ -3,6 +3,9 @@ add_library(stbc-test-support STATIC
             support/exhaustive.cc support/itpp_peer.cc support/link_trial.cc support/trial.cc)
 target_link_libraries(stbc-test-support PUBLIC stbc-objects PkgConfig::Itpp)
 
+# For instrumented/, which compiles its own copy of only what it watches.
+add_library(stbc-static STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:stbc-objects>)
+
 add_executable(qa_stbc
                qa_channel.cc
                qa_decoder.cc

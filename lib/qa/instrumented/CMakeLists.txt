@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The fuzzers, and the blocks under ThreadSanitizer. Each compiles the sources that it watches,
+# and takes the rest from LIBRARY, since the kernels take minutes to instrument.
+cmake_minimum_required(VERSION 3.18)
+project(gr-stbc-instrumented LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -fno-omit-frame-pointer")
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
+find_package(hwy 1.0 REQUIRED)
+
+get_filename_component(lib ../.. ABSOLUTE)
+include(${lib}/sources.cmake)
+include_directories(${lib} ${lib}/../include)
+link_libraries(${LIBRARY} gnuradio::gnuradio-blocks gnuradio::gnuradio-digital
+               gnuradio::gnuradio-fft Volk::volk hwy::hwy)
+
+function(add_watched name sanitizers)
+    list(TRANSFORM ARGN PREPEND ${lib}/)
+    add_library(${name} OBJECT ${ARGN})
+    target_compile_options(${name} PUBLIC -fsanitize=${sanitizers} -fno-sanitize-recover=all)
+    target_link_options(${name} PUBLIC -fsanitize=${sanitizers})
+endfunction()
+
+add_watched(fuzzed fuzzer,address,undefined ${STBC_LINK_SOURCES} io/sample_format.cc)
+add_custom_target(fuzzers)
+foreach(name fuzz_bits fuzz_receiver)
+    add_executable(${name} ${name}.cc)
+    target_link_libraries(${name} fuzzed)
+    add_dependencies(fuzzers ${name})
+endforeach()
+
+add_watched(threaded thread ${STBC_BLOCK_SOURCES} ${STBC_IO_SOURCES} core/code.cc core/detector.cc
+            core/prbs.cc core/simulation.cc core/worker_pool.cc link/frame_ledger.cc
+            link/frame_receiver.cc link/frame_writer.cc)
+add_executable(threads threads.cc)
+target_link_libraries(threads threaded)

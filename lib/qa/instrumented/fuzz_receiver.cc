@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The whole receiver. Random samples would never pass a CRC, so the input is a script:
+// frames with any header at all, cut and scaled, among junk, overflows and ends of the
+// stream.
+#include "link/frame_receiver.h"
+#include "link/frame_writer.h"
+#include <fuzzer/FuzzedDataProvider.h>
+#include <set>
+
+using namespace gr::stbc;
+
+namespace {
+
+class trial : private link::frame_listener
+{
+public:
+    explicit trial(FuzzedDataProvider& script)
+        : d_script(script),
+          d_fft_len(script.ConsumeBool() ? 128 : 64),
+          d_receiver(script.ConsumeBool() ? 1 : 2, d_fft_len, {}, *this),
+          d_writer(code("rgy", constellation("qam4")), d_fft_len, 0.7)
+    {
+    }
+
+    void run()
+    {
+        // Each step can be thousands of samples, so a few make a run long enough.
+        for (int step = 0; step < 8 && d_script.remaining_bytes() > 0; step++) {
+            const auto action = d_script.ConsumeIntegralInRange(0, 7);
+            if (action == 7)
+                d_receiver.flush();
+            else if (action == 6)
+                d_receiver.mark_overflow();
+            else if (action == 5)
+                push_junk();
+            else
+                push_frame();
+        }
+        d_receiver.flush();
+        const link_stats& stats = d_receiver.stats();
+        require(stats.samples == d_pushed, "every sample is counted");
+        require(stats.frames_ok <= d_frames && stats.frames_bad <= d_frames &&
+                    stats.frames_lost <= d_frames * link::sequence_modulus &&
+                    stats.errors <= stats.bits &&
+                    stats.bits <= d_frames * 8 * link::max_payload,
+                "the counts are possible");
+    }
+
+private:
+    template <class T>
+    T usually(T usual)
+    {
+        return d_script.ConsumeIntegralInRange(0, 3) == 3 ? d_script.ConsumeIntegral<T>()
+                                                          : usual;
+    }
+
+    void push_frame()
+    {
+        auto payload =
+            d_script.ConsumeBytes<uint8_t>(d_script.ConsumeIntegral<uint8_t>());
+        link::frame_header header = d_writer.next_header(link::frame_kind::data, 0);
+        header.version = usually<uint8_t>(1) % 16;
+        header.kind =
+            static_cast<link::frame_kind>(usually<uint8_t>(payload.size() % 3) % 16);
+        // Other codes on the small constellations, and ids that are none. Decoding junk
+        // as 256 points is right but slow.
+        header.scheme = usually<uint8_t>(1) << 16 | usually<uint8_t>(2) % 5 << 8 |
+                        usually<uint8_t>(0);
+        header.length = usually<uint16_t>(payload.size());
+        header.sequence = usually<uint32_t>(d_frames / 2) % link::sequence_modulus;
+        d_payloads.insert(payload);
+        d_false_length |= header.length != payload.size();
+        d_frames++;
+
+        link::frame_writer::samples samples = d_writer.write(header, payload);
+        for (auto& antenna : samples) {
+            const float gain = std::ldexp(1.0F, usually<int8_t>(0));
+            for (gr_complex& x : antenna)
+                x *= gain;
+        }
+        const size_t length = samples[0].size();
+        const size_t first = usually<uint16_t>(0) % length;
+        push(&samples[0][first],
+             &samples[1][first],
+             length - first - usually<uint16_t>(0) % (length - first));
+    }
+
+    void push_junk()
+    {
+        std::vector<gr_complex> junk(1 + usually<uint8_t>(0));
+        d_script.ConsumeData(junk.data(), junk.size() * sizeof(gr_complex));
+        for (int repeat = usually<uint8_t>(1); repeat > 0; repeat--)
+            push(junk.data(), junk.data(), junk.size());
+    }
+
+    void push(const gr_complex* first, const gr_complex* second, size_t count)
+    {
+        const gr_complex* const in[] = { first, second };
+        d_receiver.push(in, count);
+        d_pushed += count;
+    }
+
+    void on_frame(const link::received_frame& frame) override
+    {
+        require(frame.header.valid(), "only a valid header is passed on");
+        if (frame.header.kind == link::frame_kind::idle)
+            return;
+        require(frame.payload.size() == frame.header.length, "a payload has its length");
+        // With a false length, the zeros of the padding can pass for a CRC.
+        require(!frame.intact || d_false_length || d_payloads.count(frame.payload) > 0,
+                "only what was sent is delivered");
+    }
+
+    void on_bad_header(const std::string& cause) override
+    {
+        require(!cause.empty(), "a cause");
+    }
+
+    FuzzedDataProvider& d_script;
+    int d_fft_len;
+    link::frame_receiver d_receiver;
+    link::frame_writer d_writer;
+    std::set<std::vector<uint8_t>> d_payloads;
+    uint64_t d_frames = 0, d_pushed = 0;
+    bool d_false_length = false;
+};
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    FuzzedDataProvider script(data, size);
+    trial(script).run();
+    return 0;
+}
