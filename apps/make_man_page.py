@@ -28,7 +28,8 @@ def page() -> str:
              ".B gr_stbc", ".I COMMAND", ".RI [ OPTION ]...", ".SH COMMANDS"]
     for name, parser in commands.choices.items():
         lines += [f".SS {name}", roff(parser.description), *options_of(parser)]
-    lines += [".SH ENVIRONMENT", ".TP", ".B STBC_BACKEND", "The SIMD back end to use.", ".TP",
+    lines += [".SH FILES", roff("The name - means standard input or output."),
+              ".SH ENVIRONMENT", ".TP", ".B STBC_BACKEND", "The SIMD back end to use.", ".TP",
               ".B VOLK_GENERIC", "If set, forces the scalar back end.", ".SH EXIT STATUS",
               "0 on success, 1 if rx did not receive what was sent, 2 for bad input or a failed "
               "read or write, and 130 if interrupted.", ".SH SEE ALSO",

@@ -22,7 +22,7 @@ math(EXPR next_python "${PYTHON_VERSION_MINOR} + 1")
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The gr-stbc developers")
 set(CPACK_PACKAGE_DESCRIPTION
-    "Streaming blocks, a code designer, a BER simulator and an OFDM link for USRPs.")
+    "Streaming blocks, a code designer, a BER simulator and an OFDM link for two-channel radios.")
 set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX})
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
