@@ -3,6 +3,7 @@
 #include "core/code_parts.h"
 #include "qa/support/check.h"
 #include "qa/support/exhaustive.h"
+#include <algorithm>
 #include <numeric>
 #include <random>
 

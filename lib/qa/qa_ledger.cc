@@ -2,6 +2,7 @@
 // Each frame is counted once, whatever becomes of the streams.
 #include "qa/support/check.h"
 #include "qa/support/link_trial.h"
+#include <algorithm>
 #include <random>
 #include <set>
 

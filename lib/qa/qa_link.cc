@@ -2,6 +2,7 @@
 // The link, from frame_writer through radio_simulator to frame_receiver.
 #include "qa/support/check.h"
 #include "qa/support/link_trial.h"
+#include <algorithm>
 #include <random>
 
 using namespace gr::stbc;

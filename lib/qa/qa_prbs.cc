@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/prbs.h"
 #include "qa/support/check.h"
+#include <algorithm>
 #include <random>
 
 using namespace gr::stbc;
