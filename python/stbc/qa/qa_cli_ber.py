@@ -21,7 +21,7 @@ SWEEP = ("ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 -
          "--max-codewords 1e7")
 LONG = "ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords 3e7 --seed 2"
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
-          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n"]
+          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n"]
 
 
 def saved(path="out.json"):

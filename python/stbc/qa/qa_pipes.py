@@ -41,7 +41,7 @@ def recording():
 @pytest.mark.parametrize("options", ["", "--datatype sc16"])
 def test_a_file_goes_from_standard_input_to_standard_output(options):
     samples, log = piped("tx --input - --json --iq -", options, given=DATA)
-    assert json.loads(log)["frames"] == 40
+    assert json.loads(log.splitlines()[-1])["frames"] == 40
     data, log = piped("rx --iq - --output /dev/stdout", options, given=samples)
     assert data == DATA and "frames ok" in log
     Path("both").write_bytes(samples)

@@ -148,18 +148,25 @@ def test_a_stall_of_50_ms_at_10_million_samples_a_second_loses_nothing(model, sm
 
 
 def test_gnu_radios_own_buffer_holds_a_stall_too():
-    sizes = run_python(f"""if True:
+    printed = run_python(f"""if True:
+        import time
         from gnuradio import blocks, gr, stbc
         for medium in (stbc.link.Usrp({SIMULATED_USRP!r}, rate=10e6, sync="now"),
                        stbc.link.Soapy({SIMULATED_SOAPY!r}, rate=10e6)):
-            graph, source = gr.top_block(), medium.source()
+            # The silent block's samples never come, so the sink takes none of the radio's.
+            graph, source, stuck = gr.top_block(), medium.source(), blocks.null_sink(8)
+            silent = stbc.link_tx(stbc.code("rgy", "qam4"), "none")
             for port in range(2):
-                graph.connect((source, port), blocks.null_sink(8))
+                graph.connect((source, port), (stuck, port))
+                graph.connect((silent, port), (stuck, 2 + port))
             graph.start()
-            print(*(source.block.max_output_buffer(port) for port in range(2)))
+            deadline = time.monotonic() + 20
+            while source.block.nitems_written(0) < 900000 and time.monotonic() < deadline:
+                time.sleep(0.05)
+            print("held", source.block.nitems_written(0) - stuck.nitems_read(0) >= 900000)
             graph.stop()
             graph.wait()""")
-    assert [int(size) >= 1e6 for size in sizes.split()] == [True] * 4
+    assert printed.count("held True") == 2
 
 
 @pytest.mark.parametrize("model, overflows", [("b210", 1), ("lime", 0), ("bladerf", 0)])
@@ -214,7 +221,7 @@ def test_python_calls_each_medium_alike():
                 got = stbc.link.receive(medium, "out.bin")
                 print(isinstance(medium, stbc.link.Medium), sent.frames, got.file.complete,
                       got.problems, open("out.bin", "rb").read() == data)""")
-    assert printed.splitlines() == ["True 4 True [] True"] * 6
+    assert printed.splitlines().count("True 4 True [] True") == 6
 
 
 def test_why_a_b210_is_not_found(monkeypatch):

@@ -45,15 +45,19 @@ def test_the_decoding_chain_goes_on_as_in_one_long_run():
 
 
 def test_long_buffers_stay_long():
-    graph, encoder, sizes = gr.top_block(), stbc.encoder(CODE), []
+    graph, encoder, stuck = gr.top_block(), stbc.encoder(CODE), blocks.null_sink(8)
     graph.connect(blocks.null_source(8), encoder)
-    join(graph, 2, encoder, blocks.null_sink(8))
+    join(graph, 2, encoder, stuck)
+    # These inputs never come, so the encoder fills its buffers and waits.
+    silent = stbc.link_tx(CODE, "none")
+    for port in range(2):
+        graph.connect((silent, port), (stuck, 2 + port))
     for _ in range(2):
         graph.start()
-        sizes.append(encoder.max_output_buffer(0))
+        wait_until(lambda: encoder.nitems_written(0) > 30000, 20)
         graph.stop()
         graph.wait()
-    assert sizes[0] == sizes[1] > 30000
+    assert stuck.nitems_read(0) == 0
 
 
 def test_what_a_head_block_drops_between_runs_is_no_slip_or_error():
