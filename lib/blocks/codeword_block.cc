@@ -30,8 +30,8 @@ void codeword_block::enlarge_input_buffers()
     set_relative_rate(d_outputs[0], d_inputs[0] * buffered_codewords / 2);
 }
 
-// GNU Radio 3.10.5 records each buffer's size as its maximum. On the next run a maximum hides
-// the minimum, and the buffer would shrink to the default. A user's smaller maximum
+// GNU Radio 3.10.5 records each buffer's size as its maximum. On the next run a maximum
+// hides the minimum, and the buffer would shrink to the default. A user's smaller maximum
 // stays.
 bool codeword_block::stop()
 {

@@ -57,6 +57,7 @@ transmit_fifo::~transmit_fifo() { drain(); }
 void transmit_fifo::begin_burst(double rate, double delay)
 {
     const std::lock_guard lock(d_mutex);
+    d_in_burst = true;
     d_rate = rate;
     d_played_until = seconds_now() + delay;
 }
@@ -64,6 +65,7 @@ void transmit_fifo::begin_burst(double rate, double delay)
 void transmit_fifo::end_burst()
 {
     const std::lock_guard lock(d_mutex);
+    d_in_burst = false;
     d_ending = true;
 }
 
@@ -84,7 +86,7 @@ void transmit_fifo::drain()
     d_air.flush();
     d_queue.erase(d_queue.begin(), end);
 
-    const bool dry = due > whole && !d_ending && d_played > 0;
+    const bool dry = due > whole && d_in_burst && d_played > 0;
     d_ran_dry |= (dry && !d_dry) || d_underflow_at - d_played < count;
     d_dry = dry;
     d_played += count;

@@ -81,7 +81,8 @@ private:
     std::deque<air_sample> d_queue;
     size_t d_depth, d_packet, d_underflow_at, d_stall_at, d_played = 0;
     double d_rate = 1, d_played_until = 0;
-    bool d_ending = false, d_dry = false, d_ran_dry = false, d_out = false;
+    bool d_in_burst = false, d_ending = false, d_dry = false, d_ran_dry = false,
+         d_out = false;
 };
 
 /*!

@@ -26,7 +26,7 @@ struct soapy_model {
     std::array<Range, 2> gains;
     std::array<names, 2> antennas;
     bool has_agc;
-    names stream_arguments;
+    names stream_arguments, clock_sources, tuners;
 };
 
 const soapy_model& find_model(const std::string& name)
@@ -36,12 +36,12 @@ const soapy_model& find_model(const std::string& name)
         { "lime", 2, { 100e3, 61.44e6 }, { 0, 3.8e9 }, { 5e6, 130e6 },
           { { { -12, 64 }, { -12, 61 } } },
           { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } },
-          false, { "bufferLength", "latency" } },
+          false, { "bufferLength", "latency" }, {}, { "RF", "BB" } },
         { "bladerf", 2, { 520834, 61.44e6 }, { 70e6, 6e9 }, { 200e3, 56e6 },
           { { { -23.75, 66 }, { -15, 60 } } }, { { { "TX" }, { "RX" } } },
-          true, { "buffers", "buflen", "transfers" } },
+          true, { "buffers", "buflen", "transfers" }, { "internal", "ref_in" }, { "RF" } },
         { "pluto", 1, { 521e3, 61.44e6 }, { 325e6, 3.8e9 }, { 200e3, 20e6 },
-          { { { 0, 89 }, { 0, 73 } } }, { { { "A" }, { "A_BALANCED" } } }, true, {} },
+          { { { 0, 89 }, { 0, 73 } } }, { { { "A" }, { "A_BALANCED" } } }, true, {}, {}, { "RF" } },
     };
     // clang-format on
     for (const soapy_model& model : models)
@@ -87,9 +87,24 @@ public:
     {
         return { d_model.frequencies };
     }
+    names listFrequencies(int, size_t) const override { return d_model.tuners; }
     void setFrequency(int, size_t n, double value, const Kwargs&) override
     {
-        d_channels.at(n).carrier = checked(value, d_model.frequencies, "setFrequency");
+        channel& own = d_channels.at(n);
+        // A LimeSDR's channels share an oscillator. Moving the first a short way puts
+        // that between the two, and the first's digital shift stays when the second
+        // follows.
+        const double step = value - own.carrier;
+        if (d_model.name == "lime" && n == 0 && own.carrier > 0 &&
+            std::abs(step) < 31 * d_rate)
+            own.stale_shift = step / 2;
+        own.carrier = checked(value, d_model.frequencies, "setFrequency");
+    }
+    void
+    setFrequency(int, size_t n, const std::string&, double value, const Kwargs&) override
+    {
+        d_channels.at(n).carrier =
+            checked(value, { 30e6, d_model.frequencies.maximum() }, "setFrequency");
     }
     double getFrequency(int, size_t n) const override { return d_channels.at(n).carrier; }
 
@@ -123,7 +138,7 @@ public:
         d_channels.at(n).antenna = name;
     }
 
-    names listClockSources() const override { return { "internal", "external" }; }
+    names listClockSources() const override { return d_model.clock_sources; }
     void setClockSource(const std::string& source) override { d_clock = source; }
     bool hasHardwareTime(const std::string&) const override { return true; }
 
@@ -187,7 +202,8 @@ public:
                    long long& time_ns,
                    long timeout_us) override
     {
-        // With two channels, neither driver reports what it has dropped.
+        // A LimeSDR's driver does not report what it drops, nor a new bladeRF's with two
+        // channels.
         d_hearing.value().overflowed();
         time_ns = 0;
         const size_t count =
@@ -199,7 +215,7 @@ public:
 
 private:
     struct channel {
-        double carrier = 0, bandwidth = 0, gain = 0;
+        double carrier = 0, stale_shift = 0, bandwidth = 0, gain = 0;
         bool agc = false;
         std::string antenna = "default";
     };
@@ -211,7 +227,7 @@ private:
         for (size_t i = 0; i < d_streamed; i++) {
             const std::string n = std::to_string(i);
             log.add("clock" + n, d_clock);
-            log.add("carrier" + n, d_channels[i].carrier);
+            log.add("carrier" + n, d_channels[i].carrier + d_channels[i].stale_shift);
             log.add("bandwidth" + n, d_channels[i].bandwidth);
             log.add("gain" + n, d_channels[i].gain);
             log.add("agc" + n, d_channels[i].agc && direction == SOAPY_SDR_RX);

@@ -116,7 +116,8 @@ void usrp_board::add_time()
     d_tree->create<time_spec_t>("time/now")
         .set_publisher([this] { return time_spec_t(time_now()); })
         .add_coerced_subscriber([this](const time_spec_t& time) {
-            d_origin = seconds_now() - time.get_real_secs();
+            d_set_at = seconds_now();
+            d_origin = d_set_at - time.get_real_secs();
         });
     d_tree->create<time_spec_t>("time/pps")
         .set_publisher([this, has_pps] {

@@ -37,6 +37,8 @@ public:
                usrp_board* first);
 
     double time_now() { return time_at(seconds_now()); }
+    //! The host's time when the board's last jumped.
+    double time_set_at() const { return d_set_at; }
     double rate(const std::string& side);
     size_t channels(const std::string& side) const;
 
@@ -67,6 +69,7 @@ private:
     usrp_board* d_first;
     double d_clock_rate, d_wanted_rate = 0;
     size_t d_streamed_channels = 1;
+    double d_set_at = 0;
     double d_origin; //!< the host's time when the board's was 0
     std::optional<std::pair<double, double>> d_at_next_pps; //!< host's time, and board's
 };

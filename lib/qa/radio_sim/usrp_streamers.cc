@@ -3,6 +3,7 @@
 #include <uhd/exception.hpp>
 #include <uhd/rfnoc/actions.hpp>
 #include <atomic>
+#include <utility>
 
 namespace gr::stbc::qa {
 namespace {
@@ -54,12 +55,20 @@ protected:
             board.log(log, d_side, number, count);
             number += count;
         }
-        return timed ? time.get_real_secs() - d_usrp->boards[0].time_now() : 0;
+        usrp_board& first = d_usrp->boards[0];
+        // A timed command cannot be cancelled. If the time is set back while it waits, it
+        // holds up the next, which is then late.
+        d_late = d_began_at < first.time_set_at() && first.time_set_at() < d_due_at;
+        d_began_at = seconds_now();
+        d_due_at = d_began_at + (timed ? time.get_real_secs() - first.time_now() : 0);
+        return d_due_at - d_began_at;
     }
 
     std::shared_ptr<usrp_state> d_usrp;
     std::string d_side;
     size_t d_channels, d_starts = 0;
+    double d_began_at = 0, d_due_at = 0; //!< by the host's clock
+    bool d_late = false;
 };
 
 class transmitter : public uhd::tx_streamer, private stream
@@ -81,13 +90,21 @@ public:
     {
         if (meta.start_of_burst) {
             d_fifo.begin_burst(rate(), begin(meta.has_time_spec, meta.time_spec));
-            // A board whose time is wrong sends nothing.
-            d_live_channels = in_step() ? d_channels : 1;
+            // Late packets are dropped. They are late on a board whose time is wrong, and
+            // in a burst that was left open, which keeps its old time.
+            d_live_channels = d_late || d_open ? 0 : in_step() ? d_channels : 1;
+            d_open = true;
         }
+        // UHD holds back an empty start of burst. An X310's driver then gives the next
+        // packet the flags of that one, and so loses an end of burst.
+        const bool held = std::exchange(d_holding, meta.start_of_burst && count == 0);
+        const bool ends = meta.end_of_burst && !(held && d_usrp->model->name == "x310");
         const void* const from[] = { buffers[0], buffers[d_channels - 1] };
         const size_t taken = d_fifo.push(from, d_live_channels, count, timeout);
-        if (meta.end_of_burst && taken == count)
+        if (ends && taken == count) {
             d_fifo.end_burst();
+            d_open = false;
+        }
         return taken;
     }
 
@@ -111,6 +128,7 @@ public:
 private:
     transmit_fifo d_fifo;
     size_t d_live_channels = 0;
+    bool d_holding = false, d_open = false;
 };
 
 class receiver : public uhd::rx_streamer, private stream
@@ -134,7 +152,7 @@ public:
             throw uhd::runtime_error("several channels cannot start without a time");
         d_fifo.start(rate(), begin(!command.stream_now, command.time_spec));
         // Packets whose times differ are never aligned, so none is delivered.
-        d_streaming = in_step();
+        d_streaming = in_step() && !d_late;
     }
 
     size_t recv(const buffs_type& buffers,

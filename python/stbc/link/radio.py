@@ -100,12 +100,14 @@ class Opened:
     start_seconds: float
 
 
-def rehearse(block: Any) -> Opened:
-    """Starts and stops a stream, so that a refusal is raised here, where it can be caught."""
+def rehearse(block: Any, seconds: float = 0) -> Opened:
+    """Streams for `seconds`, so that a refusal is raised here, where it can be caught."""
     began = time.monotonic()
     block.start()
+    opened = Opened(block, time.monotonic() - began)
+    time.sleep(seconds)
     block.stop()
-    return Opened(block, time.monotonic() - began)
+    return opened
 
 
 class _RadioEnd:

@@ -26,13 +26,15 @@ class Running:
 
     def __init__(self, graph: Any, start_patience: float) -> None:
         self._graph, self._start_patience = graph, start_patience
-        self._started = self._ended = False
+        self._started = self._ended = self._abandoned = False
         self._error: Exception | None = None
 
     def _run(self) -> None:
         try:
             self._graph.start()
             self._started = True
+            if self._abandoned:  # It must not go on transmitting with nobody to stop it.
+                self._graph.stop()
             self._graph.wait()
         except (RuntimeError, ValueError) as error:
             self._error = error
@@ -41,7 +43,8 @@ class Running:
     def __enter__(self) -> "Running":
         threading.Thread(target=self._run, daemon=True).start()
         _await(lambda: self._started or self._ended, self._start_patience)
-        if not self._started:
+        self._abandoned = not self._started
+        if self._abandoned:
             raise ValueError("the stream did not start: "
                              f"{self._error or 'the driver failed, as the log above says'}")
         return self

@@ -15,6 +15,8 @@ _BUFFER_SAMPLES, _USUAL_BUFFERS = 4096, 32
 _QUEUE_SAMPLES = 1 << 22
 # Of the rate. An analogue filter droops well inside its nominal width.
 _BANDWIDTH = 1.5
+# A LimeSDR's. Below this its driver must add a digital shift.
+_LOWEST_OSCILLATOR = 30e6
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Soapy(Radio):
                 block.set_time_source(self.time_source)
             for channel in range(channels):
                 self._set_up(block, channel)
-            self.tune(block, channels)
+            self.tune(block, channels, first=True)
             for channel, antenna in enumerate(each(self.antenna, channels, "--antenna")):
                 block.set_antenna(channel, antenna)
             self.set_gain(block, self.gain, channels)
@@ -78,13 +80,19 @@ class Soapy(Radio):
                      else f"{error}; check its power, its cable and those arguments")
             raise ValueError(f"the radio {self.args!r} did not open: {cause}") from None
 
-    def tune(self, block: Any, channels: int) -> None:
+    def tune(self, block: Any, channels: int, first: bool = False) -> None:
         bands = block.get_frequency_range(0)
         if bands and not any(band.minimum() <= self.freq <= band.maximum() for band in bands):
             raise ValueError(f"it tunes from {bands[0].minimum():.9g} to "
                              f"{bands[-1].maximum():.9g} Hz; check --freq")
         for channel in range(channels):
-            block.set_frequency(channel, self.freq)
+            # A LimeSDR that is retuned one channel at a time is left with a digital shift on
+            # the first, unless its oscillator is named.
+            if (not first and "BB" in block.list_frequencies(channel)
+                    and min(block.get_frequency(channel), self.freq) >= _LOWEST_OSCILLATOR):
+                block.set_frequency(channel, "RF", self.freq)
+            else:
+                block.set_frequency(channel, self.freq)
             self._require_carrier(block.get_frequency(channel))
 
     def _set_up(self, block: Any, channel: int) -> None:

@@ -3,6 +3,7 @@
 
 import math
 import time
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,8 @@ _HALF_BAND = 0.41
 # Of the rate: it puts the oscillator's leakage beyond the sampled band, at 0.5.
 _USUAL_LO_OFFSET = 0.6
 _LOCK_SECONDS = 2
+_SHARE_TIME = ("Join the boards with a MIMO cable, or give both a 10 MHz reference and a PPS, and "
+               "add --clock-source external --time-source external")
 
 
 class _UsrpSink(RadioSink):
@@ -123,6 +126,9 @@ class Usrp(Radio):
             _require_lock(block, board, source)
         for board, source in times.items():
             block.set_time_source(source, board)
+        if any(block.get_clock_source(board) == "internal" for board in range(1, boards)):
+            warnings.warn("the boards run on their own crystals, so their antennas will drift "
+                          "apart. Give both a 10 MHz reference, and add --clock-source external")
         for board, spec in enumerate(each(self.subdev, boards, "--subdev")):
             block.set_subdev_spec(spec, board)
 
@@ -137,8 +143,8 @@ class Usrp(Radio):
             except RuntimeError as error:
                 # One board has only itself to agree with, and an N210 has no PPS of its own.
                 if self.sync or self.time_source or others:
-                    raise ValueError("it sees no PPS; connect one and give --time-source "
-                                     f"external, or use --sync now. UHD says: {error}") from None
+                    cure = _SHARE_TIME if others else "Connect one, or use --sync now"
+                    raise ValueError(f"it sees no PPS. {cure}. UHD says: {error}") from None
                 sync = "now"
         if sync == "now":
             block.set_time_now(uhd.time_spec(0.0), 0)
@@ -147,14 +153,19 @@ class Usrp(Radio):
 
     @staticmethod
     def _rehearse(block: Any, monitor: Any) -> Opened:
+        """It leaves no timed command waiting, which a new time would put off for seconds."""
         if monitor is None:
-            return rehearse(block)
+            # gr-uhd times the start 0.1 s ahead, and a stop only queues up behind that.
+            return rehearse(block, 0.13)
         block.message_port_sub(pmt.intern("async_msgs"),
                                pmt.cons(monitor.alias_pmt(), pmt.intern("events")))
         opened = rehearse(block)
-        # The empty burst is due 0.15 s ahead, and gr-uhd can take 0.1 s to pass on its ACK.
-        # It must be out before the time is set, and not be taken for the real one.
-        monitor.await_ack(0.6)
+        # An X310's driver drops an end of burst that directly follows an empty start.
+        block.stop()
+        # The burst is due 0.15 s ahead, and gr-uhd can take 0.1 s more to pass on its ACKs.
+        # None of them may be taken for that of the real burst.
+        time.sleep(0.3)
+        monitor.await_ack(0.3)
         return opened
 
     def _choose_lo_offset(self, block: Any) -> float:
@@ -198,5 +209,4 @@ def _require_same_time(block: Any, board: int) -> None:
             return
         time.sleep(0.01)
     raise ValueError(f"board {board}'s time is {own - before:+.3g} s from board 0's, so their "
-                     "antennas would be misaligned. Join them with a MIMO cable, or give both a "
-                     "PPS and --time-source external")
+                     f"antennas would be misaligned. {_SHARE_TIME}")

@@ -249,3 +249,30 @@ def test_why_a_b210_is_not_found(monkeypatch):
     # Root may open anything, so the refusal is played.
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     assert "udev rule is missing" in cause() and "firmware" not in cause()
+
+
+@pytest.mark.parametrize("model", ["b210", "x310", "n210", "lime", "bladerf"])
+def test_gain_and_carrier_can_be_changed(model):
+    kind, arguments = radio(model).split()
+    run_python("""if True:
+        import sys
+        from gnuradio import stbc
+        source = getattr(stbc.link, sys.argv[1])(sys.argv[2], freq=915e6).source()
+        source.set_freq(917e6)
+        source.set_gain(12)
+        source.block.start()
+        source.block.stop()""", kind[2:].title(), arguments)
+    found = settings_of("rx")
+    assert [found[key] for key in ("carrier0", "carrier1", "gain0", "gain1")] == [
+        917e6, 917e6, 12, 12]
+
+
+def test_two_boards_on_their_own_crystals_get_a_warning():
+    said = command("tx --pattern --frames 1 --time-source external", radio("n210"), **RADIO).stderr
+    assert "add --clock-source external" in said
+
+
+def test_a_clean_transmission_reports_no_trouble():
+    # At this rate the FIFO outlasts any pause of a busy machine.
+    done = command("tx --pattern --frames 20 --rate 2e5", radio("n210"), **RADIO)
+    assert "underflows" not in done.stdout and "warning" not in done.stderr
