@@ -144,12 +144,13 @@ def test_a_gap_in_one_file_does_not_put_the_other_out_of_step(air):
     assert np.array_equal(played(Recordings(paths)), air)
 
 
-def meta_sink(name, samples, datatype="cf32_le", detached=False, tags=(), rate=1e6):
+def meta_sink(name, samples, datatype="cf32_le", detached=False, tags=(), rate=1e6, relative=1,
+              segment=10000):
     data = np.frombuffer(stored(samples, datatype), "u1")
     size = len(data) // samples.shape[-1]
     kind = blocks.GR_FILE_FLOAT if datatype == "cf32_le" else blocks.GR_FILE_SHORT
     extra = pmt.dict_add(pmt.make_dict(), pmt.intern("note"), pmt.intern("bytes strt"))
-    sink = blocks.file_meta_sink(size, name, rate, 1, kind, True, 10000, extra, detached)
+    sink = blocks.file_meta_sink(size, name, rate, relative, kind, True, segment, extra, detached)
     graph = gr.top_block()
     graph.connect(blocks.vector_source_b(data.tolist(), False, size, [
         gr.tag_utils.python_to_tag((at, pmt.intern(key), value, pmt.PMT_F))
@@ -173,6 +174,14 @@ def test_file_meta_sink(air, datatype, detached):
     assert whole(["a.hdr", "b.hdr"] if detached else paths)["overflows"] == 0
     check_gap(meta_sink("both", np.delete(air, np.s_[33000:39000], 1), datatype, detached,
                         [*tags, moment(33000, 39000)]))
+
+
+def test_a_late_first_time_tag_or_a_relative_rate_is_no_gap(air, recwarn):
+    late = [meta_sink(name, x, tags=[moment(at, at)]) for name, x, at in zip("ab", air, (1000, 0))]
+    assert whole(late)["overflows"] == 0
+    decimated = [meta_sink(name, x, rate=4e6, relative=0.25, segment=size)
+                 for name, x, size in zip("ab", air, (20000, 30000))]
+    assert whole(decimated)["overflows"] == 0 and not recwarn
 
 
 def test_file_meta_sink_killed_before_it_closed_its_last_segment(air):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files from GNU Radio's file_meta_sink, with their headers inline or in FILE.hdr."""
 
+import itertools
 import math
 import struct
 from collections.abc import Iterator
@@ -29,6 +30,9 @@ class _Header(NamedTuple):
     own_bytes: int
     data_bytes: int
     is_complex: bool
+
+    def seconds_after(self, other: "_Header") -> float:
+        return self.seconds - other.seconds + (self.fraction - other.fraction)
 
 
 def pair(path: Path) -> list[Path]:
@@ -116,16 +120,31 @@ def read(path: Path, datatype: str | None) -> Track | None:
     return track
 
 
+def _time_base(moments: list[tuple[int, _Header]], stated: float) -> float:
+    """Samples a second, as the times count them.
+
+    With a relative rate the sink steps its times by that, but states the rate without it.
+    A gap only ever makes a step look slower, so the fastest step is true if another agrees.
+    """
+    rates = sorted((b - a) / step for (a, earlier), (b, later) in zip(moments, moments[1:])
+                   if (step := later.seconds_after(earlier)) > 0)
+    return rates[-1] if len(rates) > 1 and math.isclose(*rates[-2:], rel_tol=1e-7) else stated
+
+
 def _gaps(segments: list[tuple[_Header, Extent]], track: Track) -> list[Gap]:
     """Where rx_time leaps ahead. It stands still at a segment that another tag began."""
     first = segments[0][0]
-    gaps, size, missing = [], 0, 0
-    for header, extent in segments:
-        position = size // track.stride
-        moment = (header.seconds - first.seconds + header.fraction - first.fraction) * first.rate
-        leap = moment - position - missing
-        if 0.75 < leap < 2**64 and 0 < position < track.length:
+    sizes = itertools.accumulate((extent[1] for _, extent in segments), initial=0)
+    moments = [(size // track.stride, header) for size, (header, _) in zip(sizes, segments)]
+    rate = _time_base(moments, first.rate)
+    # Until it meets an rx_time tag, the sink counts from 0.
+    untimed = first.seconds == 0 and first.fraction == 0
+    gaps, start, missing = [], 0, 0
+    for position, header in moments:
+        leap = header.seconds_after(first) * rate - (position - start) - missing
+        if untimed and leap > rate:
+            first, start, missing, untimed = header, position, 0, False
+        elif 0.75 < leap < 2**64 and 0 < position < track.length:
             gaps.append(Gap(position, round(leap)))
             missing += round(leap)
-        size += extent[1]
     return gaps
