@@ -142,6 +142,8 @@ def test_a_gap_in_one_file_does_not_put_the_other_out_of_step(air):
         {"sample_start": 0}, {"sample_start": 33000, "global_index": 39000}])]
     air[1, 33000:39000] = 0
     assert np.array_equal(played(Recordings(paths)), air)
+    stats = receive(Recordings(paths)).stats
+    assert (stats["overflows"], stats["frames_ok"] + stats["frames_lost"]) == (2, 40)
 
 
 def meta_sink(name, samples, datatype="cf32_le", detached=False, tags=(), rate=1e6, relative=1,

@@ -114,7 +114,9 @@ def span(track: Track) -> int:
 def line_up(tracks: Sequence[Track], delays: Sequence[int], end: int | None = None) -> list[Track]:
     """Files in step, up to the moment `end`. Silence stands in for what only one lacks."""
     all_runs = [_runs(track, delay) for track, delay in zip(tracks, delays)]
-    resumptions = {run[0] for runs in all_runs for run in runs[1:]}
+    # A gap's start counts as well as its end, where the other file goes on through it.
+    breaks = {edge for runs in all_runs for run, following in zip(runs, runs[1:])
+              for edge in (run[1], following[0])}
     edges = sorted({edge for runs in all_runs for run in runs for edge in run[:2]})
     extents: list[list[Extent]] = [[] for _ in tracks]
     gaps, position = [], 0
@@ -124,7 +126,7 @@ def line_up(tracks: Sequence[Track], delays: Sequence[int], end: int | None = No
         covered = [run[0] <= first < run[1] for run in current]
         if count <= 0 or not any(covered):
             continue
-        if first in resumptions:
+        if first in breaks:
             gaps.append(Gap(position, 0))
         for track, run, has_it, found in zip(tracks, current, covered, extents):
             found += (track.extents_of(run[2] + first - run[0], count) if has_it
