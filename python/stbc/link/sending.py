@@ -41,12 +41,18 @@ class Transmission:
     interrupted: bool  # by Ctrl-C, which raises nothing once sending has begun
 
 
+def _whole(name: str, value: float, most: int = 10**18) -> int:
+    if not 1 <= value <= most or value != int(value):
+        raise ValueError(f"{name} must be a whole number from 1 to {most}, not {value}")
+    return int(value)
+
+
 def send_file(medium: Medium, file: streams.PathLike | bytes, code: Any, *, repeat: int = 1,
               frame_bytes: int = USUAL_FRAME_BYTES, fft_len: int = USUAL_FFT_LEN,
               peak: float = USUAL_PEAK) -> Transmission:
     """Sends a file, given by its name or as bytes, and returns once all of it is out."""
-    if repeat < 1 or not 1 <= frame_bytes <= MAX_FRAME_BYTES:
-        raise ValueError(f"repeat must be at least 1, and frame_bytes from 1 to {MAX_FRAME_BYTES}")
+    repeat = _whole("repeat", repeat)
+    frame_bytes = _whole("frame_bytes", frame_bytes, MAX_FRAME_BYTES)
     if not isinstance(file, bytes):
         transfer.require_apart("--input", streams.as_path(file), medium.files())
     data = transfer.contents(file)
@@ -64,11 +70,12 @@ def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
 
     With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C.
     """
-    if not all(limit is None or 0 < limit < math.inf for limit in (frames, duration)):
-        raise ValueError("frames and duration must be positive")
+    limits = [] if frames is None else [_whole("frames", frames)]
+    frame_bytes = _whole("frame_bytes", frame_bytes, core.link_tx.max_pdu)
+    if duration is not None and not 0 < duration < math.inf:
+        raise ValueError(f"duration must be positive, not {duration}")
     tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes)
     sink = medium.sink(fft_len)
-    limits = [frames] if frames else []
     if duration:
         limits.append(int(min(max(duration * sink.rate / tx.frame_length(frame_bytes), 1), 1e18)))
     if limits or not medium.live:

@@ -271,6 +271,29 @@ def test_a_wrong_type_is_found_where_it_leaves_half_a_sample_or_a_false_ber(air)
         receive(Recordings(raw(x, "cu8"), datatype="ci8"))
 
 
+@pytest.mark.parametrize("header", [13, 44])
+def test_a_header_is_not_taken_for_another_type(air, header):
+    for name in raw(air):
+        Path(name).write_bytes(bytes(header) + Path(name).read_bytes())
+    with pytest.raises(ValueError, match=f"seems that the samples follow a header of {header % 8}"):
+        receive(Recordings(["a", "b"]))
+
+
+def test_both_names_of_one_recording_are_one_recording(air):
+    whole([sigmf("x", air), "x.sigmf-data"])
+
+
+def test_bad_settings_leave_old_recordings_alone():
+    medium = Recordings(["a", "b"])
+    assert send_pattern(medium, CODE, frames=1e1).frames == 10
+    for call in (lambda: send_pattern(medium, CODE, frames=1.5),
+                 lambda: send_file(medium, DATA, CODE, repeat=2.5),
+                 lambda: send_file(medium, DATA, CODE, frame_bytes=99.5)):
+        with pytest.raises(ValueError, match="whole number"):
+            call()
+    assert receive(medium).stats["frames_ok"] == 10
+
+
 def test_noise_gets_no_false_finding():
     paths = raw(gaussian(np.random.default_rng(1), 2, 200000))
     problem, = receive(Recordings(paths)).problems

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ... import streams
 from ..medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
-from . import formats, pipes
+from . import formats, pipes, sigmf
 from .reader import Reader
 from .sink import RecordingSink
 from .source import RecordingSource
@@ -45,7 +45,10 @@ class Recordings(Medium):
 
     def _paths(self) -> list[Path]:
         names = [self.paths] if isinstance(self.paths, (str, os.PathLike)) else self.paths
-        return [streams.as_path(name) for name in names]
+        paths = [streams.as_path(name) for name in names]
+        # A shell turns x.sigmf-* into both names of one recording.
+        is_pair = len(paths) == 2 and paths[0].name and set(paths) == set(sigmf.pair(paths[0]))
+        return paths[:1] if is_pair else paths
 
     def _datatype(self) -> str | None:
         return self.datatype and usual_datatype(self.datatype)

@@ -12,7 +12,7 @@ from ..diagnosis import Excerpt, Reading, Samples
 from ..medium import USUAL_FFT_LEN, USUAL_RATE
 from . import meta_sink
 from .resampling import Resampling
-from .track import Track, line_up, span
+from .track import SAMPLE_BYTES, Track, line_up, span
 
 # Excerpts are up to 16 windows spread over a file. Each is longer than the longest frame,
 # unless resampling would make that more than the most that is read.
@@ -76,6 +76,18 @@ class Reader:
                     tracks = [replace(track, datatype=datatype, channels=channels)
                               for track in self._as_given]
                     yield Reading("; ".join(findings), _excerpts(tracks, self.resampling))
+                if datatype == first.datatype and all(t.raw and t.extents for t in self._as_given):
+                    yield from self._readings_behind_a_header(channels)
+
+    def _readings_behind_a_header(self, channels: int) -> Iterator[Reading]:
+        """Samples read a few bytes out can pass for another type, or for swapped I and Q."""
+        size = SAMPLE_BYTES[self._as_given[0].datatype]
+        for skip in range(1, size):
+            tracks = [replace(track, channels=channels, extents=[(skip, max(track.size - skip, 0))])
+                      for track in self._as_given]
+            yield Reading(f"the samples follow a header of {skip} bytes, or that and a multiple of "
+                          f"{size}: cut it off, or name the recording by its metadata",
+                          _excerpts(tracks, self.resampling))
 
     def _hears(self, tracks: Sequence[Track], resampling: Resampling) -> bool:
         return diagnosis.clarity(_excerpts(tracks, resampling), self.fft_len,
