@@ -37,7 +37,8 @@ def block_rate(code: Any, inputs: Inputs, count: int, threads: int = 1) -> float
 
 def sweep_rate(jobs: int, ranks: int) -> float:
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:2",
-                "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n", ranks]
+                "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8",
+                "-n", ranks]
     results = json_from(*(launcher if ranks > 1 else []), "gr_stbc", "ber", "--json", "--jobs",
                         jobs, "--constellation", "qam16", "--snr", 20, "--min-errors", 0,
                         "--max-codewords", "1e12", "--max-time", 3)

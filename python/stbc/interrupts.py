@@ -7,10 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# SIGHUP comes when a terminal closes. Under nohup it is ignored, and must stay so.
+SIGNALS = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (
+    signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)
 STATUS = 130
 # Seconds: for tidying up before a second signal is obeyed, and for a computation to end.
 _GRACE = 2.0
@@ -49,7 +51,8 @@ def was_interrupted() -> bool:
 
 
 def announce() -> None:
-    os.write(2, b"\ngr_stbc: interrupted\n")
+    with suppress(OSError):  # The terminal may be gone.
+        os.write(2, b"\ngr_stbc: interrupted\n")
 
 
 def _interrupt(number: int, frame: Any) -> None:
@@ -81,7 +84,7 @@ def _watch(alarm: int) -> None:
 
 
 def obey() -> None:
-    """Makes either signal raise KeyboardInterrupt, even one that came during start-up."""
+    """Makes each signal raise KeyboardInterrupt, even one that came during start-up."""
     alarm, bell = os.pipe()
     os.set_blocking(bell, False)
     signal.set_wakeup_fd(bell, warn_on_full_buffer=False)

@@ -20,6 +20,13 @@ def as_path(name: PathLike) -> Path:
     return path.absolute() if path == STANDARD and os.fspath(name) != "-" else path
 
 
+def fill_closed() -> None:
+    """Otherwise the next file to be opened would take a closed stream's place."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+
+
 def claim_stdout() -> TextIO:
     """Keeps standard output for results. GNU Radio's log, which goes there, joins stderr."""
     global _output

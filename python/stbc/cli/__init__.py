@@ -52,12 +52,15 @@ def _attach_numbers(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
-def _uses_standard(options: argparse.Namespace, names: Sequence[str], stream: str) -> bool:
+def _uses_standard(options: argparse.Namespace, names: Sequence[str], stream: str,
+                   handle: object) -> bool:
     given = (getattr(options, name) for name in names)
     count = sum(str(item) == "-" for value in given
                 for item in (value if isinstance(value, list) else [value]))
     if count > 1:
         raise ValueError(f"only one file can be -, since there is one standard {stream}")
+    if count and handle is None:
+        raise ValueError(f"standard {stream} is closed")
     return count == 1
 
 
@@ -78,15 +81,16 @@ def _run() -> int:
     options = parser.parse_args(_attach_numbers(sys.argv[1:]))
     command = _COMMANDS[options.command]
     core.set_backend(options.backend)
-    _uses_standard(options, getattr(command, "INPUTS", ()), "input")
+    _uses_standard(options, getattr(command, "INPUTS", ()), "input", sys.stdin)
     out = streams.claim_stdout()
     # If a file goes to standard output, the report makes way for it.
-    taken = _uses_standard(options, getattr(command, "OUTPUTS", ()), "output")
+    taken = _uses_standard(options, getattr(command, "OUTPUTS", ()), "output", sys.stdout)
     status: int = command.run(options, sys.stderr if taken else out)
     return status
 
 
 def main() -> int:
+    streams.fill_closed()
     try:
         try:
             # A batch system's notice is handled as Ctrl-C is.

@@ -128,8 +128,12 @@ class _Listener:
 
     def _collect(self) -> None:
         if self._assembler:
-            for pdu in self.rx.take_pdus():
-                self._assembler.take(pdu)
+            try:
+                for pdu in self.rx.take_pdus():
+                    self._assembler.take(pdu)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror,
+                              error.filename or self._assembler.name) from None
 
     def _examine(self, stats: Stats) -> None:
         source = self._source

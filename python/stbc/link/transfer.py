@@ -84,6 +84,7 @@ class Assembler:
 
     def __init__(self, path: Path) -> None:
         self._to_stdout = path == streams.STANDARD
+        self.name = "the temporary file for standard output" if self._to_stdout else str(path)
         self._path = self._draft = path.resolve()
         if not self._to_stdout and (not self._path.parent.is_dir()
                                     or (path.exists() and not path.is_file())):

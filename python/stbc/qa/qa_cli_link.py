@@ -3,6 +3,7 @@
 
 import json
 import re
+import resource
 import time
 from pathlib import Path
 
@@ -161,3 +162,16 @@ def test_memory_does_not_grow_with_the_file():
         return peak / 1000
 
     assert peak_megabytes(8_000_000) - peak_megabytes(500_000) < 4
+
+
+def test_an_output_that_cannot_be_written_is_named_and_the_earlier_one_kept():
+    Path("out.bin").write_text("earlier")
+    # GNU Radio's buffers are files too, so the limit must leave room for them.
+    Path("in.bin").write_bytes(DATA * 100)
+    tx = launch("tx --input in.bin --iq -")
+    limit = (4_000_000, 4_000_000)
+    assert "out.bin: File too large" in refusal(
+        "rx --output out.bin --iq -", stdin=tx.stdout,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+    tx.kill()
+    assert "earlier" in [path.read_text() for path in Path().glob("out.bin*")]

@@ -128,3 +128,11 @@ def test_a_terminal_is_not_sent_samples():
     _, terminal = os.openpty()
     tx = launch("tx --pattern --iq -", stdout=terminal)
     assert tx.wait(60) == 2 and b"garble the terminal" in tx.stderr.read()
+
+
+def test_a_closed_stream_is_named():
+    for descriptor, arguments in ((0, "rx --iq -"), (0, "tx --input - --iq a b"),
+                                  (1, "tx --pattern --iq -")):
+        assert "is closed" in refusal(arguments, preexec_fn=lambda: os.close(descriptor))
+    command("tx --pattern --frames 1 --iq a b", preexec_fn=lambda: os.close(1))
+    assert Path("a").stat().st_size == 8 * (3200 + 512)

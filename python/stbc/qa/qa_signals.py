@@ -69,7 +69,7 @@ def test_at_any_moment(arguments):
         check_files()
 
 
-@pytest.mark.parametrize("number", SIGNALS)
+@pytest.mark.parametrize("number", [*SIGNALS, signal.SIGHUP])
 def test_an_interrupted_file_keeps_what_was_sent_and_what_arrived(number):
     data = np.random.default_rng(1).bytes(30_000_000)
     Path("in.bin").write_bytes(data)

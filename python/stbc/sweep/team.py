@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any
 
+from .. import interrupts
 from .. import stbc_python as core
 from .point import Batch, Counts, PointId, Simulations, counts_of
 from .settings import Settings
@@ -77,8 +78,7 @@ class Ranks(Threads):
     def follow(self) -> None:
         """Serves the leader until it closes."""
         # The leader needs a moment to save when the job is told to end.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        interrupts.set_handlers(signal.SIG_IGN)
         warnings.simplefilter("ignore")
         try:
             while (order := self._world.bcast(None)) is not None:
