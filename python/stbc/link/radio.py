@@ -4,6 +4,7 @@
 import math
 import re
 import time
+import warnings
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -110,6 +111,15 @@ def rehearse(block: Any, seconds: float = 0) -> Opened:
     return opened
 
 
+@contextmanager
+def _warning_instead() -> Iterator[None]:
+    """A slider calls the setters from Qt, where an exception aborts the program."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        warnings.warn(f"the radio refused the change: {error}")
+
+
 class _RadioEnd:
     live = True
 
@@ -121,12 +131,14 @@ class _RadioEnd:
         self._radio, self._channels = radio, channels
 
     def set_gain(self, gain: float) -> None:
-        """Of every channel, in dB. It takes effect while running."""
-        self._radio.set_gain(self.block, gain, self._channels)
+        """Of every channel, in dB, while running. One out of range gives a warning."""
+        with _warning_instead():
+            self._radio.set_gain(self.block, gain, self._channels)
 
     def set_freq(self, freq: float) -> None:
-        """The carrier, in Hz. It takes effect while running."""
-        replace(self._radio, freq=freq).tune(self.block, self._channels)
+        """The carrier, in Hz, while running. One out of range gives a warning."""
+        with _warning_instead():
+            replace(self._radio, freq=freq).tune(self.block, self._channels)
 
 
 class RadioSink(_RadioEnd, Sink):

@@ -255,11 +255,14 @@ def test_why_a_b210_is_not_found(monkeypatch):
 def test_gain_and_carrier_can_be_changed(model):
     kind, arguments = radio(model).split()
     run_python("""if True:
-        import sys
+        import sys, warnings
         from gnuradio import stbc
         source = getattr(stbc.link, sys.argv[1])(sys.argv[2], freq=915e6).source()
         source.set_freq(917e6)
         source.set_gain(12)
+        with warnings.catch_warnings(record=True) as caught:
+            source.set_gain(99)
+        assert "gain runs from" in str(caught[0].message)
         source.block.start()
         source.block.stop()""", kind[2:].title(), arguments)
     found = settings_of("rx")
