@@ -2,6 +2,21 @@
 #include "link/frame_demodulator.h"
 
 namespace gr::stbc::link {
+namespace {
+
+//! -1 for each bit of the header's repeats that scrambling inverts. 128 tones hold four.
+std::vector<float> whitening_signs()
+{
+    std::vector<uint8_t> bytes(4 * frame_header::size), bits;
+    scramble(bytes.data(), bytes.size(), sequence_modulus);
+    repack(bytes, 8, 1, bits);
+    std::vector<float> signs(bits.size());
+    for (size_t i = 0; i < bits.size(); i++)
+        signs[i] = bits[i] != 0 ? -1.0F : 1.0F;
+    return signs;
+}
+
+} // namespace
 
 frame_demodulator::frame_demodulator(const frame_layout& layout, size_t antennas)
     : d_layout(layout),
@@ -62,12 +77,11 @@ frame_demodulator::header_llrs frame_demodulator::header_heard_by(size_t rx)
     header_code().soft_decode(
         d_own_y.data(), d_own_h.data(), 1, d_layout.data.size(), 1, d_llrs.data());
 
-    std::array<uint8_t, 4 * frame_header::size> whitening{};
-    scramble(whitening.data(), whitening.size(), sequence_modulus);
+    static const auto signs = whitening_signs();
     header_llrs sums{};
-    for (size_t i = 0; i < d_llrs.size(); i++)
-        sums[i % sums.size()] +=
-            (whitening[i / 8] << i % 8 & 0x80) != 0 ? -d_llrs[i] : d_llrs[i];
+    for (size_t first = 0; first < d_llrs.size(); first += sums.size())
+        for (size_t bit = 0; bit < sums.size(); bit++)
+            sums[bit] += signs[first + bit] * d_llrs[first + bit];
     return sums;
 }
 
