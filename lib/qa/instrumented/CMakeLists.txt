@@ -23,7 +23,10 @@ function(add_watched name sanitizers)
     target_link_options(${name} PUBLIC -fsanitize=${sanitizers})
 endfunction()
 
-add_watched(fuzzed fuzzer,address,undefined ${STBC_LINK_SOURCES} io/sample_format.cc)
+# The smoother's set-up depends on no input, and would take most of each run.
+set(parsers ${STBC_LINK_SOURCES})
+list(REMOVE_ITEM parsers link/tone_smoother.cc)
+add_watched(fuzzed fuzzer,address,undefined ${parsers} io/sample_format.cc)
 add_custom_target(fuzzers)
 foreach(name fuzz_bits fuzz_receiver)
     add_executable(${name} ${name}.cc)

@@ -161,8 +161,9 @@ bool receive_fifo::overflowed()
         d_heard_until -= d_pause;
         d_pause_at = SIZE_MAX;
     }
-    auto lost =
-        static_cast<size_t>(std::max(waiting - static_cast<double>(d_depth), 0.0));
+    // A full buffer is emptied, and the stream starts afresh.
+    size_t lost =
+        waiting > static_cast<double>(d_depth) ? static_cast<size_t>(waiting) : 0;
     if (d_position == d_overflow_at)
         lost = std::max<size_t>(d_overflow_length, 1);
     hear(lost);
