@@ -16,6 +16,7 @@ add_executable(qa_stbc
                qa_prbs.cc
                qa_radio.cc
                qa_simulation.cc
+               released_calls.cc
                support/main.cc)
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
