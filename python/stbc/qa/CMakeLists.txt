@@ -18,3 +18,8 @@ foreach(file ${files})
              COMMAND ${PYTHON_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${file})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
 endforeach()
+
+if(NOT STBC_SANITIZE)
+    # The longest, and it mostly waits for simulated radios, so it starts first.
+    set_tests_properties(python_radios PROPERTIES COST 1000)
+endif()
