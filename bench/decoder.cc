@@ -3,7 +3,7 @@
 //
 //     bench_decoder hard|soft CODE CONSTELLATION SNR_DB rayleigh|rank-one|noise [ROUNDS]
 #include "command_line.h"
-#include "core/code_parts.h"
+#include "core/codes/code_parts.h"
 #include "qa/support/itpp_peer.h"
 #include <gnuradio/stbc/backend.h>
 #include <algorithm>

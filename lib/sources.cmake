@@ -23,28 +23,28 @@ set(STBC_CORE_SOURCES
     core/channel/flat_channel.cc
     core/channel/jakes_process.cc
     core/channel/random_sequence.cc
-    core/code.cc
-    core/code_table.cc
-    core/codeword_encoder.cc
-    core/constellation.cc
-    core/constellation_table.cc
+    core/codes/code.cc
+    core/codes/code_table.cc
+    core/codes/codeword_encoder.cc
+    core/codes/constellation.cc
+    core/codes/constellation_table.cc
+    core/codes/geometry.cc
+    core/codes/linear_code.cc
     core/design/coding_gain.cc
     core/design/determinant_set.cc
     core/design/grid.cc
     core/design/labels.cc
     core/design/optimiser.cc
     core/design/peak_power.cc
-    core/detector.cc
-    core/error_tally.cc
-    core/geometry.cc
-    core/linear_code.cc
-    core/names.cc
-    core/prbs.cc
-    core/real_channel.cc
-    core/search_plan.cc
-    core/simulation.cc
-    core/sphere_decoder.cc
-    core/worker_pool.cc)
+    core/detect/detector.cc
+    core/detect/real_channel.cc
+    core/detect/search_plan.cc
+    core/detect/sphere_decoder.cc
+    core/simulate/error_tally.cc
+    core/simulate/prbs.cc
+    core/simulate/simulation.cc
+    core/util/names.cc
+    core/util/worker_pool.cc)
 
 set(STBC_LINK_SOURCES
     link/channel_estimator.cc

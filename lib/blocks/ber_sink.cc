@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/finishing_sink.h"
 #include "blocks/messages.h"
-#include "core/bit_errors.h"
+#include "core/simulate/bit_errors.h"
 #include <gnuradio/stbc/ber_sink.h>
 #include <mutex>
 

@@ -3,8 +3,8 @@
 // estimates.
 #include "blocks/codeword_block.h"
 #include "blocks/messages.h"
-#include "core/code_parts.h"
-#include "core/worker_pool.h"
+#include "core/codes/code_parts.h"
+#include "core/util/worker_pool.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/ml_decoder.h>
 #include <gnuradio/stbc/soft_decoder.h>

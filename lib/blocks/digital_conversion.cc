@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Here, and not with the rest of constellation, so that core/ needs no GNU Radio library.
-#include "core/common.h"
+#include "core/util/common.h"
 #include <gnuradio/digital/constellation.h>
 #include <gnuradio/stbc/constellation.h>
 

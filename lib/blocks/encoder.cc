@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codeword_block.h"
-#include "core/codeword_encoder.h"
+#include "core/codes/codeword_encoder.h"
 #include <gnuradio/stbc/encoder.h>
 
 namespace gr::stbc {

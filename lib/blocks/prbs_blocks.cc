@@ -2,7 +2,7 @@
 // The source of the test sequence and its checker.
 #include "blocks/finishing_sink.h"
 #include "blocks/messages.h"
-#include "core/count_window.h"
+#include "core/simulate/count_window.h"
 #include <gnuradio/stbc/prbs_checker.h>
 #include <gnuradio/stbc/prbs_source.h>
 #include <mutex>

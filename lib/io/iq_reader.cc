@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/iq_reader.h"
-#include "core/common.h"
+#include "core/util/common.h"
 #include <poll.h>
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_bits.h"
-#include "core/common.h"
-#include "core/prbs.h"
+#include "core/simulate/prbs.h"
+#include "core/util/common.h"
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_layout.h"
-#include "core/prbs.h"
+#include "core/simulate/prbs.h"
 
 namespace gr::stbc::link {
 

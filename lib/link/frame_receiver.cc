@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_receiver.h"
-#include "core/bit_errors.h"
+#include "core/simulate/bit_errors.h"
 
 namespace gr::stbc::link {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/codeword_encoder.h"
+#include "core/codes/codeword_encoder.h"
 #include "link/frame_bits.h"
 #include "link/frame_layout.h"
 

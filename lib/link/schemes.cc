@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/schemes.h"
-#include "core/code_table.h"
-#include "core/constellation_table.h"
-#include "core/names.h"
+#include "core/codes/code_table.h"
+#include "core/codes/constellation_table.h"
+#include "core/util/names.h"
 #include <gnuradio/stbc/design.h>
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>

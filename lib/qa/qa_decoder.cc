@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Hard and soft decisions against exhaustive search in double precision.
-#include "core/code_parts.h"
+#include "core/codes/code_parts.h"
 #include "qa/support/check.h"
 #include "qa/support/exhaustive.h"
 #include <algorithm>

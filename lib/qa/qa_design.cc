@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/code_parts.h"
-#include "core/geometry.h"
+#include "core/codes/code_parts.h"
+#include "core/codes/geometry.h"
 #include "qa/support/check.h"
 #include <gnuradio/stbc/design.h>
 #include <algorithm>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/prbs.h"
+#include "core/simulate/prbs.h"
 #include "qa/support/check.h"
 #include <algorithm>
 #include <random>

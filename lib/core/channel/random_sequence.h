@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/volk_ops.h"
+#include "core/util/volk_ops.h"
 #include "kernels/kernels.h"
 
 namespace gr::stbc {

@@ -4,8 +4,8 @@
 // complex plane, some projection of det dX is a plain sum over the halves, and sorting by
 // it leaves few pairs to try.
 #include "core/design/coding_gain.h"
+#include "core/codes/geometry.h"
 #include "core/design/opposite_pair.h"
-#include "core/geometry.h"
 
 namespace gr::stbc {
 namespace {

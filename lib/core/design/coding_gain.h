@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/linear_code.h"
+#include "core/codes/linear_code.h"
 
 namespace gr::stbc {
 

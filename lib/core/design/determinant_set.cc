@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/design/determinant_set.h"
+#include "core/codes/geometry.h"
 #include "core/design/coding_gain.h"
 #include "core/design/opposite_pair.h"
-#include "core/geometry.h"
 #include <tuple>
 
 namespace gr::stbc {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/geometry.h"
+#include "core/codes/geometry.h"
 #include <gnuradio/stbc/design.h>
 #include <set>
 

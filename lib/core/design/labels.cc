@@ -2,7 +2,7 @@
 // Minimises the sum over pairs of (bits that differ) / distance^8, which is how pairwise
 // errors fall at diversity 4. Weights are integers and the generator is fixed by the C++
 // standard, so every machine finds the same labels.
-#include "core/geometry.h"
+#include "core/codes/geometry.h"
 #include <gnuradio/stbc/design.h>
 #include <algorithm>
 #include <array>

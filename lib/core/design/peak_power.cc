@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/design/peak_power.h"
-#include "core/geometry.h"
+#include "core/codes/geometry.h"
 #include <algorithm>
 
 namespace gr::stbc {

@@ -34,8 +34,9 @@ foreach(name fuzz_bits fuzz_receiver)
     add_dependencies(fuzzers ${name})
 endforeach()
 
-add_watched(threaded thread ${STBC_BLOCK_SOURCES} ${STBC_IO_SOURCES} core/code.cc core/detector.cc
-            core/prbs.cc core/simulation.cc core/worker_pool.cc link/frame_ledger.cc
+add_watched(threaded thread ${STBC_BLOCK_SOURCES} ${STBC_IO_SOURCES} core/codes/code.cc
+            core/detect/detector.cc core/simulate/prbs.cc core/simulate/simulation.cc
+            core/util/worker_pool.cc link/frame_ledger.cc
             link/frame_receiver.cc link/frame_writer.cc)
 add_executable(threads threads.cc)
 target_link_libraries(threads threaded)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Any bytes as a header, as a payload and as samples.
-#include "core/common.h"
+#include "core/util/common.h"
 #include "io/sample_format.h"
 #include "link/frame_bits.h"
 #include <algorithm>

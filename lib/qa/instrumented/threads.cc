@@ -2,7 +2,7 @@
 // Flowgraphs for ThreadSanitizer: every block runs while this thread uses its every call.
 #include "blocks/iq_blocks.h"
 #include "blocks/radio_helpers.h"
-#include "core/common.h"
+#include "core/util/common.h"
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/stbc/ber_sink.h>
 #include <gnuradio/stbc/encoder.h>

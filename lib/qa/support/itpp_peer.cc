@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/support/itpp_peer.h"
-#include "core/code_parts.h"
+#include "core/codes/code_parts.h"
 
 namespace gr::stbc::qa {
 

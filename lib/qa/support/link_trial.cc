@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/support/link_trial.h"
-#include "core/bit_errors.h"
+#include "core/simulate/bit_errors.h"
 #include "link/radio_simulator.h"
 #include <random>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/code_parts.h"
-#include "core/code_table.h"
-#include "core/codeword_encoder.h"
+#include "core/codes/code_parts.h"
+#include "core/codes/code_table.h"
+#include "core/codes/codeword_encoder.h"
 #include "core/design/coding_gain.h"
 #include "core/design/peak_power.h"
-#include "core/names.h"
+#include "core/util/names.h"
 #include <gnuradio/stbc/design.h>
 
 namespace gr::stbc {

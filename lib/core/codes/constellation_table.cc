@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The named constellations. Their labels are part of the interface and never change.
-#include "core/constellation_table.h"
+#include "core/codes/constellation_table.h"
 
 namespace gr::stbc {
 namespace {

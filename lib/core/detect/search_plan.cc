@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/search_plan.h"
-#include "core/geometry.h"
+#include "core/detect/search_plan.h"
+#include "core/codes/geometry.h"
 #include <algorithm>
 #include <numeric>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/worker_pool.h"
-#include "core/common.h"
+#include "core/util/worker_pool.h"
+#include "core/util/common.h"
 #include "kernels/kernels.h"
 #include <boost/asio/post.hpp>
 #include <boost/asio/thread_pool.hpp>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/bit_errors.h"
 #include "core/channel/flat_channel.h"
-#include "core/code_parts.h"
-#include "core/codeword_encoder.h"
+#include "core/codes/code_parts.h"
+#include "core/codes/codeword_encoder.h"
+#include "core/simulate/bit_errors.h"
 #include <gnuradio/stbc/simulation.h>
 
 namespace gr::stbc {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/prbs.h"
-#include "core/volk_ops.h"
+#include "core/simulate/prbs.h"
+#include "core/util/volk_ops.h"
 
 namespace gr::stbc {
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/sphere_decoder.h"
-#include "core/geometry.h"
+#include "core/detect/sphere_decoder.h"
+#include "core/codes/geometry.h"
 #include <algorithm>
 #include <cfloat>
 #include <map>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/common.h"
-#include "core/prbs.h"
+#include "core/simulate/prbs.h"
+#include "core/util/common.h"
 #include <deque>
 
 namespace gr::stbc {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The named codes. A new one needs a formula and a row: its decoder is chosen from the
 // structure found in the formula.
-#include "core/code_table.h"
+#include "core/codes/code_table.h"
 
 namespace gr::stbc {
 namespace {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/search_plan.h"
-#include "core/sphere_decoder.h"
+#include "core/detect/search_plan.h"
+#include "core/detect/sphere_decoder.h"
 
 namespace gr::stbc {
 

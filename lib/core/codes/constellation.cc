@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/constellation_table.h"
-#include "core/geometry.h"
-#include "core/names.h"
+#include "core/codes/constellation_table.h"
+#include "core/codes/geometry.h"
+#include "core/util/names.h"
 #include <gnuradio/stbc/constellation.h>
 #include <algorithm>
 

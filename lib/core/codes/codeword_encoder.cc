@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/codeword_encoder.h"
+#include "core/codes/codeword_encoder.h"
 #include <algorithm>
 
 namespace gr::stbc {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/real_channel.h"
+#include "core/detect/real_channel.h"
 
 namespace gr::stbc {
 

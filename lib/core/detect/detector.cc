@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/detector.h"
+#include "core/detect/detector.h"
 #include <algorithm>
 
 namespace gr::stbc {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/detector.h"
-#include "core/linear_code.h"
+#include "core/codes/linear_code.h"
+#include "core/detect/detector.h"
 #include <mutex>
 
 namespace gr::stbc {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/common.h"
+#include "core/util/common.h"
 #include <cstdint>
 
 namespace gr::stbc {

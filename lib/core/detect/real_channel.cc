@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/real_channel.h"
+#include "core/detect/real_channel.h"
 #include <algorithm>
 #include <numeric>
 

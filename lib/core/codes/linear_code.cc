@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/linear_code.h"
+#include "core/codes/linear_code.h"
 #include <algorithm>
 
 namespace gr::stbc {
