@@ -13,6 +13,10 @@ parameters:
     label: Noise Variance
     dtype: real
     default: '0.01'
+-   id: clip
+    label: Clip (0 for none)
+    dtype: real
+    default: '0'
 -   id: n_rx
     label: Receive Antennas
     dtype: int
@@ -46,14 +50,16 @@ asserts:
 - ${ isinstance(code, stbc.code) }
 - ${ 1 <= n_rx <= 4 }
 - ${ noise_var > 0 }
+- ${ clip >= 0 }
 - ${ 1 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.soft_decoder(${code}, ${noise_var}, ${n_rx}, ${threads})
+        stbc.soft_decoder(${code}, ${noise_var}, ${n_rx}, ${threads}, clip=(${clip}) or None)
     callbacks:
     - set_noise_var(${noise_var})
+    - set_clip((${clip}) or None)
 
 documentation: |-
     As the ML Decoder, but gives one exact max-log LLR per bit: ln P(1)/P(0), as gr-fec
@@ -61,5 +67,8 @@ documentation: |-
 
     Noise Variance is that of one complex sample, 10**(-snr_db/10) after the Rayleigh
     Channel. A message, or a tag "noise_var" on any input, also sets it.
+
+    Clip limits each LLR to plus and minus that value, and makes decoding much faster on
+    large constellations. Use 8 before an LDPC decoder, which loses nothing by it.
 
 file_format: 1

@@ -36,7 +36,9 @@ set(STBC_CORE_SOURCES
     core/design/labels.cc
     core/design/optimiser.cc
     core/design/peak_power.cc
+    core/detect/clipped_detector.cc
     core/detect/detector.cc
+    core/detect/ml_detector.cc
     core/detect/real_channel.cc
     core/detect/search_plan.cc
     core/detect/sphere_decoder.cc

@@ -26,7 +26,7 @@ protected:
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
     }
 
-    //! Calls job(detector, input, first, count) on slices of codewords `begin` to `end`.
+    //! Calls job(input, first, count) on slices of codewords `begin` to `end`.
     template <class Job>
     void share(const stretch& work, size_t begin, size_t end, Job job)
     {
@@ -37,9 +37,11 @@ protected:
         for (size_t rx = 0; rx < n_rx; rx++)
             in.y[rx] = static_cast<const gr_complex*>(work.in[rx]);
         d_pool.share(end - begin, [&](size_t first, size_t count) {
-            job(d_code.internals().ml, advanced(in, begin + first), begin + first, count);
+            job(advanced(in, begin + first), begin + first, count);
         });
     }
+
+    const code& own_code() const { return d_code; }
 
 private:
     code d_code;
@@ -53,7 +55,8 @@ public:
         : gr::block("ml_decoder",
                     antennas_and_csi(n_rx, false),
                     gr::io_signature::make(1, 1, sizeof(uint8_t))),
-          decoder_block(code, n_rx, threads, code.symbols_per_codeword())
+          decoder_block(code, n_rx, threads, code.symbols_per_codeword()),
+          d_detector(make_detector(code))
     {
     }
 
@@ -61,25 +64,26 @@ private:
     void process(const stretch& work) override
     {
         auto* labels = static_cast<uint8_t*>(work.out[0]);
-        share(work,
-              0,
-              work.count,
-              [&](const detector& ml, const auto& in, size_t first, size_t count) {
-                  ml.decide(in, count, labels + first * output_multiple());
-              });
+        share(work, 0, work.count, [&](const auto& in, size_t first, size_t count) {
+            d_detector->decide(in, count, labels + first * output_multiple());
+        });
     }
+
+    std::shared_ptr<const detector> d_detector;
 };
 
 class soft_decoder_impl : public soft_decoder, public decoder_block
 {
 public:
-    soft_decoder_impl(const code& code, double noise_var, int n_rx, int threads)
+    soft_decoder_impl(
+        const code& code, double noise_var, int n_rx, int threads, double clip)
         : gr::block("soft_decoder",
                     antennas_and_csi(n_rx, false),
                     gr::io_signature::make(1, 1, sizeof(float))),
           decoder_block(code, n_rx, threads, code.bits_per_codeword())
     {
         set_noise_var(noise_var);
+        set_clip(clip);
         message_port_register_in(d_key);
         set_msg_handler(d_key, [this](const pmt::pmt_t& message) { update(message); });
     }
@@ -92,6 +96,14 @@ public:
 
     double noise_var() const override { return d_noise_var; }
 
+    void set_clip(double clip) final
+    {
+        std::atomic_store(&d_detector, make_detector(own_code(), { clip }));
+        d_clip = clip;
+    }
+
+    double clip() const override { return d_clip; }
+
 private:
     void update(const pmt::pmt_t& message)
     {
@@ -102,15 +114,14 @@ private:
     void process(const stretch& work) override
     {
         auto* llrs = static_cast<float*>(work.out[0]);
+        const auto detector = std::atomic_load(&d_detector);
         size_t done = 0;
         const auto run_to = [&](size_t end) {
             const double variance = d_noise_var;
-            share(work,
-                  done,
-                  end,
-                  [&](const detector& ml, const auto& in, size_t first, size_t count) {
-                      ml.weigh(in, count, variance, llrs + first * output_multiple());
-                  });
+            share(work, done, end, [&](const auto& in, size_t first, size_t count) {
+                detector->soft_decide(
+                    in, count, variance, llrs + first * output_multiple());
+            });
             done = end;
         };
         for (const tag_t& tag : work.tags)
@@ -122,7 +133,8 @@ private:
     }
 
     const pmt::pmt_t d_key = pmt::mp("noise_var");
-    std::atomic<double> d_noise_var{ 1 };
+    std::atomic<double> d_noise_var{ 1 }, d_clip{ no_clip };
+    std::shared_ptr<const detector> d_detector;
 };
 
 class symbol_estimator_impl : public symbol_estimator, public decoder_block
@@ -139,12 +151,10 @@ public:
 private:
     void process(const stretch& work) override
     {
-        share(work,
-              0,
-              work.count,
-              [&](const detector& ml, const auto& in, size_t, size_t count) {
-                  ml.estimate(in, count, static_cast<gr_complex*>(work.out[0]));
-              });
+        share(work, 0, work.count, [&](const auto& in, size_t, size_t count) {
+            own_code().internals().ml->estimate(
+                in, count, static_cast<gr_complex*>(work.out[0]));
+        });
     }
 };
 
@@ -163,7 +173,14 @@ ml_decoder::sptr ml_decoder::make(const code& code, int n_rx, int threads)
 soft_decoder::sptr
 soft_decoder::make(const code& code, double noise_var, int n_rx, int threads)
 {
-    return gnuradio::make_block_sptr<soft_decoder_impl>(code, noise_var, n_rx, threads);
+    return make(code, noise_var, n_rx, threads, no_clip);
+}
+
+soft_decoder::sptr
+soft_decoder::make(const code& code, double noise_var, int n_rx, int threads, double clip)
+{
+    return gnuradio::make_block_sptr<soft_decoder_impl>(
+        code, noise_var, n_rx, threads, clip);
 }
 
 } // namespace gr::stbc

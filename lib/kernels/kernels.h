@@ -10,6 +10,8 @@ namespace gr::stbc::kernels {
 
 constexpr size_t max_points = 256;
 constexpr size_t max_rx = 4;
+//! In one codeword: four symbols of max_points.
+constexpr size_t max_bits = 32;
 //! Every count passed to a kernel is a multiple of this, the widest vector's lanes.
 constexpr size_t granule = 16;
 //! The most codewords that one call searches.
@@ -94,6 +96,12 @@ struct doubts : codeword_set {
     uint8_t rivals[max_batch][2] = {};
 };
 
+//! An LLR is a difference of metrics over `noise_var`, clamped to plus and minus `clip`.
+struct llr_scale {
+    float noise_var;
+    float clip; //!< infinite for none
+};
+
 //! Names one of 2^128 independent random sequences.
 struct random_key {
     uint64_t seed;
@@ -110,7 +118,7 @@ doubts hard_search(const search_plan& plan,
 doubts soft_search(const search_plan& plan,
                    const observation& in,
                    size_t count,
-                   float noise_var,
+                   llr_scale scale,
                    float* llrs);
 
 //! Writes Threefry-4x32-20's four words for each of `count` counters from `first`.

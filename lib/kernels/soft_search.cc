@@ -32,9 +32,10 @@ class llr_writer
 {
 public:
     HWY_INLINE
-    llr_writer(const search_plan& plan, const moments& m, float noise_var, float* llrs)
+    llr_writer(const search_plan& plan, const moments& m, llr_scale scale, float* llrs)
         : d_plan(plan),
-          d_scale(m.power / all(noise_var)),
+          d_scale(m.power / all(scale.noise_var)),
+          d_clip(all(scale.clip)),
           d_closest(all(huge)),
           d_llrs(llrs)
     {
@@ -53,7 +54,8 @@ public:
             const vec difference = (side[0] - side[1]) * unit;
             d_closest = hn::Min(d_closest, hn::Abs(difference));
             alignas(64) float values[lanes];
-            store(difference * d_scale, values);
+            store(hn::Min(hn::Max(difference * d_scale, hn::Neg(d_clip)), d_clip),
+                  values);
             for (size_t i = 0; i < lanes; i++)
                 d_llrs[(i * symbols + symbol) * bits + bit] = values[i];
         }
@@ -69,7 +71,7 @@ public:
 
 private:
     const search_plan& d_plan;
-    vec d_scale, d_closest;
+    vec d_scale, d_clip, d_closest;
     float* d_llrs;
 };
 
@@ -80,7 +82,7 @@ public:
     static HWY_NOINLINE doubts run(const search_plan& plan,
                                    const observation& in,
                                    size_t count,
-                                   float noise_var,
+                                   llr_scale scale,
                                    float* llrs)
     {
         const Slicer slicer(plan);
@@ -88,7 +90,7 @@ public:
         doubts doubt;
         for (size_t i = 0; i < count; i += lanes) {
             moments m(plan, in, i);
-            llr_writer out(plan, m, noise_var, llrs + i * symbols * plan.bits);
+            llr_writer out(plan, m, scale, llrs + i * symbols * plan.bits);
             for (size_t k = 0; k < symbols; k += 2) {
                 profile first, second;
                 vec unit = all(1);
@@ -203,10 +205,10 @@ private:
 doubts run_soft(const search_plan& plan,
                 const observation& in,
                 size_t count,
-                float noise_var,
+                llr_scale scale,
                 float* llrs)
 {
-    return with_slicer<soft_profiles>(plan, in, count, noise_var, llrs);
+    return with_slicer<soft_profiles>(plan, in, count, scale, llrs);
 }
 
 } // namespace
@@ -219,11 +221,11 @@ namespace gr::stbc::kernels {
 doubts soft_search(const search_plan& plan,
                    const observation& in,
                    size_t count,
-                   float noise_var,
+                   llr_scale scale,
                    float* llrs)
 {
     static constexpr decltype(&soft_search) table[] = STBC_KERNEL_TABLE(run_soft);
-    return table[active_backend()](plan, in, count, noise_var, llrs);
+    return table[active_backend()](plan, in, count, scale, llrs);
 }
 
 } // namespace gr::stbc::kernels

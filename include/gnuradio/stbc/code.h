@@ -4,12 +4,16 @@
 #include <gnuradio/stbc/constellation.h>
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 namespace gr::stbc {
 
 //! A 2x2 matrix, row by row. Rows are transmit antennas and columns are time.
 using matrix2 = std::array<std::complex<double>, 4>;
+
+//! The `clip` that leaves LLRs as they are.
+constexpr float no_clip = std::numeric_limits<float>::infinity();
 
 //! The smallest |det dX|^2 and four symbol differences that attain it.
 struct gain_witness {
@@ -93,6 +97,19 @@ public:
                      int n_rx,
                      size_t codewords,
                      double noise_var,
+                     float* llrs) const;
+
+    /*!
+     * The same, clamped to plus and minus `clip`, which must be positive. Each LLR is
+     * within 0.25 of the exact one so clamped. This is much faster on large
+     * constellations, and a clip of 8 costs an LDPC decoder nothing.
+     */
+    void soft_decode(const gr_complex* y,
+                     const gr_complex* h,
+                     int n_rx,
+                     size_t codewords,
+                     double noise_var,
+                     double clip,
                      float* llrs) const;
 
     /*!

@@ -14,15 +14,23 @@ namespace gr::stbc {
  * it from that codeword on. The message port "noise_var" takes a number, a pair that ends
  * in one, or a dictionary with that key. A value that is not positive is logged and
  * ignored.
+ *
+ * With a `clip`, LLRs are clamped to plus and minus that, as by code::soft_decode().
  */
 class STBC_API soft_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<soft_decoder>;
     static sptr make(const code& code, double noise_var, int n_rx = 2, int threads = 1);
+    static sptr
+    make(const code& code, double noise_var, int n_rx, int threads, double clip);
 
     virtual void set_noise_var(double noise_var) = 0;
     virtual double noise_var() const = 0;
+
+    //! Takes a positive number, or no_clip.
+    virtual void set_clip(double clip) = 0;
+    virtual double clip() const = 0;
 };
 
 } // namespace gr::stbc

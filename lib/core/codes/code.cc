@@ -54,7 +54,7 @@ code::parts::parts(std::string name,
       points(points),
       r(r),
       linear(std::move(linear)),
-      ml(this->linear, points.exact_points())
+      ml(std::make_shared<ml_detector>(this->linear, points.exact_points()))
 {
 }
 
@@ -88,7 +88,7 @@ std::string code::usual_name(const std::string& name)
 const std::string& code::name() const { return d_parts->name; }
 const constellation& code::constellation() const { return d_parts->points; }
 complex code::r() const { return d_parts->r; }
-std::string code::decoder() const { return d_parts->ml.name(); }
+std::string code::decoder() const { return d_parts->ml->name(); }
 
 unsigned code::symbols_per_codeword() const
 {
@@ -163,7 +163,7 @@ void code::decode(const gr_complex* y,
                   size_t codewords,
                   uint8_t* labels) const
 {
-    d_parts->ml.decide(packed(y, h, n_rx), codewords, labels);
+    d_parts->ml->decide(packed(y, h, n_rx), codewords, labels);
 }
 
 void code::soft_decode(const gr_complex* y,
@@ -173,8 +173,20 @@ void code::soft_decode(const gr_complex* y,
                        double noise_var,
                        float* llrs) const
 {
+    soft_decode(y, h, n_rx, codewords, noise_var, no_clip, llrs);
+}
+
+void code::soft_decode(const gr_complex* y,
+                       const gr_complex* h,
+                       int n_rx,
+                       size_t codewords,
+                       double noise_var,
+                       double clip,
+                       float* llrs) const
+{
     require_noise_var(noise_var);
-    d_parts->ml.weigh(packed(y, h, n_rx), codewords, noise_var, llrs);
+    make_detector(*this, { clip })
+        ->soft_decide(packed(y, h, n_rx), codewords, noise_var, llrs);
 }
 
 void code::estimate_symbols(const gr_complex* y,
@@ -183,7 +195,7 @@ void code::estimate_symbols(const gr_complex* y,
                             size_t codewords,
                             gr_complex* symbols) const
 {
-    d_parts->ml.estimate(packed(y, h, n_rx), codewords, symbols);
+    d_parts->ml->estimate(packed(y, h, n_rx), codewords, symbols);
 }
 
 } // namespace gr::stbc

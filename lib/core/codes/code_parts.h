@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/codes/linear_code.h"
-#include "core/detect/detector.h"
+#include "core/detect/ml_detector.h"
 #include <mutex>
 
 namespace gr::stbc {
@@ -17,7 +17,7 @@ struct code::parts {
     stbc::constellation points;
     complex r;
     linear_code linear;
-    detector ml;
+    std::shared_ptr<const ml_detector> ml;
 
     // Each of these takes a search, so it is made once, when first wanted.
     mutable std::mutex cache_mutex;

@@ -1,41 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/detect/search_plan.h"
-#include "core/detect/sphere_decoder.h"
+#include "kernels/kernels.h"
+#include <gnuradio/stbc/code.h>
+#include <memory>
 
 namespace gr::stbc {
 
 /*!
- * Exact ML detection. The SIMD search decides in single precision and reports the few
- * codewords that it cannot vouch for; the sphere decoder redoes those in double.
- * Nothing here allocates, and any number of threads may share one detector.
+ * From received samples and CSI to labels or LLRs. No call allocates, and any number of
+ * threads may share one detector. Both calls return how many codewords had to be worked
+ * one at a time in double precision, which only tests and benchmarks look at.
  */
 class detector
 {
 public:
-    detector(const linear_code& code, const std::vector<complex>& points);
+    virtual ~detector() = default;
 
-    //! Writes one label per symbol. Returns how many codewords took double precision.
-    size_t
-    decide(const kernels::observation& in, size_t codewords, uint8_t* labels) const;
+    //! Writes one label per symbol.
+    virtual size_t
+    decide(const kernels::observation& in, size_t codewords, uint8_t* labels) const = 0;
 
-    //! Writes one max-log LLR per bit. Returns the same.
-    size_t weigh(const kernels::observation& in,
-                 size_t codewords,
-                 double noise_var,
-                 float* llrs) const;
-
-    //! Writes each symbol's least-squares value given the decisions on the others.
-    void
-    estimate(const kernels::observation& in, size_t codewords, gr_complex* symbols) const;
-
-    const char* name() const;
-
-private:
-    std::unique_ptr<const kernels::search_plan> d_plan;
-    sphere_decoder d_sphere;
+    //! Writes one LLR, ln P(1)/P(0), per bit.
+    virtual size_t soft_decide(const kernels::observation& in,
+                               size_t codewords,
+                               double noise_var,
+                               float* llrs) const = 0;
 };
+
+//! Which detector to use. The defaults give exact ML decisions and exact max-log LLRs.
+struct detector_choice {
+    double clip = no_clip; //!< LLRs are clamped to plus and minus this
+};
+
+//! \throws std::invalid_argument for a choice out of range.
+std::shared_ptr<const detector> make_detector(const code& code,
+                                              const detector_choice& choice = {});
 
 //! The same run, from codeword `first` on.
 kernels::observation advanced(kernels::observation in, size_t first);

@@ -2,7 +2,6 @@
 #include "core/detect/sphere_decoder.h"
 #include "core/codes/geometry.h"
 #include <algorithm>
-#include <cfloat>
 #include <map>
 #include <numeric>
 
@@ -177,9 +176,10 @@ void sphere_decoder::decide(const kernels::observation& in,
     std::copy_n(tree.run(0, 0, bound).labels.begin(), symbols(), labels);
 }
 
-void sphere_decoder::weigh(const kernels::observation& in,
-                           double noise_var,
-                           float* llrs) const
+void sphere_decoder::soft_decide(const kernels::observation& in,
+                                 double noise_var,
+                                 double clip,
+                                 float* llrs) const
 {
     std::fill_n(llrs, symbols() * d_bits, 0.0F);
     const real_channel channel(d_basis, in);
@@ -188,15 +188,18 @@ void sphere_decoder::weigh(const kernels::observation& in,
     search tree(*this, channel);
     tree.arrange(0);
     const search::candidate best = tree.run(0, 0);
+    const double llr_per_metric = channel.scale() * channel.scale() / noise_var;
+    // Kept above the best, so that an exact tie is found however small the clip.
+    const double bound = std::nextafter(best.metric + clip / llr_per_metric, HUGE_VAL);
     for (size_t k = 0; k < symbols(); k++) {
         tree.arrange(1U << k);
         for (unsigned mask = 1U << (d_bits - 1); mask != 0; mask >>= 1) {
             const unsigned bit = best.labels[k] & mask;
-            const double margin =
-                std::max(tree.run(mask, bit ^ mask).metric - best.metric, 0.0);
-            const double size =
-                std::min(margin * channel.scale() * channel.scale() / noise_var,
-                         double{ FLT_MAX });
+            const double rival = tree.run(mask, bit ^ mask, bound).metric;
+            const double margin = rival - best.metric;
+            const double size = rival >= bound ? clip
+                                : margin > 0   ? std::min(margin * llr_per_metric, clip)
+                                               : 0;
             *llrs++ = static_cast<float>(bit != 0 ? size : -size);
         }
     }

@@ -32,8 +32,12 @@ public:
                 uint8_t* labels,
                 const uint8_t* rivals = nullptr) const;
 
-    //! Writes LLRs 0 for such a codeword. LLRs saturate at single precision's limit.
-    void weigh(const kernels::observation& in, double noise_var, float* llrs) const;
+    //! Writes max-log LLRs clamped to `clip`, which a float must hold, or 0 for such a
+    //! codeword.
+    void soft_decide(const kernels::observation& in,
+                     double noise_var,
+                     double clip,
+                     float* llrs) const;
 
     //! Frees each coordinate of the decided symbols in turn. Writes 0 for such a
     //! codeword.

@@ -125,7 +125,7 @@ error_tally simulation::run(uint64_t first, uint64_t count) const
             sent[i] &= mask;
         encoder.from_labels(sent, n, { { stream(0), stream(1) } });
         channel.apply(at, n, s.snr_db, { stream(0), stream(1) }, y, csi.data());
-        s.code.internals().ml.decide(received, n, decided);
+        s.code.internals().ml->decide(received, n, decided);
 
         for (size_t i = 0; i < n; i++) {
             const auto wrong =

@@ -75,6 +75,7 @@ void decoders(const code& scheme)
             channel->set_snr_db(25 + turn % 3);
             channel->_post(pmt::mp("snr_db"), pmt::from_double(26));
             soft->set_noise_var(channel->noise_var());
+            soft->set_clip(8);
             require(map->bad_labels() == 0 && counter->ber() < 0.05, "the chain decodes");
             if (turn % 50 == 0)
                 counter->reset();

@@ -68,12 +68,33 @@ void bind_blocks(py::module& m)
         m,
         "soft_decoder",
         "As ml_decoder, to one max-log LLR per bit. A message or a tag "
-        "'noise_var' sets the noise variance.")
-        .def(py::init(&soft_decoder::make),
+        "'noise_var' sets the noise variance. clip is as in code.soft_decode.")
+        .def(py::init([](const code& code,
+                         double noise_var,
+                         int n_rx,
+                         int threads,
+                         std::optional<double> clip) {
+                 return soft_decoder::make(
+                     code, noise_var, n_rx, threads, clip.value_or(no_clip));
+             }),
              py::arg("code"),
              py::arg("noise_var"),
              py::arg("n_rx") = 2,
-             py::arg("threads") = 1)
+             py::arg("threads") = 1,
+             py::arg("clip") = py::none())
+        .def(
+            "set_clip",
+            [](soft_decoder& self, std::optional<double> clip) {
+                self.set_clip(clip.value_or(no_clip));
+            },
+            py::arg("clip"),
+            "Takes effect while running. None turns clipping off.")
+        .def(
+            "clip",
+            [](const soft_decoder& self) {
+                return self.clip() == no_clip ? std::nullopt : std::optional(self.clip());
+            },
+            "The largest LLR, or None.")
         .def("set_noise_var",
              &soft_decoder::set_noise_var,
              py::arg("noise_var"),

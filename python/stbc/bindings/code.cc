@@ -122,15 +122,20 @@ py::array_t<uint8_t> decode(const code& self, const py::object& y, const py::obj
     });
 }
 
-py::array_t<float>
-soft_decode(const code& self, const py::object& y, const py::object& h, double noise_var)
+py::array_t<float> soft_decode(const code& self,
+                               const py::object& y,
+                               const py::object& h,
+                               double noise_var,
+                               std::optional<double> clip)
 {
-    return detect<float>(y,
-                         h,
-                         self.bits_per_codeword(),
-                         [&](auto samples, auto csi, int n_rx, size_t count, float* out) {
-                             self.soft_decode(samples, csi, n_rx, count, noise_var, out);
-                         });
+    return detect<float>(
+        y,
+        h,
+        self.bits_per_codeword(),
+        [&](auto samples, auto csi, int n_rx, size_t count, float* out) {
+            self.soft_decode(
+                samples, csi, n_rx, count, noise_var, clip.value_or(no_clip), out);
+        });
 }
 
 } // namespace
@@ -192,12 +197,16 @@ void bind_code(py::module& m)
              py::arg("y"),
              py::arg("h"),
              "y (n, rx, time) and h (n, rx, tx) to the ML labels, uint8 (n, symbols).")
-        .def("soft_decode",
-             &soft_decode,
-             py::arg("y"),
-             py::arg("h"),
-             py::arg("noise_var"),
-             "As decode, to max-log LLRs ln P(1)/P(0), float32 (n, bits_per_codeword).")
+        .def(
+            "soft_decode",
+            &soft_decode,
+            py::arg("y"),
+            py::arg("h"),
+            py::arg("noise_var"),
+            py::arg("clip") = py::none(),
+            "As decode, to max-log LLRs ln P(1)/P(0), float32 (n, bits_per_codeword).\n"
+            "clip clamps them to plus and minus that, to within 0.25, and is much faster "
+            "on large constellations. A clip of 8 costs an LDPC decoder nothing.")
         .def(
             "estimate_symbols",
             [](const code& self, const py::object& y, const py::object& h) {

@@ -86,6 +86,8 @@ def test_decoders_give_what_numpy_does(backend, most, threads):
     assert np.array_equal(hard.data(), CODE.decode(y, h).ravel())
     soft, = run_block(stbc.soft_decoder(CODE, 0.06, 3, threads), inputs, [("f", 1)], most)
     assert np.array_equal(soft.data(), CODE.soft_decode(y, h, 0.06).ravel())
+    clipped, = run_block(stbc.soft_decoder(CODE, 0.06, 3, threads, 8), inputs, [("f", 1)], most)
+    assert np.allclose(clipped.data(), np.clip(soft.data(), -8, 8), atol=0.25)
     drawn, = run_block(stbc.symbol_estimator(CODE, 3), inputs, [("c", 1)], most)
     assert np.array_equal(drawn.data(), CODE.estimate_symbols(y, h).ravel())
 
@@ -178,6 +180,8 @@ def test_labels_out_of_range_are_counted_and_logged_once(capfd):
     (lambda: stbc.soft_decoder(CODE, 1, 5), "n_rx must be from 1 to 4"),
     (lambda: stbc.ml_decoder(CODE, 2, 0), "threads"),
     (lambda: stbc.soft_decoder(CODE, np.nan), "noise_var"),
+    (lambda: stbc.soft_decoder(CODE, 1, clip=-8), "clip must be positive"),
+    (lambda: stbc.soft_decoder(CODE, 1).set_clip(np.nan), "clip must be positive"),
     (lambda: stbc.rayleigh_channel(np.nan), "snr_db"),
     (lambda: stbc.rayleigh_channel(1, -1), "n_rx"),
     (lambda: stbc.rayleigh_channel(1, coherence=0), "coherence"),

@@ -173,6 +173,7 @@ Y = np.ones((3, 2, 2))
     (lambda: CODE.decode(np.ones((3, 5, 2)), np.ones((3, 5, 2))), "1 to 4"),
     (lambda: CODE.decode(Y, Y[:2]), r"h must have shape.*\(3, 2, 2\)"),
     (lambda: CODE.soft_decode(Y, Y, 0), "noise_var"),
+    (lambda: CODE.soft_decode(Y, Y, 1, clip=0), "clip must be positive"),
     (lambda: stbc.set_backend("mmx"), "scalar"),
 ])
 def test_bad_input_names_its_cause(call, text):

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Feeds any number of codewords to a kernel, which takes whole vectors, a batch at a
+// time.
+#pragma once
+
+#include "core/detect/detector.h"
+#include <algorithm>
+
+namespace gr::stbc {
+
+//! Whether a kernel can divide by this and stay well inside single precision's range.
+inline bool fits_float(double noise_var) { return noise_var > 1e-35 && noise_var < 1e35; }
+
+//! Runs `fast` on fewer codewords than a granule, through zero-padded copies.
+template <class Out, class Fast>
+kernels::doubts run_padded(
+    const kernels::observation& in, size_t count, size_t width, Out* out, Fast fast)
+{
+    gr_complex y[kernels::max_rx][2 * kernels::granule] = {},
+                                      h[2 * kernels::max_rx * kernels::granule] = {};
+    Out results[kernels::max_bits * kernels::granule];
+    std::copy_n(in.h, 2 * in.n_rx * count, h);
+    for (size_t rx = 0; rx < in.n_rx; rx++)
+        for (size_t i = 0; i < count; i++)
+            std::copy_n(in.y[rx] + i * in.y_stride, 2, y[rx] + 2 * i);
+    kernels::doubts doubt =
+        fast({ { y[0], y[1], y[2], y[3] }, h, 2, in.n_rx }, kernels::granule, results);
+    std::copy_n(results, count * width, out);
+    doubt.words[0] &= (uint64_t{ 1 } << count) - 1;
+    return doubt;
+}
+
+/*!
+ * Runs `fast`, if usable, on every codeword and `exact` on each that is left in doubt.
+ * Each codeword has `width` outputs. Returns how many took `exact`.
+ */
+template <class Out, class Fast, class Exact>
+size_t run_in_batches(const kernels::observation& in,
+                      size_t codewords,
+                      size_t width,
+                      Out* out,
+                      bool usable,
+                      Fast fast,
+                      Exact exact)
+{
+    using kernels::granule;
+    size_t redone = 0;
+    const auto redo = [&](size_t i, const uint8_t* rivals) {
+        exact(advanced(in, i), out + i * width, rivals);
+        redone++;
+    };
+    if (!usable) {
+        std::fill_n(out, codewords * width, 0);
+        for (size_t i = 0; i < codewords; i++)
+            redo(i, nullptr);
+        return redone;
+    }
+    for (size_t first = 0, count = 0; first < codewords; first += count) {
+        const size_t left = codewords - first;
+        count =
+            left < granule ? left : std::min(left - left % granule, kernels::max_batch);
+        const kernels::doubts doubt =
+            count < granule
+                ? run_padded(advanced(in, first), count, width, out + first * width, fast)
+                : fast(advanced(in, first), count, out + first * width);
+        for (size_t word = 0; word < std::size(doubt.words); word++)
+            for (uint64_t bits = doubt.words[word]; bits != 0; bits &= bits - 1) {
+                const size_t i = 64 * word + static_cast<size_t>(__builtin_ctzll(bits));
+                redo(first + i, doubt.narrowed.has(i) ? doubt.rivals[i] : nullptr);
+            }
+    }
+    return redone;
+}
+
+} // namespace gr::stbc
