@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(stbc-test-support STATIC
-            support/exhaustive.cc support/itpp_peer.cc support/link_trial.cc support/trial.cc)
+            support/exhaustive.cc support/itpp_peer.cc support/link_trial.cc
+            support/tree_search.cc support/trial.cc)
 target_link_libraries(stbc-test-support PUBLIC stbc-objects PkgConfig::Itpp)
 
 # For instrumented/, which compiles its own copy of only what it watches.
@@ -11,6 +12,7 @@ add_executable(qa_stbc
                qa_decoder.cc
                qa_design.cc
                qa_itpp.cc
+               qa_large.cc
                qa_ledger.cc
                qa_link.cc
                qa_prbs.cc

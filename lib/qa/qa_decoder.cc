@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Hard and soft decisions against exhaustive search in double precision.
 #include "core/codes/code_parts.h"
-#include "qa/support/check.h"
+#include "qa/support/compare.h"
 #include "qa/support/exhaustive.h"
 #include <algorithm>
 #include <numeric>
@@ -9,60 +9,9 @@
 
 using namespace gr::stbc;
 using qa::channel_kind;
+using qa::compare;
 
 namespace {
-
-void compare(const code& c,
-             const qa::trial& data,
-             const std::string& what,
-             bool soft = true)
-{
-    std::vector<qa::exhaustive> truth;
-    for (size_t i = 0; i < data.codewords; i++)
-        truth.emplace_back(c, data, i);
-    const std::string name = join_text(
-        c.name(), " ", c.constellation().name(), " n_rx ", data.n_rx, " ", what);
-    qa::on_every_backend([&] {
-        const auto labels = data.decode(c);
-        const auto llrs = soft ? data.soft_decode(c) : std::vector<float>();
-        for (size_t i = 0; i < data.codewords; i++) {
-            // Only a tie at double precision's own rounding may go either way.
-            const double excess = truth[i].excess(&labels[i * c.symbols_per_codeword()]);
-            QA_CHECK(excess < 1e-14, name, " codeword ", i, " excess ", excess);
-            const auto expected =
-                soft ? truth[i].llrs(data.noise_var) : std::vector<double>();
-            for (size_t bit = 0; bit < expected.size(); bit++)
-                QA_NEAR(llrs[i * expected.size() + bit],
-                        expected[bit],
-                        std::max(0.02, 0.002 * std::abs(expected[bit])),
-                        name,
-                        " codeword ",
-                        i,
-                        " bit ",
-                        bit);
-        }
-    });
-}
-
-void check_against_sphere(const code& c, const qa::trial& data)
-{
-    const sphere_decoder sphere(c.internals().linear, c.constellation().exact_points());
-    const auto n_rx = static_cast<size_t>(data.n_rx);
-    const kernels::observation in{
-        { data.y.data(), data.y.data() + 2 }, data.h.data(), 2 * n_rx, n_rx
-    };
-    std::vector<uint8_t> expected(data.sent.size());
-    for (size_t i = 0; i < data.codewords; i++)
-        sphere.decide(advanced(in, i), &expected[i * sphere.symbols()]);
-    qa::on_every_backend([&] {
-        QA_CHECK(data.decode(c) == expected,
-                 c.name(),
-                 " ",
-                 c.constellation().name(),
-                 " ",
-                 n_rx);
-    });
-}
 
 std::vector<complex> random_values(size_t count, unsigned seed)
 {
@@ -97,54 +46,12 @@ QA_TEST(decoder, every_code_and_constellation_from_minus_5_to_40_db)
                 const code c(name, points);
                 const int n_rx = 1 + static_cast<int>(++seed % 7 % 4);
                 const size_t count = points.size() < 16 ? 70 : name == "rgy" ? 50 : 9;
-                compare(c,
-                        { c, count, 1.0 * snr, n_rx, channel_kind::rayleigh, seed },
-                        join_text(snr, " dB"));
-            }
-    }
-}
-
-QA_TEST(large, constellations_of_32_and_64_points)
-{
-    unsigned seed = 0;
-    for (const char* points : { "apsk32", "grid-apsk32", "qam64", "grid-apsk64" })
-        for (const auto& name : code::names())
-            for (const double snr : { -5, 22, 40 }) {
-                const code c(name, constellation(points));
-                const size_t count = size_t{ c.constellation().size() == 32 ? 5U : 1U } *
-                                     (name == "rgy" ? 4 : 1);
-                seed++;
-                compare(
+                compare<qa::exhaustive>(
                     c,
-                    { c, count, snr, snr == 40 ? 1 : 2, channel_kind::rayleigh, seed },
+                    { c, count, 1.0 * snr, n_rx, channel_kind::rayleigh, seed },
                     join_text(snr, " dB"));
             }
-}
-
-// Exhaustive search is out of reach for many codewords here. The two decoders share no
-// arithmetic, and the smaller cases hold both to it.
-QA_TEST(large, simd_search_agrees_with_sphere_decoder)
-{
-    for (const char* points : { "apsk32", "qam64", "grid-apsk64", "qam256" })
-        for (const auto& name : code::names())
-            for (const int n_rx : { 1, 2 }) {
-                const code c(name, constellation(points));
-                check_against_sphere(c, qa::trial(c, n_rx == 1 ? 8 : 400, 26, n_rx));
-            }
-}
-
-// Here near ties between outer pairs are common, and the search tries small bounds first.
-QA_TEST(large, ties_and_poor_channels_agree_with_sphere_decoder)
-{
-    for (const char* points : { "qam16", "apsk16", "psk16", "grid-apsk32", "qam64" })
-        for (const char* name : { "rgy", "pga", "golden" })
-            for (const auto& [kind, snr, count] :
-                 { std::tuple(channel_kind::rayleigh, 24.0, 6000),
-                   { channel_kind::nearly_rank_one, 45, 300 },
-                   { channel_kind::midway, 120, 600 } }) {
-                const code c(name, constellation(points));
-                check_against_sphere(c, qa::trial(c, count, snr, 2, kind));
-            }
+    }
 }
 
 QA_TEST(decoder, singular_and_badly_scaled_channels)
@@ -167,10 +74,11 @@ QA_TEST(decoder, singular_and_badly_scaled_channels)
                     // reference.
                     const bool soft =
                         kind != channel_kind::vast && kind != channel_kind::overdriven;
-                    compare(c,
-                            data,
-                            join_text("kind ", static_cast<int>(kind), " ", snr, " dB"),
-                            soft);
+                    compare<qa::exhaustive>(
+                        c,
+                        data,
+                        join_text("kind ", static_cast<int>(kind), " ", snr, " dB"),
+                        soft ? qa::output::all : qa::output::hard);
                 }
 }
 
@@ -180,14 +88,14 @@ QA_TEST(decoder, near_ties_are_decided_as_in_double_precision)
         for (const auto& name : code::names())
             for (const double snr : { 110, 140 }) {
                 const code c(name, constellation(points));
-                compare(c,
-                        { c,
-                          c.constellation().size() < 16 ? 200U : 20U,
-                          snr,
-                          2,
-                          channel_kind::midway },
-                        "midway",
-                        false);
+                compare<qa::exhaustive>(c,
+                                        { c,
+                                          c.constellation().size() < 16 ? 200U : 20U,
+                                          snr,
+                                          2,
+                                          channel_kind::midway },
+                                        "midway",
+                                        qa::output::hard);
             }
 }
 
@@ -219,9 +127,10 @@ QA_TEST(decoder, own_points_and_own_r)
                    code("golden", constellation(set)),
                    code("vblast", constellation(set)),
                    code("alamouti", constellation(set)) })
-                compare(c,
-                        { c, 30, snr },
-                        join_text(set.size(), " own points from ", set[1]));
+                compare<qa::exhaustive>(
+                    c,
+                    { c, 30, snr },
+                    join_text(set.size(), " own points from ", set[1]));
 }
 
 QA_TEST(decoder, own_dispersion_matrices)
@@ -236,9 +145,9 @@ QA_TEST(decoder, own_dispersion_matrices)
                     QA_CHECK((c.decoder() == "layered") ==
                                  (symbols == 4 && conjugates == 0),
                              c.decoder());
-                    compare(c,
-                            { c, 18, 14, n_rx },
-                            join_text(symbols, " symbols ", conjugates));
+                    compare<qa::exhaustive>(c,
+                                            { c, 18, 14, n_rx },
+                                            join_text(symbols, " symbols ", conjugates));
                 }
 }
 
@@ -258,7 +167,7 @@ QA_TEST(decoder, each_named_code_uses_its_structure)
 
         const qa::trial data(c, 20000, 15);
         std::vector<uint8_t> labels(data.sent.size());
-        const size_t redone = c.internals().ml.decide(
+        const size_t redone = c.internals().ml->decide(
             { { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2 },
             data.codewords,
             labels.data());
@@ -287,8 +196,8 @@ QA_TEST(decoder, bad_samples_spoil_only_their_own_codeword)
             const size_t width = c.symbols_per_codeword(), bits = c.bits_per_codeword();
             qa::on_every_backend([&] {
                 const auto labels = data.decode(c);
-                const auto llrs = c.constellation().size() == 16 ? data.soft_decode(c)
-                                                                 : std::vector<float>();
+                const auto llrs =
+                    data.soft_decode(c, c.constellation().size() == 16 ? no_clip : 8);
                 const auto unusable = [](size_t i) {
                     return i % 2 == 1 && (i < 7 || i > 15);
                 };

@@ -60,7 +60,7 @@ double exhaustive::excess(const uint8_t* labels) const
     return (metric - *std::min_element(d_least.begin(), d_least.end())) / d_scale;
 }
 
-std::vector<double> exhaustive::llrs(double noise_var) const
+std::vector<double> exhaustive::llrs(double noise_var, double clip) const
 {
     std::vector<double> result;
     for (size_t k = 0; k < d_symbols; k++)
@@ -70,7 +70,7 @@ std::vector<double> exhaustive::llrs(double noise_var) const
                 double& side = (m & bit) != 0 ? one : zero;
                 side = std::min(side, d_least[k * d_size + m]);
             }
-            result.push_back((zero - one) / noise_var);
+            result.push_back(std::clamp((zero - one) / noise_var, -clip, clip));
         }
     return result;
 }

@@ -14,7 +14,8 @@ public:
     //! How far these labels' metric is above the least, over the size of the terms in it.
     double excess(const uint8_t* labels) const;
 
-    std::vector<double> llrs(double noise_var) const;
+    //! The max-log LLRs, clamped to plus and minus `clip`.
+    std::vector<double> llrs(double noise_var, double clip = no_clip) const;
 
 private:
     using samples = std::array<complex, 8>;

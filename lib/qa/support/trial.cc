@@ -1,15 +1,44 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/support/trial.h"
+#include <algorithm>
 #include <random>
 
 namespace gr::stbc::qa {
+namespace {
+
+/*!
+ * U diag(strong, weak) V for random unitary U and V. Measured indoor Wi-Fi channels have
+ * a median condition number of 18 dB, and half of them lie between 13 and 22 dB.
+ */
+matrix2 indoor_matrix(std::mt19937& random)
+{
+    std::normal_distribution<double> normal;
+    const auto unitary = [&] {
+        const complex a{ normal(random), normal(random) },
+            b{ normal(random), normal(random) };
+        const double length = std::sqrt(std::norm(a) + std::norm(b));
+        return matrix2{
+            a / length, b / length, -std::conj(b) / length, std::conj(a) / length
+        };
+    };
+    const matrix2 u = unitary(), v = unitary();
+    const double ratio = std::pow(10, -(18 + 5 * normal(random)) / 20);
+    const double strong = 2 / std::hypot(1, ratio), weak = strong * ratio;
+    matrix2 h;
+    for (size_t i = 0; i < 4; i++)
+        h[i] = u[i / 2 * 2] * strong * v[i % 2] + u[i / 2 * 2 + 1] * weak * v[2 + i % 2];
+    return h;
+}
+
+} // namespace
 
 trial::trial(const code& code,
              size_t codewords,
              double snr_db,
              int n_rx,
              channel_kind kind,
-             unsigned seed)
+             unsigned seed,
+             const std::vector<gr_complex>& matrices)
     : codewords(codewords),
       n_rx(n_rx),
       noise_var(std::pow(10, -snr_db / 10)),
@@ -42,8 +71,16 @@ trial::trial(const code& code,
                                                           : 1;
         const double drive =
             kind == channel_kind::overdriven ? std::pow(1e8, decades) : 1;
+        const matrix2 room =
+            kind == channel_kind::indoor ? indoor_matrix(random) : matrix2{};
+        const size_t fade =
+            matrices.empty() ? 0 : random() % (matrices.size() / 2 / n_rx);
         for (int rx = 0; rx < n_rx; rx++) {
             complex row[] = { gaussian(), gaussian() };
+            if (kind == channel_kind::indoor)
+                std::copy_n(&room[rx % 2 * 2], 2, row);
+            if (!matrices.empty())
+                std::copy_n(&matrices[2 * (fade * n_rx + rx)], 2, row);
             if (kind == channel_kind::rank_one || kind == channel_kind::nearly_rank_one) {
                 const complex common = gaussian();
                 const double leak =
@@ -75,10 +112,10 @@ std::vector<uint8_t> trial::decode(const code& code) const
     return labels;
 }
 
-std::vector<float> trial::soft_decode(const code& code) const
+std::vector<float> trial::soft_decode(const code& code, double clip) const
 {
     std::vector<float> llrs(codewords * code.bits_per_codeword());
-    code.soft_decode(y.data(), h.data(), n_rx, codewords, noise_var, llrs.data());
+    code.soft_decode(y.data(), h.data(), n_rx, codewords, noise_var, clip, llrs.data());
     return llrs;
 }
 

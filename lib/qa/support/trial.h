@@ -17,19 +17,24 @@ enum class channel_kind {
     noise_only,
     midway,     //!< halfway between two codewords, where rounding would decide
     overdriven, //!< samples up to 1e8 times what the CSI explains
+    indoor,     //!< of unit power, and as badly conditioned as two antennas in a room
 };
 
-//! Random codewords through a channel, from the standard library's generator alone.
+/*!
+ * Random codewords through a channel, from the standard library's generator alone. Given
+ * `matrices`, [fade][rx][tx], each codeword's channel is one of those.
+ */
 struct trial {
     trial(const code& code,
           size_t codewords,
           double snr_db,
           int n_rx = 2,
           channel_kind kind = channel_kind::rayleigh,
-          unsigned seed = 1);
+          unsigned seed = 1,
+          const std::vector<gr_complex>& matrices = {});
 
     std::vector<uint8_t> decode(const code& code) const;
-    std::vector<float> soft_decode(const code& code) const;
+    std::vector<float> soft_decode(const code& code, double clip = no_clip) const;
 
     size_t codewords;
     int n_rx;
