@@ -20,8 +20,9 @@ def json_from(*command: object) -> Any:
 
 
 def decoder_case(kind: str, code: str, points: str, snr_db: float, channel: str = "rayleigh",
-                 rounds: int = 15) -> Any:
-    return json_from(BUILD / "bench" / "bench_decoder", kind, code, points, snr_db, channel, rounds)
+                 peer: str = "alike", rounds: int = 15) -> Any:
+    return json_from(BUILD / "bench" / "bench_decoder", kind, code, points, snr_db, channel, peer,
+                     rounds)
 
 
 def seconds(work: Callable[[], object]) -> float:
