@@ -28,7 +28,7 @@ public:
         uint8_t open[max_batch];
         const size_t open_count = choices.list_open(open);
         for (size_t i = 0; i < open_count; i++) {
-            const state s = states.spread(open[i]);
+            const state s = states.one(open[i]);
             if (!choices.settle(open[i], search(plan, slicer, s), s.tolerance))
                 doubt.add(open[i], 1);
         }
@@ -76,7 +76,7 @@ private:
     {
         moments m(plan, in, first);
         layered_problem<4>& p = s.problem;
-        p.reduce(plan, m, 0);
+        p.reduce(m, 0);
         const auto penalty = [&](cvec point) HWY_ATTR {
             return all(plan.ridge) * (all(plan.peak) - norm(point));
         };
@@ -89,8 +89,8 @@ private:
                                           slicer,
                                           target(p, 0, s3.point, s4.point),
                                           target(p, 1, s3.point, s4.point));
-        s.tolerance = m.tolerance;
-        s.bound = both + penalty(s3.point) + inner + m.tolerance;
+        s.tolerance = m.tolerance();
+        s.bound = both + penalty(s3.point) + inner + m.tolerance();
         const vec rival =
             hn::Min(hn::MulAdd(p.d[3], s4.gap, top), hn::MulAdd(p.d[2], s3.gap, both));
         choices.propose(first, s4.index, s3.index, rival <= s.bound, m.unfit);

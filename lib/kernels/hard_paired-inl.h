@@ -26,7 +26,7 @@ public:
         mask unfit[max_batch / lanes];
         for (size_t i = 0; i < count; i += lanes) {
             moments m(plan, in, i);
-            states[i].tolerance = m.tolerance / states[i].problem.reduce(m, 0);
+            states[i].tolerance = m.tolerance() / states[i].problem.reduce(m, 0);
             unfit[i / lanes] = m.unfit;
             doubt.add(i, mask_bits(m.unfit));
         }
@@ -40,12 +40,12 @@ public:
         // arithmetic behind it has drained, and the misprediction costs little.
         uint16_t in_reach[max_batch];
         for (size_t i = 0; i < open_count && lanes == few; i++) {
-            const state s = states.spread(open[i]);
+            const state s = states.one(open[i]);
             in_reach[i] =
                 static_cast<uint16_t>(mask_bits(excess(plan, s, 0, 0) <= s.slack));
         }
         for (size_t i = 0; i < open_count; i++) {
-            const state s = states.spread(open[i]);
+            const state s = states.one(open[i]);
             // This pass reads no input, so the next batch can come in meanwhile. A
             // prefetch past the end of the input is harmless.
             for (const size_t end = HWY_MIN(fetched + 4, 2 * count); fetched < end;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/dispatch.h"
 #include "kernels/kernels.h"
+#include <array>
 #include <cstring>
 #include <type_traits>
 
@@ -18,6 +19,7 @@ namespace {
 // Each builds on those before it.
 // clang-format off
 #include "kernels/lanes-inl.h"
+#include "kernels/batch-inl.h"
 #include "kernels/moments-inl.h"
 #include "kernels/slicers-inl.h"
 #include "kernels/problems-inl.h"
@@ -43,7 +45,7 @@ struct orthogonal_search {
                 const vec g = m.pivot(k);
                 const location s = slicer.locate(m.matched(k) * (all(1) / g));
                 index[k] = s.index;
-                doubt.add(i, mask_bits(hn::Or(m.unfit, g * s.gap <= m.tolerance)));
+                doubt.add(i, mask_bits(hn::Or(m.unfit, g * s.gap <= m.tolerance())));
             }
             store_labels(plan, index, labels + 2 * i);
         }
@@ -66,9 +68,9 @@ struct split_search {
             ivec index[4];
             for (size_t k = 0; k < 4; k += 2) {
                 layered_problem<2> p;
-                p.reduce(plan, m, k);
+                p.reduce(m, k);
                 const mask tied =
-                    decide_inner(plan, slicer, p, p.z[0], p.z[1], m.tolerance, index + k);
+                    decide_inner(plan, slicer, p, p.z[0], p.z[1], m.tolerance(), index + k);
                 doubt.add(i, mask_bits(hn::Or(m.unfit, tied)));
             }
             store_labels(plan, index, labels + 4 * i);

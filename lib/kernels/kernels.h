@@ -4,6 +4,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 
 //! The SIMD inner loops. Each is written once with Highway and built for every back end.
 namespace gr::stbc::kernels {
@@ -41,13 +42,19 @@ struct point_table {
 };
 
 /*!
- * A code and constellation, digested for the search.
- *
  * With P = H^H H = [p, x; x*, q] and Z = H^H Y, the ML metric is
  * s^H G s - 2 Re(v^H s), where G is linear in P and v is linear in Z.
  */
+template <class Real>
+struct metric_weights {
+    Real gram[4][4][2][4]; //!< [row][column][re, im] as weights of p, q, Re x, Im x
+    Real matched[8][8];    //!< v's real components as weights of Z's
+};
+
+//! A code and constellation, digested for the search.
 struct search_plan {
     point_table points;                    //!< sorted by imaginary part, then real part
+    point_table by_label;                  //!< the same in the order of their labels
     point_table octant;                    //!< those with re >= im >= 0
     alignas(64) float padding[max_points]; //!< 0 for a point, huge beyond the last
     alignas(64) float penalty[max_points]; //!< padding + ridge * (peak - energy)
@@ -55,16 +62,21 @@ struct search_plan {
     //! For an octant of up to 4 points: [k + 4 (mirrored + 2 (re < 0) + 4 (im < 0))] is
     //! the index of that image of its point k.
     alignas(64) int32_t unfolded[32];
-    float gram[4][4][2][4]; //!< [row][column][re, im] as weights of p, q, Re x, Im x
-    float matched[8][8];    //!< v's real components as weights of Z's
-    float peak;             //!< the largest energy of a point
-    float signal_bound;     //!< the order of the largest s^H G s when p + q = 1
-    float ridge;            //!< added to G's diagonal; `penalty` takes it out again
-    size_t columns, rows;   //!< a grid's size
-    size_t bits;            //!< per label
+    std::tuple<metric_weights<float>, metric_weights<double>> weights;
+    float peak;           //!< the largest energy of a point
+    float signal_bound;   //!< the order of the largest s^H G s when p + q = 1
+    float ridge;          //!< added to G's diagonal; `penalty` takes it out again
+    size_t columns, rows; //!< a grid's size
+    size_t bits;          //!< per label
+    //! If a label's last bits set the imaginary part alone, and the rest the real part,
+    //! how many the last are. Otherwise 0.
+    size_t im_bits;
     code_shape shape;
     slicer_kind slicer;
     bool real_pairs; //!< G is real within (s1, s2) and within (s3, s4)
+    //! The structure holds in double precision, as in every named code. It does not in
+    //! matrices that were rounded to single.
+    bool exact_structure;
 };
 
 //! Where a run of codewords lies. Strides count complex values from codeword to codeword.
@@ -114,7 +126,7 @@ doubts hard_search(const search_plan& plan,
                    size_t count,
                    uint8_t* labels);
 
-//! Writes the max-log LLRs of `count` <= max_batch codewords.
+//! Writes the max-log LLRs of `count` <= max_batch codewords, from every candidate.
 doubts soft_search(const search_plan& plan,
                    const observation& in,
                    size_t count,

@@ -22,6 +22,9 @@ HWY_INLINE ivec all_index(size_t i) { return hn::Set(di, static_cast<int32_t>(i)
 HWY_INLINE vec load(const float* p) { return hn::Load(df, p); }
 HWY_INLINE void store(vec v, float* p) { hn::Store(v, df, p); }
 
+//! first, first + 1, ... Highway 1.0's Iota() goes through memory unless it is constant.
+HWY_INLINE ivec indices_from(size_t first) { return hn::Iota(di, 0) + all_index(first); }
+
 HWY_INLINE ivec select(mask m, ivec yes, ivec no)
 {
     return hn::IfThenElse(hn::RebindMask(di, m), yes, no);
@@ -41,42 +44,68 @@ HWY_INLINE size_t lowest_bit(uint64_t bits)
     return hwy::Num0BitsBelowLS1Bit_Nonzero64(bits);
 }
 
+//! `x` in every lane of a vector of either precision.
+template <class V>
+HWY_INLINE V splat(double x)
+{
+    return hn::Set(hn::DFromV<V>(), static_cast<hn::TFromV<V>>(x));
+}
+
 //! One complex number per lane.
-struct cvec {
-    vec re, im;
+template <class V>
+struct complex_lanes {
+    V re, im;
+
+    HWY_INLINE complex_lanes operator-(complex_lanes b) const
+    {
+        return { re - b.re, im - b.im };
+    }
+    HWY_INLINE complex_lanes operator*(V b) const { return { re * b, im * b }; }
+
+    HWY_INLINE complex_lanes operator*(complex_lanes b) const
+    {
+        return { hn::NegMulAdd(im, b.im, re * b.re), hn::MulAdd(im, b.re, re * b.im) };
+    }
 };
 
-HWY_INLINE cvec operator-(cvec a, cvec b) { return { a.re - b.re, a.im - b.im }; }
-HWY_INLINE cvec operator*(cvec a, vec b) { return { a.re * b, a.im * b }; }
-HWY_INLINE cvec conj(cvec a) { return { a.re, hn::Neg(a.im) }; }
+using cvec = complex_lanes<vec>;
 
-HWY_INLINE cvec operator*(cvec a, cvec b)
+template <class V>
+HWY_INLINE complex_lanes<V> conj(complex_lanes<V> a)
 {
-    return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
-             hn::MulAdd(a.im, b.re, a.re * b.im) };
+    return { a.re, hn::Neg(a.im) };
 }
 
 //! c - a b
-HWY_INLINE cvec minus_product(cvec c, cvec a, cvec b)
+template <class V>
+HWY_INLINE complex_lanes<V>
+minus_product(complex_lanes<V> c, complex_lanes<V> a, complex_lanes<V> b)
 {
     return { hn::MulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, c.re)),
              hn::NegMulAdd(a.im, b.re, hn::NegMulAdd(a.re, b.im, c.im)) };
 }
 
 //! c + a* b
-HWY_INLINE cvec plus_conj_product(cvec c, cvec a, cvec b)
+template <class V>
+HWY_INLINE complex_lanes<V>
+plus_conj_product(complex_lanes<V> c, complex_lanes<V> a, complex_lanes<V> b)
 {
     return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
              hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im)) };
 }
 
 //! c + Re(a* b)
-HWY_INLINE vec plus_dot(vec c, cvec a, cvec b)
+template <class V>
+HWY_INLINE V plus_dot(V c, complex_lanes<V> a, complex_lanes<V> b)
 {
     return hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c));
 }
 
-HWY_INLINE vec norm(cvec a) { return hn::MulAdd(a.im, a.im, a.re * a.re); }
+template <class V>
+HWY_INLINE V norm(complex_lanes<V> a)
+{
+    return hn::MulAdd(a.im, a.im, a.re * a.re);
+}
 
 HWY_INLINE void swap_where(mask m, cvec (&pair)[2])
 {
@@ -131,35 +160,13 @@ struct ranking {
 
     HWY_INLINE void offer(vec value, size_t its_name)
     {
-        name = select(value < best, all_index(its_name), name);
+        offer(value, all_index(its_name));
+    }
+
+    HWY_INLINE void offer(vec value, ivec names)
+    {
+        name = select(value < best, names, name);
         second = hn::Min(second, hn::Max(best, value));
         best = hn::Min(best, value);
     }
-};
-
-//! A vector-sized struct for each vector of a batch, readable one codeword at a time.
-template <class T>
-class batch_of
-{
-public:
-    HWY_INLINE T& operator[](size_t codeword) { return d_items[codeword / lanes]; }
-
-    //! One codeword's problem, copied to every lane.
-    HWY_INLINE T spread(size_t codeword) const
-    {
-        const auto* from = reinterpret_cast<const char*>(&d_items[codeword / lanes]) +
-                           codeword % lanes * sizeof(float);
-        T result;
-        auto* to = reinterpret_cast<vec*>(&result);
-        HWY_UNROLL(32)
-        for (size_t i = 0; i < sizeof(T) / sizeof(vec); i++) {
-            float value = 0;
-            std::memcpy(&value, from + i * sizeof(vec), sizeof(value));
-            to[i] = all(value);
-        }
-        return result;
-    }
-
-private:
-    T d_items[max_batch / lanes];
 };

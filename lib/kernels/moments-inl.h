@@ -22,6 +22,19 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag d, const float* p, size_t step)
                            load_blocks(half, p, step));
     }
 }
+
+//! A 4x4 transpose within each 128-bit block.
+HWY_INLINE void transpose_blocks(vec (&v)[4])
+{
+    const vec ac0 = hn::InterleaveLower(df, v[0], v[2]),
+              ac1 = hn::InterleaveUpper(df, v[0], v[2]);
+    const vec bd0 = hn::InterleaveLower(df, v[1], v[3]),
+              bd1 = hn::InterleaveUpper(df, v[1], v[3]);
+    v[0] = hn::InterleaveLower(df, ac0, bd0);
+    v[1] = hn::InterleaveUpper(df, ac0, bd0);
+    v[2] = hn::InterleaveLower(df, ac1, bd1);
+    v[3] = hn::InterleaveUpper(df, ac1, bd1);
+}
 #endif
 
 //! Loads two adjacent complex values per lane, the lanes being `stride` values apart.
@@ -35,37 +48,69 @@ load_two(const std::complex<float>* from, size_t stride, cvec& first, cvec& seco
     first = { all(p[0]), all(p[1]) };
     second = { all(p[2]), all(p[3]) };
 #else
-    // A 4x4 transpose within each 128-bit block.
-    const vec a = load_blocks(df, p, 4 * step);
-    const vec b = load_blocks(df, p + step, 4 * step);
-    const vec c = load_blocks(df, p + 2 * step, 4 * step);
-    const vec d = load_blocks(df, p + 3 * step, 4 * step);
-    const vec ac0 = hn::InterleaveLower(df, a, c), ac1 = hn::InterleaveUpper(df, a, c);
-    const vec bd0 = hn::InterleaveLower(df, b, d), bd1 = hn::InterleaveUpper(df, b, d);
-    first = { hn::InterleaveLower(df, ac0, bd0), hn::InterleaveUpper(df, ac0, bd0) };
-    second = { hn::InterleaveLower(df, ac1, bd1), hn::InterleaveUpper(df, ac1, bd1) };
+    vec four[4];
+    for (size_t i = 0; i < 4; i++)
+        four[i] = load_blocks(df, p + i * step, 4 * step);
+    transpose_blocks(four);
+    first = { four[0], four[1] };
+    second = { four[2], four[3] };
 #endif
 }
 
-//! P = H^H H and Z = H^H Y, both divided by p + q.
-class moments
+//! A vector of doubles, which holds one of `wide_parts` parts of a vector of codewords.
+using wide_vec = hn::Vec<hn::ScalableTag<double>>;
+constexpr size_t wide_lanes = hn::MaxLanes(hn::ScalableTag<double>());
+constexpr size_t wide_parts = lanes / wide_lanes;
+
+//! The lanes that a V holds: all of them, or one part in double precision.
+template <class V>
+HWY_INLINE complex_lanes<V> part_of(cvec x, [[maybe_unused]] size_t part)
+{
+    if constexpr (std::is_same_v<V, vec>) {
+        return x;
+    } else {
+        const hn::DFromV<V> d;
+#if HWY_TARGET == HWY_SCALAR
+        return { hn::PromoteTo(d, x.re), hn::PromoteTo(d, x.im) };
+#else
+        const hn::Half<float_tag> half;
+        if (part == 0)
+            return { hn::PromoteTo(d, hn::LowerHalf(half, x.re)),
+                     hn::PromoteTo(d, hn::LowerHalf(half, x.im)) };
+        return { hn::PromoteTo(d, hn::UpperHalf(half, x.re)),
+                 hn::PromoteTo(d, hn::UpperHalf(half, x.im)) };
+#endif
+    }
+}
+
+//! P = H^H H and Z = H^H Y, both divided by p + q, in the precision of V.
+template <class V>
+class basic_moments
 {
 public:
-    vec power;     //!< p + q
-    vec tolerance; //!< metrics this close are tied
-    mask unfit;    //!< lanes that single precision cannot hold; they carry P = I/2, Z = 0
+    using complex = complex_lanes<V>;
 
-    HWY_INLINE moments(const search_plan& plan, const observation& in, size_t first)
-        : d_plan(plan)
+    V power; //!< p + q
+    V size;  //!< the order of the largest term in a metric
+    //! Lanes that single precision cannot hold. They carry P = I/2 and Z = 0.
+    hn::Mask<hn::DFromV<V>> unfit;
+
+    HWY_INLINE basic_moments(const search_plan& plan,
+                             const observation& in,
+                             size_t first,
+                             size_t part = 0)
+        : d_weights(std::get<weights>(plan.weights)), d_ridge(plan.ridge)
     {
-        const vec zero = hn::Zero(df);
-        vec p = zero, q = zero, received = zero;
-        cvec x{ zero, zero };
-        cvec z[4] = { x, x, x, x };
+        const V zero = splat<V>(0);
+        V p = zero, q = zero, received = zero;
+        complex x{ zero, zero };
+        complex z[4] = { x, x, x, x };
         for (size_t rx = 0; rx < in.n_rx; rx++) {
-            cvec a, b, y0, y1;
-            load_two(in.h + 2 * (first * in.n_rx + rx), 2 * in.n_rx, a, b);
-            load_two(in.y[rx] + first * in.y_stride, in.y_stride, y0, y1);
+            cvec h[2], y[2];
+            load_two(in.h + 2 * (first * in.n_rx + rx), 2 * in.n_rx, h[0], h[1]);
+            load_two(in.y[rx] + first * in.y_stride, in.y_stride, y[0], y[1]);
+            const complex a = part_of<V>(h[0], part), b = part_of<V>(h[1], part);
+            const complex y0 = part_of<V>(y[0], part), y1 = part_of<V>(y[1], part);
             p = plus_dot(p, a, a);
             q = plus_dot(q, b, b);
             x = plus_conj_product(x, a, b);
@@ -76,16 +121,15 @@ public:
             received = plus_dot(plus_dot(received, y0, y0), y1, y1);
         }
         power = p + q;
-        const vec scale = all(1) / power;
+        const V scale = splat<V>(1) / power;
         received = received * scale;
         // Written so that NaN fails.
-        const mask fit = hn::And(hn::And(power > all(1e-28F), power < all(1e28F)),
-                                 received < all(1e10F));
+        const auto fit = hn::And(hn::And(power > splat<V>(1e-28), power < splat<V>(1e28)),
+                                 received < splat<V>(1e10));
         unfit = hn::Not(fit);
-        tolerance = all(tie_fraction) *
-                    (hn::IfThenElseZero(fit, received) + all(plan.signal_bound));
-        d_p[0] = hn::IfThenElse(fit, p * scale, all(0.5F));
-        d_p[1] = hn::IfThenElse(fit, q * scale, all(0.5F));
+        size = hn::IfThenElseZero(fit, received) + constant(plan.signal_bound);
+        d_p[0] = hn::IfThenElse(fit, p * scale, splat<V>(0.5));
+        d_p[1] = hn::IfThenElse(fit, q * scale, splat<V>(0.5));
         d_p[2] = hn::IfThenElseZero(fit, x.re * scale);
         d_p[3] = hn::IfThenElseZero(fit, x.im * scale);
         for (size_t i = 0; i < 4; i++) {
@@ -94,38 +138,55 @@ public:
         }
     }
 
-    HWY_INLINE vec diagonal(size_t i) const { return weigh(d_plan.gram[i][i][0], d_p); }
+    //! Metrics this close are tied.
+    HWY_INLINE V tolerance() const { return constant(tie_fraction) * size; }
+
+    HWY_INLINE V ridge() const { return constant(d_ridge); }
+
+    HWY_INLINE V diagonal(size_t i) const
+    {
+        return weighted_sum(d_weights.gram[i][i][0], d_p);
+    }
 
     //! G[i][i] for use as a divisor. Lanes where it is too small become unfit.
-    HWY_INLINE vec pivot(size_t i)
+    HWY_INLINE V pivot(size_t i)
     {
-        const vec g = diagonal(i);
-        unfit = hn::Or(unfit, g < all(d_plan.ridge));
-        return hn::Max(g, all(d_plan.ridge));
+        const V g = diagonal(i);
+        unfit = hn::Or(unfit, g < ridge());
+        return hn::Max(g, ridge());
     }
 
-    HWY_INLINE cvec gram(size_t i, size_t j) const
+    HWY_INLINE complex gram(size_t i, size_t j) const
     {
-        return { weigh(d_plan.gram[i][j][0], d_p), weigh(d_plan.gram[i][j][1], d_p) };
+        return { weighted_sum(d_weights.gram[i][j][0], d_p),
+                 weighted_sum(d_weights.gram[i][j][1], d_p) };
     }
 
-    HWY_INLINE cvec matched(size_t i) const
+    HWY_INLINE complex matched(size_t i) const
     {
-        return { weigh(d_plan.matched[2 * i], d_z),
-                 weigh(d_plan.matched[2 * i + 1], d_z) };
+        return { weighted_sum(d_weights.matched[2 * i], d_z),
+                 weighted_sum(d_weights.matched[2 * i + 1], d_z) };
     }
 
 private:
+    using real = hn::TFromV<V>;
+    using weights = metric_weights<real>;
+
+    static HWY_INLINE V constant(real x) { return hn::Set(hn::DFromV<V>(), x); }
+
     template <size_t n>
-    static HWY_INLINE vec weigh(const float (&weights)[n], const vec (&terms)[n])
+    static HWY_INLINE V weighted_sum(const real (&factors)[n], const V (&terms)[n])
     {
-        vec sum = all(weights[0]) * terms[0];
+        V sum = constant(factors[0]) * terms[0];
         for (size_t i = 1; i < n; i++)
-            sum = hn::MulAdd(all(weights[i]), terms[i], sum);
+            sum = hn::MulAdd(constant(factors[i]), terms[i], sum);
         return sum;
     }
 
-    const search_plan& d_plan;
-    vec d_p[4];
-    vec d_z[8];
+    const weights& d_weights;
+    float d_ridge;
+    V d_p[4];
+    V d_z[8];
 };
+
+using moments = basic_moments<vec>;

@@ -9,16 +9,17 @@
  *
  * Nothing is divided by beta, so a rank-one channel (beta = 0) needs no special case.
  */
-struct paired_problem {
-    cvec u[2], k[2][2], w[2];
-    vec beta;
+template <class V>
+struct basic_paired_problem {
+    complex_lanes<V> u[2], k[2][2], w[2];
+    V beta;
 
     //! The inner pair is symbols `inner` and `inner` + 1. Returns alpha.
-    HWY_INLINE vec reduce(moments& m, size_t inner)
+    HWY_INLINE V reduce(basic_moments<V>& m, size_t inner)
     {
         const size_t outer = 2 - inner;
-        const vec alpha = m.pivot(inner);
-        const vec scale = all(1) / alpha;
+        const V alpha = m.pivot(inner);
+        const V scale = splat<V>(1) / alpha;
         for (size_t i = 0; i < 2; i++) {
             u[i] = m.matched(inner + i) * scale;
             for (size_t j = 0; j < 2; j++)
@@ -26,10 +27,10 @@ struct paired_problem {
         }
         beta = m.diagonal(outer) * scale - plus_dot(norm(k[0][0]), k[1][0], k[1][0]);
         for (size_t j = 0; j < 2; j++) {
-            const cvec own = m.matched(outer + j) * hn::Neg(scale);
+            const complex_lanes<V> own = m.matched(outer + j) * hn::Neg(scale);
             w[j] =
                 plus_conj_product(plus_conj_product(own, k[0][j], u[0]), k[1][j], u[1]) *
-                all(2);
+                splat<V>(2);
         }
         return alpha;
     }
@@ -47,6 +48,14 @@ struct paired_problem {
     }
 };
 
+using paired_problem = basic_paired_problem<vec>;
+
+//! The plan's penalty of any point.
+HWY_INLINE vec penalty_of(const search_plan& plan, cvec point)
+{
+    return all(plan.ridge) * (all(plan.peak) - norm(point));
+}
+
 /*!
  * The metric of n coupled symbols by the factorisation G = L^H D L:
  *
@@ -56,28 +65,31 @@ struct paired_problem {
  * channel. Their penalty takes it out again, so the minimum does not move. Symbol 0 has
  * neither, and is sliced.
  */
-template <size_t n>
+template <size_t n, class V = vec>
 struct layered_problem {
-    vec d[n];
-    cvec z[n], couplings[n * (n - 1) / 2];
+    V d[n];
+    complex_lanes<V> z[n], couplings[n * (n - 1) / 2];
 
-    HWY_INLINE cvec l(size_t k, size_t j) const { return couplings[j * (j - 1) / 2 + k]; }
+    HWY_INLINE complex_lanes<V> l(size_t k, size_t j) const
+    {
+        return couplings[j * (j - 1) / 2 + k];
+    }
 
     //! Layer k is the codeword's symbol k XOR `order`.
-    HWY_INLINE void reduce(const search_plan& plan, moments& m, size_t order)
+    HWY_INLINE void reduce(basic_moments<V>& m, size_t order)
     {
-        cvec g[n][n] = {};
+        complex_lanes<V> g[n][n] = {};
         for (size_t k = 0; k < n; k++) {
-            d[k] = k == 0 ? m.pivot(order) : m.diagonal(k ^ order) + all(plan.ridge);
+            d[k] = k == 0 ? m.pivot(order) : m.diagonal(k ^ order) + m.ridge();
             z[k] = m.matched(k ^ order);
             for (size_t j = k + 1; j < n; j++)
                 g[k][j] = m.gram(k ^ order, j ^ order);
         }
         for (size_t k = 0; k < n; k++) {
-            d[k] = hn::Max(d[k], all(plan.ridge / 4));
-            const vec scale = all(1) / d[k];
+            d[k] = hn::Max(d[k], m.ridge() * splat<V>(0.25));
+            const V scale = splat<V>(1) / d[k];
             for (size_t i = k + 1; i < n; i++) {
-                const cvec factor = g[k][i] * scale;
+                const complex_lanes<V> factor = g[k][i] * scale;
                 couplings[i * (i - 1) / 2 + k] = factor;
                 d[i] = hn::NegMulAdd(norm(g[k][i]), scale, d[i]);
                 z[i] = minus_product(z[i], conj(factor), z[k]);
@@ -121,6 +133,49 @@ struct layered_problem {
         for (size_t i = 0; i < plan.points.size; i++)
             best = hn::Min(best, inner_at(plan, slicer, t0, t1, i));
         return best;
+    }
+
+    //! What layer k should be, given the outer pair.
+    HWY_INLINE cvec target(size_t k, cvec third, cvec fourth) const
+    {
+        return minus_product(minus_product(z[k], l(k, 3), fourth), l(k, 2), third);
+    }
+
+    /*!
+     * For one codeword in every lane, completes the outer pairs whose own terms are
+     * within `bound`, which `visit` may lower. Layer 3 goes by rows and layer 2 across
+     * the lanes. Calls visit(metrics, row, first column).
+     */
+    template <class Slicer, class Visit>
+    HWY_INLINE void visit_pairs(const search_plan& plan,
+                                const Slicer& slicer,
+                                const vec& bound,
+                                Visit visit) const
+    {
+        const point_table& points = plan.points;
+        for (size_t base = 0; base < points.size; base += lanes) {
+            const vec row_terms =
+                plus_layer(load(plan.penalty + base), 3, z[3], load_points(points, base));
+            alignas(64) float own[lanes];
+            store(row_terms, own);
+            for (uint64_t rows = mask_bits(row_terms <= bound); rows != 0;
+                 rows &= rows - 1) {
+                const size_t row = lowest_bit(rows);
+                const cvec s4 = one_point(points, base + row);
+                const cvec t3 = minus_product(z[2], l(2, 3), s4);
+                for (size_t column = 0; column < points.size; column += lanes) {
+                    const cvec s3 = load_points(points, column);
+                    const vec outer = plus_layer(
+                        all(own[row]) + load(plan.penalty + column), 2, t3, s3);
+                    if (!hn::AllFalse(df, outer <= bound))
+                        visit(outer +
+                                  inner_minimum(
+                                      plan, slicer, target(0, s3, s4), target(1, s3, s4)),
+                              base + row,
+                              column);
+                }
+            }
+        }
     }
 
 private:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Nearest-point searches, one target per lane. Every slicer has:
+// Nearest-point searches, one target per lane. Every slicer but direct_slicer has:
 //
 //   locate(t)              the nearest point, and how much farther the runner-up is
 //   shift(t)               t in the frame that plus_distance() takes
@@ -71,6 +71,39 @@ public:
 
 private:
     const point_table& d_octant;
+};
+
+/*!
+ * Measures each distance directly. The scores above are faster, but are rounded like
+ * |t|^2 however near the point is, which an LLR at high SNR cannot afford.
+ */
+class direct_slicer
+{
+public:
+    explicit HWY_INLINE direct_slicer(const search_plan& plan)
+        : d_folds(plan.slicer == slicer_kind::octant),
+          d_points(d_folds ? plan.octant : plan.points)
+    {
+    }
+
+    HWY_INLINE cvec shift(cvec t) const { return t; }
+    HWY_INLINE cvec minus(cvec a, cvec b) const { return a - b; }
+
+    HWY_INLINE vec plus_distance(vec sum, cvec t) const
+    {
+        if (d_folds)
+            t = fold_to_octant(t);
+        vec best = all(huge);
+        for (size_t i = 0; i < d_points.size; i++) {
+            const cvec error = t - one_point(d_points, i);
+            best = hn::Min(best, plus_dot(sum, error, error));
+        }
+        return best;
+    }
+
+private:
+    bool d_folds;
+    const point_table& d_points;
 };
 
 //! An octant of up to three points, which stay in registers: every named 8 and 16.
@@ -229,7 +262,7 @@ private:
 
 //! Runs Search<the plan's slicer>::run(plan, arguments...).
 template <template <class> class Search, class... Arguments>
-HWY_INLINE doubts with_slicer(const search_plan& plan, const Arguments&... arguments)
+HWY_INLINE auto with_slicer(const search_plan& plan, Arguments&&... arguments)
 {
     if (plan.slicer == slicer_kind::grid)
         return Search<grid_slicer>::run(plan, arguments...);
@@ -238,4 +271,14 @@ HWY_INLINE doubts with_slicer(const search_plan& plan, const Arguments&... argum
     if (plan.octant.size <= small_octant_slicer::capacity)
         return Search<small_octant_slicer>::run(plan, arguments...);
     return Search<octant_slicer>::run(plan, arguments...);
+}
+
+//! The same with the fold for a 4x4 grid. A layered search does better without it, since
+//! it takes the axes of a grid_slicer apart.
+template <template <class> class Search, class... Arguments>
+HWY_INLINE auto with_folding_slicer(const search_plan& plan, Arguments&&... arguments)
+{
+    if (grid16_slicer::fits(plan))
+        return Search<grid16_slicer>::run(plan, arguments...);
+    return with_slicer<Search>(plan, arguments...);
 }

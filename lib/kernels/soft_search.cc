@@ -5,8 +5,10 @@
 #include "kernels/dispatch.h"
 #include "kernels/kernels.h"
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/soft_search.cc"
@@ -23,184 +25,185 @@ namespace {
 #include "kernels/moments-inl.h"
 #include "kernels/slicers-inl.h"
 #include "kernels/problems-inl.h"
+#include "kernels/llrs-inl.h"
+#include "kernels/soft_problems-inl.h"
 // clang-format on
 
-using profile = vec[max_points];
-
-//! Turns profiles into the LLRs of one vector of codewords.
-class llr_writer
+//! Two symbols that never interfere, so that no slicer is needed.
+HWY_INLINE void orthogonal_llrs(const search_plan& plan,
+                                const lone_problem<vec> (&problems)[2],
+                                llr_writer& out)
 {
-public:
-    HWY_INLINE
-    llr_writer(const search_plan& plan, const moments& m, llr_scale scale, float* llrs)
-        : d_plan(plan),
-          d_scale(m.power / all(scale.noise_var)),
-          d_clip(all(scale.clip)),
-          d_closest(all(huge)),
-          d_llrs(llrs)
-    {
-    }
-
-    //! `unit` converts the profile's metrics to those of `moments`.
-    HWY_NOINLINE void write(size_t symbol, size_t symbols, const profile& best, vec unit)
-    {
-        const size_t bits = d_plan.bits;
-        for (size_t bit = 0; bit < bits; bit++) {
-            vec side[2] = { all(huge), all(huge) };
-            for (size_t i = 0; i < d_plan.points.size; i++) {
-                vec& least = side[(d_plan.label[i] >> (bits - 1 - bit)) & 1];
-                least = hn::Min(least, best[i]);
-            }
-            const vec difference = (side[0] - side[1]) * unit;
-            d_closest = hn::Min(d_closest, hn::Abs(difference));
-            alignas(64) float values[lanes];
-            store(hn::Min(hn::Max(difference * d_scale, hn::Neg(d_clip)), d_clip),
-                  values);
-            for (size_t i = 0; i < lanes; i++)
-                d_llrs[(i * symbols + symbol) * bits + bit] = values[i];
+    const point_table& points = plan.by_label;
+    profile metrics;
+    for (const auto& p : problems) {
+        if (plan.im_bits == 0) {
+            for (size_t label = 0; label < points.size; label++)
+                metrics[label] = norm(p.z - one_point(points, label));
+            out.add(metrics, plan.bits, p.d);
+            continue;
         }
+        const auto axis = [&](vec t, const float* levels, size_t step, size_t bits)
+                              HWY_ATTR {
+                                  for (size_t i = 0; i < size_t{ 1 } << bits; i++) {
+                                      const vec error = t - all(levels[i * step]);
+                                      metrics[i] = error * error;
+                                  }
+                                  out.add(metrics, bits, p.d);
+                              };
+        axis(p.z.re, points.re, size_t{ 1 } << plan.im_bits, plan.bits - plan.im_bits);
+        axis(p.z.im, points.im, 1, plan.im_bits);
     }
+}
 
-    //! Lanes where rounding could move an LLR by both 0.02 and 0.2%, or overflow it.
-    HWY_INLINE mask unsure(const moments& m) const
-    {
-        const mask coarse = hn::And(m.tolerance * d_scale > all(0.02F),
-                                    d_closest < m.tolerance * all(500));
-        return hn::Or(hn::Or(coarse, m.unfit), hn::Not(d_scale < all(1e20F)));
-    }
-
-private:
-    const search_plan& d_plan;
-    vec d_scale, d_clip, d_closest;
-    float* d_llrs;
-};
-
+//! Each symbol in turn, with its partner sliced.
 template <class Slicer>
-class soft_profiles
-{
-public:
-    static HWY_NOINLINE doubts run(const search_plan& plan,
-                                   const observation& in,
-                                   size_t count,
-                                   llr_scale scale,
-                                   float* llrs)
+struct split_llrs {
+    static HWY_NOINLINE void
+    run(const search_plan& plan, const layered_problem<2> (&problems)[4], llr_writer& out)
     {
         const Slicer slicer(plan);
-        const size_t symbols = plan.shape == code_shape::orthogonal ? 2 : 4;
-        doubts doubt;
-        for (size_t i = 0; i < count; i += lanes) {
-            moments m(plan, in, i);
-            llr_writer out(plan, m, scale, llrs + i * symbols * plan.bits);
-            for (size_t k = 0; k < symbols; k += 2) {
-                profile first, second;
-                vec unit = all(1);
-                if (plan.shape == code_shape::paired) {
-                    unit = paired(plan, slicer, m, k, first, second);
-                } else if (plan.shape == code_shape::layered) {
-                    layered(plan, slicer, m, k, first, second);
-                } else {
-                    alone(plan, slicer, m, k, first);
-                    alone(plan, slicer, m, k + 1, second);
-                }
-                out.write(k, symbols, first, unit);
-                out.write(k + 1, symbols, second, unit);
-            }
-            doubt.add(i, mask_bits(out.unsure(m)));
-        }
-        return doubt;
-    }
-
-private:
-    //! Symbol k's profile when only its partner can interfere.
-    static HWY_NOINLINE void alone(const search_plan& plan,
-                                   const Slicer& slicer,
-                                   moments& m,
-                                   size_t k,
-                                   profile& best)
-    {
-        layered_problem<2> p;
-        p.reduce(plan, m, k ^ 1);
-        for (size_t i = 0; i < plan.points.size; i++)
-            best[i] = p.inner_at(plan, slicer, slicer.shift(p.z[0]), p.z[1], i);
-    }
-
-    //! The profiles of symbols k and k + 1. Returns their unit.
-    static HWY_NOINLINE vec paired(const search_plan& plan,
-                                   const Slicer& shared_slicer,
-                                   moments& m,
-                                   size_t k,
-                                   profile& rows,
-                                   profile& columns)
-    {
-        // A copy, which the stores below cannot alias, stays in registers.
-        const Slicer slicer = shared_slicer;
-        const size_t size = plan.points.size;
-        paired_problem p;
-        const vec alpha = p.reduce(m, 2 - k);
-        cvec pull[max_points][2];
-        profile own;
-        for (size_t j = 0; j < size; j++) {
-            const cvec s = one_point(plan.points, j);
-            pull[j][0] = p.k[0][1] * s;
-            pull[j][1] = p.k[1][1] * s;
-            own[j] = p.plus_outer(hn::Zero(df), 1, s, all(plan.points.energy[j]));
-            columns[j] = all(huge);
-        }
-        for (size_t i = 0; i < size; i++) {
-            const cvec s = one_point(plan.points, i);
-            const cvec t0 = minus_product(slicer.shift(p.u[0]), p.k[0][0], s);
-            const cvec t1 = minus_product(slicer.shift(p.u[1]), p.k[1][0], s);
-            const vec row_term =
-                p.plus_outer(hn::Zero(df), 0, s, all(plan.points.energy[i]));
-            vec best = all(huge);
-            for (size_t j = 0; j < size; j++) {
-                const vec metric =
-                    slicer.plus_distance(row_term, slicer.minus(t0, pull[j][0])) +
-                    slicer.plus_distance(own[j], slicer.minus(t1, pull[j][1]));
-                best = hn::Min(best, metric);
-                columns[j] = hn::Min(columns[j], metric);
-            }
-            rows[i] = best;
-        }
-        return alpha;
-    }
-
-    //! The profiles of symbols k and k + 1.
-    static HWY_NOINLINE void layered(const search_plan& plan,
-                                     const Slicer& slicer,
-                                     moments& m,
-                                     size_t k,
-                                     profile& columns,
-                                     profile& rows)
-    {
-        const size_t size = plan.points.size;
-        layered_problem<4> p;
-        p.reduce(plan, m, 2 - k);
-        std::fill_n(columns, size, all(huge));
-        for (size_t i = 0; i < size; i++) {
-            const cvec top = one_point(plan.points, i);
-            const vec row_term = p.plus_layer(all(plan.penalty[i]), 3, p.z[3], top);
-            cvec t[3];
-            for (size_t layer = 0; layer < 3; layer++)
-                t[layer] = minus_product(p.z[layer], p.l(layer, 3), top);
-            rows[i] = all(huge);
-            for (size_t j = 0; j < size; j++) {
-                const cvec s = one_point(plan.points, j);
-                const vec outer =
-                    p.plus_layer(row_term + all(plan.penalty[j]), 2, t[2], s);
-                if (hn::AllTrue(df, outer >= hn::Max(rows[i], columns[j])))
-                    continue;
-                const vec metric =
-                    outer + p.inner_minimum(plan,
-                                            slicer,
-                                            minus_product(t[0], p.l(0, 2), s),
-                                            minus_product(t[1], p.l(1, 2), s));
-                rows[i] = hn::Min(rows[i], metric);
-                columns[j] = hn::Min(columns[j], metric);
-            }
+        profile metrics;
+        // Copies, which the stores below cannot alias, stay in registers.
+        for (const layered_problem<2> p :
+             problems) { // NOLINT(performance-for-range-copy)
+            const cvec t0 = slicer.shift(p.z[0]);
+            for (size_t i = 0, size = plan.points.size; i < size; i++)
+                metrics[plan.label[i]] = p.inner_at(plan, slicer, t0, p.z[1], i);
+            out.add(metrics, plan.bits, all(1));
         }
     }
 };
+
+//! Each pair in turn, with the other two symbols sliced.
+template <class Slicer>
+struct paired_llrs {
+    static HWY_NOINLINE void run(const search_plan& plan,
+                                 const centred_paired_problem<vec> (&problems)[2],
+                                 llr_writer& out)
+    {
+        const Slicer slicer(plan);
+        const point_table& points = plan.by_label;
+        const size_t size = points.size;
+        for (const auto& p : problems) {
+            cvec pull[max_points][2];
+            profile own, rows, columns;
+            for (size_t j = 0; j < size; j++) {
+                const cvec s = one_point(points, j);
+                pull[j][0] = p.k[0][1] * s;
+                pull[j][1] = p.k[1][1] * s;
+                own[j] = p.outer(plan, 1, j);
+                columns[j] = all(huge);
+            }
+            for (size_t i = 0; i < size; i++) {
+                const cvec s = one_point(points, i);
+                const cvec t0 = minus_product(slicer.shift(p.u[0]), p.k[0][0], s);
+                const cvec t1 = minus_product(slicer.shift(p.u[1]), p.k[1][0], s);
+                const vec row_term = p.outer(plan, 0, i);
+                vec best = all(huge);
+                for (size_t j = 0; j < size; j++) {
+                    const vec metric =
+                        slicer.plus_distance(row_term, slicer.minus(t0, pull[j][0])) +
+                        slicer.plus_distance(own[j], slicer.minus(t1, pull[j][1]));
+                    best = hn::Min(best, metric);
+                    columns[j] = hn::Min(columns[j], metric);
+                }
+                rows[i] = best;
+            }
+            out.add(rows, plan.bits, p.alpha);
+            out.add(columns, plan.bits, p.alpha);
+        }
+    }
+};
+
+//! Each pair in turn, with the other pair searched.
+template <class Slicer>
+struct layered_llrs {
+    static HWY_NOINLINE void
+    run(const search_plan& plan, const layered_problem<4> (&problems)[2], llr_writer& out)
+    {
+        const Slicer slicer(plan);
+        const size_t size = plan.points.size;
+        for (const auto& p : problems) {
+            profile rows, columns;
+            std::fill_n(columns, size, all(huge));
+            for (size_t i = 0; i < size; i++) {
+                const cvec top = one_point(plan.points, i);
+                const vec row_term = p.plus_layer(all(plan.penalty[i]), 3, p.z[3], top);
+                cvec t[3];
+                for (size_t layer = 0; layer < 3; layer++)
+                    t[layer] = minus_product(p.z[layer], p.l(layer, 3), top);
+                vec row = all(huge);
+                for (size_t j = 0; j < size; j++) {
+                    const cvec s = one_point(plan.points, j);
+                    vec& column = columns[plan.label[j]];
+                    const vec outer =
+                        p.plus_layer(row_term + all(plan.penalty[j]), 2, t[2], s);
+                    if (hn::AllTrue(df, outer >= hn::Max(row, column)))
+                        continue;
+                    const vec metric =
+                        outer + p.inner_minimum(plan,
+                                                slicer,
+                                                minus_product(t[0], p.l(0, 2), s),
+                                                minus_product(t[1], p.l(1, 2), s));
+                    row = hn::Min(row, metric);
+                    column = hn::Min(column, metric);
+                }
+                rows[plan.label[i]] = row;
+            }
+            out.add(columns, plan.bits, all(1));
+            out.add(rows, plan.bits, all(1));
+        }
+    }
+};
+
+//! Writes the LLRs of the vector of codewords from `first`. Returns the lanes in doubt.
+template <code_shape shape>
+HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
+                                  const observation& in,
+                                  size_t first,
+                                  llr_scale scale,
+                                  float* llrs)
+{
+    moments m(plan, in, first);
+    llr_writer out(scale, m.power);
+    reduced<shape, vec> reduction;
+    const auto& problems = reduction.problems;
+    const bool single = out.affords(m.tolerance());
+    if (single)
+        reduction.reduce(m);
+    else
+        reduce_in_double(plan, in, first, reduction);
+
+    // A score is rounded like one point's share of the signal.
+    const vec score_error = all(tie_fraction * plan.signal_bound / 4);
+    const bool scores =
+        shape != code_shape::orthogonal && plan.slicer != slicer_kind::grid;
+    // Twice, to leave room for the other roundings.
+    const bool direct = scores && !out.affords(score_error + score_error);
+    if constexpr (shape == code_shape::orthogonal)
+        orthogonal_llrs(plan, problems, out);
+    else if constexpr (shape == code_shape::split)
+        direct ? split_llrs<direct_slicer>::run(plan, problems, out)
+               : with_folding_slicer<split_llrs>(plan, problems, out);
+    else if constexpr (shape == code_shape::paired)
+        direct ? paired_llrs<direct_slicer>::run(plan, problems, out)
+               : with_folding_slicer<paired_llrs>(plan, problems, out);
+    else
+        direct ? layered_llrs<direct_slicer>::run(plan, problems, out)
+               : with_slicer<layered_llrs>(plan, problems, out);
+    out.write(llrs, first);
+
+    mask unsure =
+        hn::Or(hn::Or(m.unfit, reduction.unfit > hn::Zero(df)), out.overflows());
+    if (!single) {
+        const vec fixed_error = !plan.exact_structure ? m.tolerance()
+                                : scores && !direct   ? score_error
+                                                      : hn::Zero(df);
+        unsure = hn::Or(unsure, out.unsure(fixed_error, m.size));
+    }
+    return mask_bits(unsure);
+}
 
 doubts run_soft(const search_plan& plan,
                 const observation& in,
@@ -208,7 +211,17 @@ doubts run_soft(const search_plan& plan,
                 llr_scale scale,
                 float* llrs)
 {
-    return with_slicer<soft_profiles>(plan, in, count, scale, llrs);
+    // In code_shape's order.
+    constexpr decltype(&vector_llrs<code_shape::split>) searches[] = {
+        vector_llrs<code_shape::orthogonal>,
+        vector_llrs<code_shape::paired>,
+        vector_llrs<code_shape::split>,
+        vector_llrs<code_shape::layered>
+    };
+    doubts doubt;
+    for (size_t i = 0; i < count; i += lanes)
+        doubt.add(i, searches[static_cast<size_t>(plan.shape)](plan, in, i, scale, llrs));
+    return doubt;
 }
 
 } // namespace

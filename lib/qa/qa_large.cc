@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Many points, or many codewords, against references that share no code with the product.
+#include "core/detect/detector.h"
 #include "qa/support/compare.h"
 #include "qa/support/exhaustive.h"
 #include "qa/support/tree_search.h"
@@ -91,4 +92,50 @@ QA_TEST(large, ties_and_poor_channels)
                 compare<qa::tree_search>(
                     c, { c, count, snr, 2, kind }, join_text(snr, " dB"), output::hard);
             }
+}
+
+// Here single precision cannot hold G and v, and the small LLRs of poor channels show it.
+QA_TEST(large, llrs_at_high_snr)
+{
+    for (const char* points : { "qam16", "grid-apsk16", "apsk32", "qam64" })
+        for (const char* name : { "rgy", "vblast", "golden", "alamouti" })
+            for (const auto& [kind, snr] : { std::pair(channel_kind::indoor, 36.0),
+                                             { channel_kind::nearly_rank_one, 50 },
+                                             { channel_kind::midway, 60 } }) {
+                const code c(name, constellation(points));
+                const size_t count = c.constellation().size() == 16          ? 40
+                                     : kind == channel_kind::nearly_rank_one ? 2
+                                                                             : 8;
+                compare<qa::tree_search>(
+                    c, { c, count, snr, 2, kind }, join_text(snr, " dB"));
+            }
+}
+
+QA_TEST(large, high_snr_leaves_few_llrs_to_the_sphere_decoder)
+{
+    for (const char* points : { "qam64", "grid-apsk32" })
+        for (const char* name : { "rgy", "vblast", "alamouti" })
+            for (const double snr : { 30, 35, 40 })
+                for (const double clip : { 8.0, double{ no_clip } }) {
+                    const code c(name, constellation(points));
+                    const qa::trial data(c, 4000, snr);
+                    std::vector<float> llrs(data.codewords * c.bits_per_codeword());
+                    const size_t redone =
+                        make_detector(c, { clip })
+                            ->soft_decide({ { data.y.data(), data.y.data() + 2 },
+                                            data.h.data(),
+                                            4,
+                                            2 },
+                                          data.codewords,
+                                          data.noise_var,
+                                          llrs.data());
+                    QA_CHECK(redone <= (clip == no_clip ? 2 : 20),
+                             name,
+                             " ",
+                             points,
+                             " ",
+                             snr,
+                             " dB: ",
+                             redone);
+                }
 }

@@ -14,6 +14,8 @@ using kernels::slicer_kind;
 //! Structure counts as present if it is broken by no more than single precision's
 //! rounding.
 constexpr double slack = 1.2e-7;
+//! The same for double precision, with room for the sums that test it.
+constexpr double exact_slack = 1e-13;
 
 //! p, q, Re x and Im x of P = [p, x; x*, q].
 using channel_gram = std::array<double, 4>;
@@ -40,24 +42,24 @@ complex gram(const linear_code& code, const channel_gram& p, size_t i, size_t j)
  * vanishes at each unit vector and each sum of two.
  */
 template <class Polynomial>
-bool vanishes(Polynomial value)
+bool vanishes(double tolerance, Polynomial value)
 {
     for (size_t i = 0; i < 4; i++)
         for (size_t j = i; j < 4; j++) {
             channel_gram p{};
             p[i] = p[j] = 1;
-            if (std::abs(value(p)) > 2 * slack)
+            if (std::abs(value(p)) > 2 * tolerance)
                 return false;
         }
     return true;
 }
 
 //! True when each time slot is linear in the symbols or in their conjugates.
-bool has_complex_gram(const linear_code& code)
+bool has_complex_gram(const linear_code& code, double tolerance)
 {
     for (size_t i = 0; i < 2 * code.symbols(); i += 2)
         for (size_t j = 0; j < 2 * code.symbols(); j += 2)
-            if (!vanishes([&](const channel_gram& p) {
+            if (!vanishes(tolerance, [&](const channel_gram& p) {
                     return complex(
                         real_gram(code, p, i, j) - real_gram(code, p, i + 1, j + 1),
                         real_gram(code, p, i + 1, j) + real_gram(code, p, i, j + 1));
@@ -66,15 +68,16 @@ bool has_complex_gram(const linear_code& code)
     return true;
 }
 
-std::optional<code_shape> find_shape(const linear_code& code)
+std::optional<code_shape> find_shape(const linear_code& code, double tolerance)
 {
-    if (code.symbols() % 2 != 0 || !has_complex_gram(code))
+    if (code.symbols() % 2 != 0 || !has_complex_gram(code, tolerance))
         return std::nullopt;
     const auto apart = [&](size_t i, size_t j) {
-        return vanishes([&](const channel_gram& p) { return gram(code, p, i, j); });
+        return vanishes(tolerance,
+                        [&](const channel_gram& p) { return gram(code, p, i, j); });
     };
     const auto alike = [&](size_t i, size_t j) {
-        return vanishes([&](const channel_gram& p) {
+        return vanishes(tolerance, [&](const channel_gram& p) {
             return gram(code, p, i, i) - gram(code, p, j, j);
         });
     };
@@ -88,35 +91,54 @@ std::optional<code_shape> find_shape(const linear_code& code)
     if (apart(0, 2) && apart(0, 3) && apart(1, 2) && apart(1, 3))
         return code_shape::split;
     if (apart(0, 1) && apart(2, 3) && alike(0, 1) && alike(2, 3) &&
-        vanishes([&](const channel_gram& p) { return coupling(p, 2, 3); }) &&
-        vanishes(
-            [&](const channel_gram& p) { return coupling(p, 2, 2) - coupling(p, 3, 3); }))
+        vanishes(tolerance, [&](const channel_gram& p) { return coupling(p, 2, 3); }) &&
+        vanishes(tolerance, [&](const channel_gram& p) {
+            return coupling(p, 2, 2) - coupling(p, 3, 3);
+        }))
         return code_shape::paired;
     return code_shape::layered;
 }
 
-//! `code` is the one transmitted, in the kernels' unit of length.
-void describe_code(const linear_code& code, search_plan& plan)
+bool has_real_pairs(const linear_code& code, double tolerance)
 {
-    double trace = 0;
-    for (size_t i = 0; i < code.symbols(); i++) {
+    for (size_t k = 0; k < code.symbols(); k += 2)
+        if (!vanishes(tolerance, [&](const channel_gram& p) {
+                return gram(code, p, k, k + 1).imag();
+            }))
+            return false;
+    return true;
+}
+
+template <class Real>
+kernels::metric_weights<Real> weights_of(const linear_code& code)
+{
+    kernels::metric_weights<Real> weights{};
+    for (size_t i = 0; i < code.symbols(); i++)
         for (size_t j = 0; j < code.symbols(); j++)
             for (size_t c = 0; c < 4; c++) {
                 channel_gram p{};
                 p[c] = 1;
                 const complex g = gram(code, p, i, j);
-                plan.gram[i][j][0][c] = static_cast<float>(g.real());
-                plan.gram[i][j][1][c] = static_cast<float>(g.imag());
+                weights.gram[i][j][0][c] = static_cast<Real>(g.real());
+                weights.gram[i][j][1][c] = static_cast<Real>(g.imag());
             }
-        trace += gram(code, { 0.5, 0.5, 0, 0 }, i, i).real();
-    }
     for (size_t i = 0; i < 2 * code.symbols(); i++) {
         const matrix2 e = code.basis(i);
         for (size_t entry = 0; entry < 4; entry++) {
-            plan.matched[i][2 * entry] = static_cast<float>(e[entry].real());
-            plan.matched[i][2 * entry + 1] = static_cast<float>(e[entry].imag());
+            weights.matched[i][2 * entry] = static_cast<Real>(e[entry].real());
+            weights.matched[i][2 * entry + 1] = static_cast<Real>(e[entry].imag());
         }
     }
+    return weights;
+}
+
+//! `code` is the one transmitted, in the kernels' unit of length.
+void describe_code(const linear_code& code, search_plan& plan)
+{
+    plan.weights = { weights_of<float>(code), weights_of<double>(code) };
+    double trace = 0;
+    for (size_t i = 0; i < code.symbols(); i++)
+        trace += gram(code, { 0.5, 0.5, 0, 0 }, i, i).real();
     plan.signal_bound = static_cast<float>(trace) * plan.peak;
     // Well above the rounding of a factorisation, yet too small to loosen its bounds.
     plan.ridge = static_cast<float>(1e-5 * trace);
@@ -173,6 +195,21 @@ void unfold_octant(const std::vector<complex>& points, search_plan& plan)
     }
 }
 
+//! See search_plan::im_bits.
+size_t count_im_bits(const kernels::point_table& by_label, size_t bits)
+{
+    for (size_t im_bits = 1; im_bits < bits; im_bits++) {
+        const size_t last = (size_t{ 1 } << im_bits) - 1;
+        bool apart = true;
+        for (size_t label = 0; label < by_label.size; label++)
+            apart = apart && by_label.re[label] == by_label.re[label & ~last] &&
+                    by_label.im[label] == by_label.im[label & last];
+        if (apart)
+            return im_bits;
+    }
+    return 0;
+}
+
 void describe_points(const std::vector<complex>& labelled, double unit, search_plan& plan)
 {
     // Sorted points put near neighbours in one vector, so that others can be skipped.
@@ -193,6 +230,9 @@ void describe_points(const std::vector<complex>& labelled, double unit, search_p
     }
     plan.peak = static_cast<float>(peak_energy(points));
     plan.bits = static_cast<size_t>(std::ilogb(static_cast<double>(points.size())));
+    for (const complex& point : labelled)
+        append(plan.by_label, point / unit);
+    plan.im_bits = count_im_bits(plan.by_label, plan.bits);
 
     const double tolerance = slack * std::sqrt(plan.peak);
     plan.columns = grid_columns(points, tolerance);
@@ -219,15 +259,14 @@ void describe_points(const std::vector<complex>& labelled, double unit, search_p
 std::unique_ptr<const search_plan> make_search_plan(const linear_code& code,
                                                     const std::vector<complex>& points)
 {
-    const auto shape = find_shape(code);
+    const auto shape = find_shape(code, slack);
     if (!shape)
         return nullptr;
     auto plan = std::make_unique<search_plan>();
     plan->shape = *shape;
-    plan->real_pairs = true;
-    for (size_t k = 0; k < code.symbols(); k += 2)
-        plan->real_pairs &= vanishes(
-            [&](const channel_gram& p) { return gram(code, p, k, k + 1).imag(); });
+    plan->real_pairs = has_real_pairs(code, slack);
+    plan->exact_structure = find_shape(code, exact_slack) == shape &&
+                            has_real_pairs(code, exact_slack) == plan->real_pairs;
 
     const auto [i, j] = closest_pair(points);
     const double unit = std::abs(points[i] - points[j]);
