@@ -1,6 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the hard-decision searches share.
 
+//! Asks for the input of `count` codewords from `first`. Past its end, that is harmless.
+HWY_INLINE void prefetch(const observation& in, size_t first, size_t count)
+{
+    constexpr size_t line = 64 / sizeof(std::complex<float>);
+    for (size_t i = 0; i < 2 * in.n_rx * count; i += line)
+        hwy::Prefetch(in.h + 2 * in.n_rx * first + i);
+    for (size_t rx = 0; rx < in.n_rx; rx++)
+        for (size_t i = 0; i < in.y_stride * count; i += line)
+            hwy::Prefetch(in.y[rx] + in.y_stride * first + i);
+}
+
 //! Writes the labels of `symbols` point indices for each lane's codeword.
 template <size_t symbols>
 HWY_INLINE void
@@ -26,12 +37,24 @@ public:
         return row * max_points + column;
     }
 
+    //! The same for a vector of consecutive columns.
+    static HWY_INLINE void name_columns(ranking& rank)
+    {
+        rank.name = rank.name + indices_from(0);
+    }
+
     HWY_INLINE void propose(size_t first, ivec row, ivec column, mask open, mask unfit)
     {
-        const ivec names = hn::ShiftLeft<8>(row) + column;
-        hn::Store(names, di, d_names + first);
-        hn::Store(select(unfit, hn::Set(di, unknown), names), di, d_rivals + first);
-        d_open.add(first, mask_bits(hn::AndNot(unfit, open)));
+        hn::Store(hn::ShiftLeft<8>(row) + column, di, d_names + first);
+        d_open.add(first, mask_bits(open));
+        d_unknown.add(first, mask_bits(unfit));
+    }
+
+    //! Gives one codeword a better pair, by its name.
+    HWY_INLINE void improve(size_t codeword, int32_t pair, bool open)
+    {
+        d_names[codeword] = pair;
+        d_settled.add(codeword, open ? 0 : 1);
     }
 
     HWY_INLINE ivec rows(size_t first) const
@@ -49,55 +72,86 @@ public:
     {
         size_t count = 0;
         for (size_t word = 0; word < max_batch / 64; word++)
-            for (uint64_t bits = d_open.words[word]; bits != 0; bits &= bits - 1)
+            for (uint64_t bits = d_open.words[word] & ~d_settled.words[word]; bits != 0;
+                 bits &= bits - 1)
                 codewords[count++] = static_cast<uint8_t>(64 * word + lowest_bit(bits));
         return count;
     }
 
-    //! Takes the winner of a search that had one column per lane. False on a near tie.
+    //! Takes the winner of a search that had one column per lane. False on a near tie,
+    //! which needs report_tie().
     HWY_INLINE bool settle(size_t codeword, const ranking& rank, vec tolerance)
     {
         const vec limit = hn::MinOfLanes(df, rank.best) + tolerance;
         const uint64_t winners = mask_bits(rank.best <= limit);
-        alignas(64) int32_t names[lanes];
-        hn::Store(rank.name + hn::Iota(di, 0), di, names);
-        const size_t count = hwy::PopCount(winners);
-        if (HWY_UNLIKELY(count == 0 || count > 2 ||
-                         !hn::AllFalse(df, rank.second <= limit))) {
-            d_rivals[codeword] = unknown;
+        if (HWY_UNLIKELY(winners == 0))
             return false;
-        }
-        d_names[codeword] = d_rivals[codeword] = names[lowest_bit(winners)];
-        if (HWY_UNLIKELY(count == 2))
-            d_rivals[codeword] = names[lowest_bit(winners & (winners - 1))];
-        return count == 1;
+        alignas(64) int32_t names[lanes];
+        hn::Store(rank.name, di, names);
+        d_names[codeword] = names[lowest_bit(winners)];
+        return hwy::PopCount(winners) == 1 && hn::AllFalse(df, rank.second <= limit);
     }
 
-    //! Reports the one rival, if known, of each doubt in a vector of codewords. `swapped`
+    //! The outer pairs in a near tie. The sphere decoder is ten times faster if told
+    //! them.
+    class tie
+    {
+    public:
+        //! Adds the lanes at or under `limit`. `names` are those of the lanes' pairs.
+        HWY_INLINE void add(vec metrics, vec limit, ivec names)
+        {
+            alignas(64) int32_t pairs[lanes];
+            hn::Store(names, di, pairs);
+            for (uint64_t bits = mask_bits(metrics <= limit); bits != 0; bits &= bits - 1)
+                if (d_count++ < doubts::max_tied)
+                    d_pairs[d_count - 1] = pairs[lowest_bit(bits)];
+        }
+
+    private:
+        friend outer_choices;
+        int32_t d_pairs[doubts::max_tied];
+        size_t d_count = 0;
+    };
+
+    HWY_INLINE void report_tie(size_t codeword, const tie& found, doubts& doubt)
+    {
+        doubt.add(codeword, 1);
+        if (found.d_count == 0 || found.d_count > doubts::max_tied) {
+            d_unknown.add(codeword, 1);
+            return;
+        }
+        d_tied.add(codeword, 1);
+        d_names[codeword] = found.d_pairs[0];
+        for (size_t k = 0; k < doubts::max_tied; k++)
+            d_rivals[codeword][k] = found.d_pairs[k < found.d_count ? k : 0];
+    }
+
+    //! Reports the rivals, if known, of each doubt in a vector of codewords. `swapped`
     //! has a bit for each whose row is s4.
     HWY_INLINE void
     narrow(const search_plan& plan, size_t first, uint64_t swapped, doubts& doubt) const
     {
-        for (uint64_t bits =
-                 doubt.words[first / 64] >> (first % 64) & ((uint64_t{ 1 } << lanes) - 1);
+        const uint64_t known = doubt.words[first / 64] & ~d_unknown.words[first / 64];
+        for (uint64_t bits = known >> (first % 64) & ((uint64_t{ 1 } << lanes) - 1);
              bits != 0;
              bits &= bits - 1) {
             const size_t lane = lowest_bit(bits), i = first + lane,
                          row_symbol = swapped >> lane & 1;
-            if (d_rivals[i] == unknown)
-                continue;
             doubt.narrowed.add(i, 1);
-            doubt.rivals[i][row_symbol] =
-                static_cast<uint8_t>(plan.label[d_rivals[i] / max_points]);
-            doubt.rivals[i][1 - row_symbol] =
-                static_cast<uint8_t>(plan.label[d_rivals[i] % max_points]);
+            for (size_t k = 0; k < doubts::max_tied; k++) {
+                const int32_t pair = d_tied.has(i) ? d_rivals[i][k] : d_names[i];
+                doubt.rivals[i][row_symbol][k] =
+                    static_cast<uint8_t>(plan.label[pair / max_points]);
+                doubt.rivals[i][1 - row_symbol][k] =
+                    static_cast<uint8_t>(plan.label[pair % max_points]);
+            }
         }
     }
 
 private:
-    static constexpr int32_t unknown = -1;
-    alignas(64) int32_t d_names[max_batch], d_rivals[max_batch];
-    codeword_set d_open;
+    alignas(64) int32_t d_names[max_batch];
+    int32_t d_rivals[max_batch][doubts::max_tied]; //!< set for those in d_tied
+    codeword_set d_open, d_settled, d_tied, d_unknown;
 };
 
 //! Decides layers 0 and 1 for their targets. Returns the lanes with a near tie.

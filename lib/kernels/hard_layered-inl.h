@@ -29,8 +29,10 @@ public:
         const size_t open_count = choices.list_open(open);
         for (size_t i = 0; i < open_count; i++) {
             const state s = states.one(open[i]);
-            if (!choices.settle(open[i], search(plan, slicer, s), s.tolerance))
-                doubt.add(open[i], 1);
+            const ranking rank = search(plan, slicer, s);
+            if (!choices.settle(open[i], rank, s.tolerance))
+                choices.report_tie(
+                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
         }
 
         for (size_t i = 0; i < count; i += lanes) {
@@ -43,8 +45,8 @@ public:
             const mask tied = decide_inner(plan,
                                            slicer,
                                            s.problem,
-                                           target(s.problem, 0, s3, s4),
-                                           target(s.problem, 1, s3, s4),
+                                           s.problem.target(0, s3, s4),
+                                           s.problem.target(1, s3, s4),
                                            s.tolerance,
                                            index);
             doubt.add(i, mask_bits(tied));
@@ -61,11 +63,6 @@ private:
         vec tolerance;
     };
 
-    static HWY_INLINE cvec target(const layered_problem<4>& p, size_t k, cvec s3, cvec s4)
-    {
-        return minus_product(minus_product(p.z[k], p.l(k, 3), s4), p.l(k, 2), s3);
-    }
-
     //! Pass 1. Returns the unfit lanes.
     static HWY_INLINE mask start(const search_plan& plan,
                                  const Slicer& slicer,
@@ -77,23 +74,21 @@ private:
         moments m(plan, in, first);
         layered_problem<4>& p = s.problem;
         p.reduce(m, 0);
-        const auto penalty = [&](cvec point) HWY_ATTR {
-            return all(plan.ridge) * (all(plan.peak) - norm(point));
-        };
         const location s4 = slicer.locate(p.z[3]);
         const cvec t3 = minus_product(p.z[2], p.l(2, 3), s4.point);
         const location s3 = slicer.locate(t3);
         const vec top = p.plus_layer(hn::Zero(df), 3, p.z[3], s4.point);
-        const vec both = p.plus_layer(top + penalty(s4.point), 2, t3, s3.point);
+        const vec both = p.plus_layer(top + penalty_of(plan, s4.point), 2, t3, s3.point);
         const vec inner = p.inner_minimum(plan,
                                           slicer,
-                                          target(p, 0, s3.point, s4.point),
-                                          target(p, 1, s3.point, s4.point));
+                                          p.target(0, s3.point, s4.point),
+                                          p.target(1, s3.point, s4.point));
         s.tolerance = m.tolerance();
-        s.bound = both + penalty(s3.point) + inner + m.tolerance();
+        s.bound = both + penalty_of(plan, s3.point) + inner + m.tolerance();
         const vec rival =
             hn::Min(hn::MulAdd(p.d[3], s4.gap, top), hn::MulAdd(p.d[2], s3.gap, both));
-        choices.propose(first, s4.index, s3.index, rival <= s.bound, m.unfit);
+        choices.propose(
+            first, s4.index, s3.index, hn::AndNot(m.unfit, rival <= s.bound), m.unfit);
         return m.unfit;
     }
 
@@ -102,35 +97,33 @@ private:
                                      const Slicer& slicer,
                                      const state& s)
     {
-        const layered_problem<4>& p = s.problem;
-        const point_table& points = plan.points;
         ranking rank;
         vec bound = s.bound;
-        for (size_t base = 0; base < points.size; base += lanes) {
-            const vec row_terms = p.plus_layer(
-                load(plan.penalty + base), 3, p.z[3], load_points(points, base));
-            alignas(64) float own[lanes];
-            store(row_terms, own);
-            for (uint64_t rows = mask_bits(row_terms <= bound); rows != 0;
-                 rows &= rows - 1) {
-                const size_t row = lowest_bit(rows);
-                const cvec s4 = one_point(points, base + row);
-                const cvec t3 = minus_product(p.z[2], p.l(2, 3), s4);
-                for (size_t column = 0; column < points.size; column += lanes) {
-                    const cvec s3 = load_points(points, column);
-                    const vec outer = p.plus_layer(
-                        all(own[row]) + load(plan.penalty + column), 2, t3, s3);
-                    if (hn::AllFalse(df, outer <= bound))
-                        continue;
-                    const vec metric = outer + p.inner_minimum(plan,
-                                                               slicer,
-                                                               target(p, 0, s3, s4),
-                                                               target(p, 1, s3, s4));
-                    rank.offer(metric, outer_choices::name(base + row, column));
-                    bound = hn::Min(bound, hn::MinOfLanes(df, metric) + s.tolerance);
-                }
-            }
-        }
+        s.problem.visit_pairs(
+            plan, slicer, bound, [&](vec metrics, size_t row, size_t column) HWY_ATTR {
+                rank.offer(metrics, outer_choices::name(row, column));
+                bound = hn::Min(bound, hn::MinOfLanes(df, metrics) + s.tolerance);
+            });
+        outer_choices::name_columns(rank);
         return rank;
+    }
+
+    //! A ranking names only the best pair of each lane, so this looks again for them all.
+    static HWY_NOINLINE outer_choices::tie find_tie(const search_plan& plan,
+                                                    const batch_of<state>& states,
+                                                    size_t codeword,
+                                                    vec best)
+    {
+        const state s = states.one(codeword);
+        const vec limit = hn::MinOfLanes(df, best) + s.tolerance;
+        outer_choices::tie found;
+        s.problem.visit_pairs(
+            plan,
+            Slicer(plan),
+            limit,
+            [&](vec metrics, size_t row, size_t column) HWY_ATTR {
+                found.add(metrics, limit, indices_from(outer_choices::name(row, column)));
+            });
+        return found;
     }
 };

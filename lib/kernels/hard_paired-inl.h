@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*!
- * Exact ML for paired codes, in three passes over a batch.
+ * Exact ML for paired codes, in four passes over a batch.
  *
  * 1. One codeword per lane: take the outer pair with the smallest own terms and complete
  *    it. Any other pair pays at least the smaller gap, so if the completion costs less,
  *    the codeword is settled.
- * 2. One open codeword at a time, one outer symbol by rows and the other across the
- * lanes: complete every pair whose own terms stay under the first candidate's metric.
- * 3. One codeword per lane: slice the inner pair.
+ * 2. One open codeword per lane: the same with a shortlist of four points for each outer
+ *    symbol. That settles most of them, and lowers the bound of the rest.
+ * 3. One open codeword at a time: complete every pair whose own terms stay under the
+ *    best metric so far.
+ * 4. One codeword per lane: slice the inner pair.
  */
 template <class Slicer>
 class paired_search
@@ -30,37 +32,19 @@ public:
             unfit[i / lanes] = m.unfit;
             doubt.add(i, mask_bits(m.unfit));
         }
-        for (size_t i = 0; i < count; i += lanes)
-            start(slicer, i, unfit[i / lanes], states[i], choices);
-
-        uint8_t open[max_batch];
-        const size_t open_count = choices.list_open(open);
-        size_t fetched = count;
-        // With its rows known in advance, a loop's exit is found out before the
-        // arithmetic behind it has drained, and the misprediction costs little.
-        uint16_t in_reach[max_batch];
-        for (size_t i = 0; i < open_count && lanes == few; i++) {
-            const state s = states.one(open[i]);
-            in_reach[i] =
-                static_cast<uint16_t>(mask_bits(excess(plan, s, 0, 0) <= s.slack));
+        mask open[max_batch / lanes], swaps[max_batch / lanes];
+        for (size_t i = 0; i < count; i += lanes) {
+            // No pass from here on reads input, so the next batch can come in meanwhile.
+            prefetch(in, count + i, lanes);
+            swaps[i / lanes] = states[i].choose_rows();
+            open[i / lanes] = start(slicer, i, unfit[i / lanes], states[i], choices);
         }
-        for (size_t i = 0; i < open_count; i++) {
-            const state s = states.one(open[i]);
-            // This pass reads no input, so the next batch can come in meanwhile. A
-            // prefetch past the end of the input is harmless.
-            for (const size_t end = HWY_MIN(fetched + 4, 2 * count); fetched < end;
-                 fetched++) {
-                hwy::Prefetch(in.h + 2 * fetched * in.n_rx);
-                for (size_t rx = 0; rx < in.n_rx && fetched % 2 == 0; rx++)
-                    hwy::Prefetch(in.y[rx] + fetched * in.y_stride);
-            }
-            const ranking rank =
-                plan.points.size <= few  ? search_few(plan, slicer, s, in_reach + i)
-                : plan.points.size == 64 ? search_many<64>(plan, slicer, s)
-                                         : search_many<max_points>(plan, slicer, s);
-            if (!choices.settle(open[i], rank, s.tolerance))
-                doubt.add(open[i], 1);
-        }
+        if (plan.points.size > shortlist::length)
+            try_shortlists(plan, count, open, states, choices);
+        if (plan.points.size <= few_points)
+            search_few(plan, states, choices, doubt);
+        else
+            search_many(plan, states, choices, doubt);
 
         for (size_t i = 0; i < count; i += lanes) {
             const state& s = states[i];
@@ -70,7 +54,7 @@ public:
             const location s1 = slicer.locate(s.problem.target(0, s3, s4));
             const location s2 = slicer.locate(s.problem.target(1, s3, s4));
             doubt.add(i, mask_bits(hn::Min(s1.gap, s2.gap) <= s.tolerance));
-            const mask swapped = hn::MaskFromVec(s.swapped);
+            const mask swapped = swaps[i / lanes];
             choices.narrow(plan, i, mask_bits(swapped), doubt);
             store_labels<4>(plan,
                             { s1.index,
@@ -83,191 +67,243 @@ public:
     }
 
 private:
-    static constexpr size_t few = 16;
-
-    struct state {
-        paired_problem problem;
-        vec lowest[2]; //!< the least own term of s3 and of s4
-        vec slack;     //!< how far above their least the own terms may rise in all
+    struct state : bounded_problem {
         vec tolerance;
-        vec swapped; //!< all ones where s3 and s4 have changed places
     };
 
-    //! Pass 1, once the state has its problem and its tolerance.
-    static HWY_INLINE void start(
+    //! Pass 1, once the state has its problem and its tolerance. Returns the open lanes.
+    static HWY_INLINE mask start(
         const Slicer& slicer, size_t first, mask unfit, state& s, outer_choices& choices)
     {
-        paired_problem p = s.problem;
-        const vec tolerance = s.tolerance;
-        // A target far outside the constellation has few points in reach, so it makes the
-        // rows.
-        const mask swapped = norm(p.w[0]) < norm(p.w[1]);
-        swap_where(swapped, p.w);
-        for (auto& row : p.k)
-            swap_where(swapped, row);
-        // The floor moves the own terms by far less than the tolerance.
-        const vec beta = hn::Max(p.beta, all(1e-8F));
-        const vec scale = all(-0.5F) / beta;
-        const location s3 = slicer.locate(p.w[0] * scale);
-        const location s4 = slicer.locate(p.w[1] * scale);
-        vec slack = tolerance;
+        const location row = slicer.locate(s.centre(0)),
+                       column = slicer.locate(s.centre(1));
+        vec slack = s.tolerance;
         for (size_t i = 0; i < 2; i++)
-            slack = slicer.plus_distance(slack,
-                                         slicer.shift(p.target(i, s3.point, s4.point)));
-        s = { p,
-              { p.plus_outer(hn::Zero(df), 0, s3.point, norm(s3.point)),
-                p.plus_outer(hn::Zero(df), 1, s4.point, norm(s4.point)) },
-              slack,
-              tolerance,
-              hn::VecFromMask(df, swapped) };
-        const mask open = beta * hn::Min(s3.gap, s4.gap) <= slack;
-        choices.propose(first, s3.index, s4.index, open, unfit);
+            slack = slicer.plus_distance(
+                slack, slicer.shift(s.problem.target(i, row.point, column.point)));
+        const mask open =
+            hn::AndNot(unfit, s.positive_beta() * hn::Min(row.gap, column.gap) <= slack);
+        s.lowest[0] = s.own(0, row.point);
+        s.lowest[1] = s.own(1, column.point);
+        s.slack = slack;
+        choices.propose(first, row.index, column.index, open, unfit);
+        return open;
     }
 
-    //! How far outer symbol j's own term is above its least, for a vector of points.
-    static HWY_INLINE vec excess(const search_plan& plan,
-                                 const state& s,
-                                 size_t j,
-                                 size_t at)
+    //! Pass 2. `open` has pass 1's result for each vector of codewords.
+    static HWY_NOINLINE void try_shortlists(const search_plan& plan,
+                                            size_t codewords,
+                                            const mask* open,
+                                            batch_of<state>& states,
+                                            outer_choices& choices)
     {
-        return s.problem.plus_outer(load(plan.padding + at) - s.lowest[j],
-                                    j,
-                                    load_points(plan.points, at),
-                                    load(plan.points.energy + at));
+        // On a channel this near rank one, own terms say too little about the answer.
+        constexpr float least_beta = 0.005F;
+        const Slicer slicer(plan);
+        packed_batch<state> hopeful;
+        for (size_t i = 0; i < codewords; i += lanes)
+            hopeful.append(
+                states[i],
+                i,
+                hn::And(open[i / lanes], states[i].problem.beta > all(least_beta)));
+        const size_t count = hopeful.close();
+        for (size_t at = 0; at < count; at += lanes) {
+            const state s = hopeful.vector(at);
+            shortlist lists[2];
+            for (size_t j = 0; j < 2; j++) {
+                if constexpr (std::is_base_of_v<grid_slicer, Slicer>)
+                    if (plan.rows > 1 && plan.columns > 1) {
+                        lists[j].enclose(slicer, s, j);
+                        continue;
+                    }
+                lists[j].rank(plan.points, s, j);
+            }
+            column_set<Slicer> columns[shortlist::length];
+            for (size_t i = 0; i < shortlist::length; i++)
+                columns[i].fill(slicer,
+                                s.problem,
+                                s.own(1, lists[1].point[i]) - s.lowest[1],
+                                lists[1].point[i]);
+            ranking rank;
+            for (size_t row = 0; row < shortlist::length; row++) {
+                const cvec point = lists[0].point[row];
+                const vec own = s.own(0, point) - s.lowest[0];
+                const cvec pull[] = { s.problem.k[0][0] * point,
+                                      s.problem.k[1][0] * point };
+                const ivec name = hn::ShiftLeft<8>(lists[0].index[row]);
+                for (size_t i = 0; i < shortlist::length; i++)
+                    rank.offer(columns[i].metrics(slicer, own, pull[0], pull[1]),
+                               hn::Or(name, lists[1].index[i]));
+            }
+            const vec slack = rank.best + s.tolerance;
+            const uint64_t still_open = mask_bits(
+                hn::Min(rank.second, hn::Min(lists[0].beyond, lists[1].beyond)) <= slack);
+            alignas(64) float slacks[lanes];
+            alignas(64) int32_t names[lanes];
+            store(slack, slacks);
+            hn::Store(rank.name, di, names);
+            for (size_t lane = 0; lane < HWY_MIN(lanes, count - at); lane++) {
+                const size_t i = hopeful.codeword(at + lane);
+                states.lane_of(states[i].slack, i) = slacks[lane];
+                choices.improve(i, names[lane], (still_open >> lane & 1) != 0);
+            }
+        }
     }
 
-    //! Each choice of s3: its own term, and its pull on the two inner targets.
-    template <size_t capacity>
-    struct row_table {
-        alignas(64) float own[capacity], pull[4][capacity];
-
-        HWY_INLINE void fill(const search_plan& plan, const state& s, size_t at)
-        {
-            store(excess(plan, s, 0, at), own + at);
-            for (size_t i = 0; i < 2; i++) {
-                const cvec product = s.problem.k[i][0] * load_points(plan.points, at);
-                store(product.re, pull[2 * i] + at);
-                store(product.im, pull[2 * i + 1] + at);
-            }
-        }
-    };
-
-    //! A vector of choices of s4: their own terms, and the inner targets that they leave.
-    struct column_set {
-        vec own;
-        cvec target[2];
-
-        HWY_INLINE void fill(const Slicer& slicer, const state& s, vec own_terms, cvec s4)
-        {
-            own = own_terms;
-            for (size_t i = 0; i < 2; i++)
-                target[i] =
-                    minus_product(slicer.shift(s.problem.u[i]), s.problem.k[i][1], s4);
-        }
-
-        //! Ranks its pairs with the rows that `bits` marks, counting from `first_row`.
-        template <class Rows>
-        HWY_INLINE void offer(const Slicer& slicer,
-                              const Rows& rows,
-                              uint64_t bits,
-                              size_t first_row,
-                              size_t first_column,
-                              ranking& rank) const
-        {
-            for (; bits != 0; bits &= bits - 1) {
-                const size_t row = first_row + lowest_bit(bits);
-                rank.offer(metrics(slicer, rows, row),
-                           outer_choices::name(row, first_column));
-            }
-        }
-
-        template <class Rows>
-        HWY_INLINE vec metrics(const Slicer& slicer, const Rows& rows, size_t row) const
-        {
-            const auto& pull = rows.pull;
-            return slicer.plus_distance(
-                       own,
-                       slicer.minus(target[0],
-                                    { all(pull[0][row]), all(pull[1][row]) })) +
-                   slicer.plus_distance(
-                       all(rows.own[row]),
-                       slicer.minus(target[1], { all(pull[2][row]), all(pull[3][row]) }));
-        }
-    };
-
-    //! Ranks every pair whose own terms are within `slack` of their least.
-    template <size_t capacity>
-    static HWY_INLINE ranking rank_pairs(const search_plan& plan,
-                                         const Slicer& slicer,
-                                         const state& s,
-                                         const row_table<capacity>& rows,
-                                         size_t size,
-                                         vec slack)
+    //! Pass 3 for a few points.
+    static HWY_NOINLINE void search_few(const search_plan& plan,
+                                        const batch_of<state>& states,
+                                        outer_choices& choices,
+                                        doubts& doubt)
     {
-        ranking rank;
-        for (size_t column = 0; column < size; column += lanes) {
-            const vec own = excess(plan, s, 1, column);
-            if (hn::AllFalse(df, own <= slack))
-                continue;
-            const vec row_slack = slack - hn::MinOfLanes(df, own);
-            column_set set;
-            set.fill(slicer, s, own, load_points(plan.points, column));
-            for (size_t word = 0; word < size; word += 64) {
-                uint64_t bits = 0;
-                for (size_t at = word; at < HWY_MIN(size, word + 64); at += lanes)
-                    bits |= mask_bits(load(rows.own + at) <= row_slack) << (at - word);
-                set.offer(slicer, rows, bits, word, column, rank);
-            }
-            if constexpr (capacity > 64)
-                slack = hn::Min(slack, hn::MinOfLanes(df, rank.best) + s.tolerance);
+        const Slicer slicer(plan);
+        const point_table& points = plan.points;
+        const size_t size = few_points == lanes ? lanes : points.size;
+        uint8_t open[max_batch];
+        const size_t open_count = choices.list_open(open);
+        // With its rows known in advance, a loop's exit is found out before the
+        // arithmetic behind it has drained, and the misprediction costs little.
+        uint16_t in_reach[max_batch];
+        for (size_t i = 0; i < open_count && lanes == few_points; i++) {
+            const state s = states.one(open[i]);
+            in_reach[i] =
+                static_cast<uint16_t>(mask_bits(s.excess(plan, points, 0, 0) <= s.slack));
         }
-        return rank;
-    }
-
-    //! Pass 2 for a few points.
-    static HWY_INLINE ranking search_few(const search_plan& plan,
-                                         const Slicer& slicer,
-                                         const state& s,
-                                         const uint16_t* in_reach)
-    {
-        const size_t size = few == lanes ? lanes : plan.points.size;
-        row_table<few> rows;
-        for (size_t at = 0; at < size; at += lanes)
-            rows.fill(plan, s, at);
-        if constexpr (lanes < few)
-            return rank_pairs(plan, slicer, s, rows, size, s.slack);
-        column_set set;
-        set.fill(slicer, s, excess(plan, s, 1, 0), load_points(plan.points, 0));
-        ranking rank;
-        set.offer(slicer, rows, *in_reach, 0, 0, rank);
-        return rank;
+        for (size_t i = 0; i < open_count; i++) {
+            const state s = states.one(open[i]);
+            row_table rows;
+            for (size_t at = 0; at < size; at += lanes)
+                rows.fill(plan, points, s, at);
+            ranking rank;
+            for (size_t column = 0; column < size; column += lanes) {
+                column_set<Slicer> set;
+                set.fill(slicer,
+                         s.problem,
+                         s.excess(plan, points, 1, column),
+                         load_points(points, column));
+                uint64_t bits =
+                    lanes == few_points
+                        ? in_reach[i]
+                        : rows_under(
+                              rows.own, 0, size, s.slack - hn::MinOfLanes(df, set.own));
+                for (; bits != 0; bits &= bits - 1) {
+                    const size_t row = lowest_bit(bits);
+                    rank.offer(set.metrics(slicer, rows, row),
+                               outer_choices::name(row, column));
+                }
+            }
+            outer_choices::name_columns(rank);
+            if (!choices.settle(open[i], rank, s.tolerance))
+                choices.report_tie(
+                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
+        }
     }
 
     /*!
-     * Pass 2 for many points. A wrong first candidate gives a bound far above the answer,
-     * and the pairs under a bound grow as its square. So smaller ones are tried first.
+     * Pass 3 for many points. A wrong candidate gives a bound far above the answer, and
+     * the pairs under a bound grow as its square. So the nearest pairs go first.
      */
-    template <size_t capacity>
-    static HWY_INLINE ranking search_many(const search_plan& plan,
-                                          const Slicer& slicer,
-                                          const state& s)
+    static HWY_NOINLINE void search_many(const search_plan& plan,
+                                         const batch_of<state>& states,
+                                         outer_choices& choices,
+                                         doubts& doubt)
     {
-        // A constant size lets the short loops unroll.
-        const size_t size = capacity == 64 ? 64 : plan.points.size;
-        row_table<capacity> rows;
-        for (size_t at = 0; at < size; at += lanes)
-            rows.fill(plan, s, at);
-        vec bound = s.slack,
-            trial = hn::Min(bound, hn::Max(s.problem.beta * all(2), all(0.04F)));
-        while (true) {
-            const ranking rank = rank_pairs(plan, slicer, s, rows, size, trial);
-            bound = hn::Min(bound, hn::MinOfLanes(df, rank.best) + s.tolerance);
-            // Once half the rows were in reach, another small step would only repeat
-            // them.
-            const mask wide = s.problem.beta * all(plan.peak) < trial;
-            if (!hn::AllTrue(df, bound > trial))
-                return rank;
-            trial = hn::IfThenElse(wide, bound, hn::Min(bound, trial * all(4)));
+        const Slicer slicer(plan);
+        uint8_t open[max_batch];
+        const size_t open_count = choices.list_open(open);
+        // A codeword's lists are made a turn early, so that their stores have landed.
+        own_terms rows[2];
+        column_list columns[2];
+        const auto prepare = [&](size_t i) HWY_ATTR {
+            const state s = states.one(open[i]);
+            rows[i % 2].fill(plan, s, 0);
+            columns[i % 2].gather(plan, s, all(-huge), hn::Min(s.slack, near_columns(s)));
+        };
+        if (open_count > 0)
+            prepare(0);
+        for (size_t i = 0; i < open_count; i++) {
+            if (i + 1 < open_count)
+                prepare(i + 1);
+            state s = states.one(open[i]);
+            column_list& list = columns[i % 2];
+            const vec near = near_columns(s);
+            ranking rank;
+            sweep(plan, slicer, s, rows[i % 2], list, rank);
+            if (hn::AllTrue(df, s.slack > near)) {
+                list.gather(plan, s, near, s.slack);
+                sweep(plan, slicer, s, rows[i % 2], list, rank);
+            }
+            if (!choices.settle(open[i], rank, s.tolerance))
+                choices.report_tie(
+                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
+        }
+    }
+
+    //! The excess of the columns that go first. A grid has about pi points for each beta
+    //! of excess, so 5 fills a wide vector. The floor is for a channel of rank one.
+    static HWY_INLINE vec near_columns(const state& s)
+    {
+        return hn::Max(s.problem.beta * all(5), all(0.02F));
+    }
+
+    //! A ranking names only the best pair of each lane, so this looks again for them all.
+    static HWY_NOINLINE outer_choices::tie find_tie(const search_plan& plan,
+                                                    const batch_of<state>& states,
+                                                    size_t codeword,
+                                                    vec best)
+    {
+        const Slicer slicer(plan);
+        const state s = states.one(codeword);
+        const vec limit = hn::MinOfLanes(df, best) + s.tolerance;
+        own_terms rows;
+        column_list columns;
+        rows.fill(plan, s, 0);
+        columns.gather(plan, s, all(-huge), limit);
+        outer_choices::tie found;
+        for (size_t at = 0; at < columns.count; at += lanes) {
+            const auto set = columns.set(slicer, s.problem, at);
+            for (size_t row = 0; row < plan.points.size; row++)
+                if (rows.excess[row] <= hn::GetLane(limit))
+                    found.add(set.metrics(slicer,
+                                          s.problem,
+                                          all(rows.excess[row]),
+                                          one_point(plan.points, row)),
+                              limit,
+                              all_index(outer_choices::name(row, 0)) +
+                                  hn::Load(di, columns.names + at));
+        }
+        return found;
+    }
+
+    //! Ranks the listed columns with every row in reach, and lowers the slack to the best
+    //! so far.
+    static HWY_INLINE void sweep(const search_plan& plan,
+                                 const Slicer& slicer,
+                                 state& s,
+                                 const own_terms& rows,
+                                 const column_list& columns,
+                                 ranking& rank)
+    {
+        const size_t size = plan.points.size;
+        for (size_t at = 0; at < columns.count; at += lanes) {
+            const auto set = columns.set(slicer, s.problem, at);
+            const vec row_slack = s.slack - hn::MinOfLanes(df, set.own);
+            const vec before = rank.best;
+            for (size_t word = 0; word < size; word += 64)
+                for (uint64_t bits = rows_under(rows.excess, word, size, row_slack);
+                     bits != 0;
+                     bits &= bits - 1) {
+                    const size_t row = word + lowest_bit(bits);
+                    rank.offer(set.metrics(slicer,
+                                           s.problem,
+                                           all(rows.excess[row]),
+                                           one_point(plan.points, row)),
+                               outer_choices::name(row, 0));
+                }
+            rank.name = select(rank.best < before,
+                               rank.name + hn::Load(di, columns.names + at),
+                               rank.name);
+            s.slack = hn::Min(s.slack, hn::MinOfLanes(df, rank.best) + s.tolerance);
         }
     }
 };

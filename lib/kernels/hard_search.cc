@@ -23,6 +23,8 @@ namespace {
 #include "kernels/moments-inl.h"
 #include "kernels/slicers-inl.h"
 #include "kernels/problems-inl.h"
+#include "kernels/outer_pairs-inl.h"
+#include "kernels/shortlist-inl.h"
 #include "kernels/hard_common-inl.h"
 #include "kernels/hard_paired-inl.h"
 #include "kernels/hard_layered-inl.h"
@@ -69,8 +71,8 @@ struct split_search {
             for (size_t k = 0; k < 4; k += 2) {
                 layered_problem<2> p;
                 p.reduce(m, k);
-                const mask tied =
-                    decide_inner(plan, slicer, p, p.z[0], p.z[1], m.tolerance(), index + k);
+                const mask tied = decide_inner(
+                    plan, slicer, p, p.z[0], p.z[1], m.tolerance(), index + k);
                 doubt.add(i, mask_bits(hn::Or(m.unfit, tied)));
             }
             store_labels(plan, index, labels + 4 * i);
@@ -86,11 +88,7 @@ run_hard(const search_plan& plan, const observation& in, size_t count, uint8_t* 
     case code_shape::orthogonal:
         return with_slicer<orthogonal_search>(plan, in, count, labels);
     case code_shape::paired:
-        // Not in with_slicer(): the layered search decouples the axes only for
-        // grid_slicer itself, in its frame.
-        if (grid16_slicer::fits(plan))
-            return paired_search<grid16_slicer>::run(plan, in, count, labels);
-        return with_slicer<paired_search>(plan, in, count, labels);
+        return with_folding_slicer<paired_search>(plan, in, count, labels);
     case code_shape::split:
         return with_slicer<split_search>(plan, in, count, labels);
     default:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -103,9 +104,14 @@ struct codeword_set {
  * arbitrary.
  */
 struct doubts : codeword_set {
-    //! Those whose s3 and s4 are sure to be either the labels written or their `rivals`.
+    static constexpr size_t max_tied = 4;
+    //! The labels that s3 and that s4 may have, with repeats to fill the lists.
+    using rival_labels = std::array<std::array<uint8_t, max_tied>, 2>;
+
+    //! Those whose s3 and s4 are sure to be among their `rivals`, as the labels written
+    //! are.
     codeword_set narrowed;
-    uint8_t rivals[max_batch][2] = {};
+    rival_labels rivals[max_batch]; //!< set only for those
 };
 
 //! An LLR is a difference of metrics over `noise_var`, clamped to plus and minus `clip`.

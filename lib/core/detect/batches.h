@@ -45,7 +45,7 @@ size_t run_in_batches(const kernels::observation& in,
 {
     using kernels::granule;
     size_t redone = 0;
-    const auto redo = [&](size_t i, const uint8_t* rivals) {
+    const auto redo = [&](size_t i, const kernels::doubts::rival_labels* rivals) {
         exact(advanced(in, i), out + i * width, rivals);
         redone++;
     };
@@ -66,7 +66,7 @@ size_t run_in_batches(const kernels::observation& in,
         for (size_t word = 0; word < std::size(doubt.words); word++)
             for (uint64_t bits = doubt.words[word]; bits != 0; bits &= bits - 1) {
                 const size_t i = 64 * word + static_cast<size_t>(__builtin_ctzll(bits));
-                redo(first + i, doubt.narrowed.has(i) ? doubt.rivals[i] : nullptr);
+                redo(first + i, doubt.narrowed.has(i) ? &doubt.rivals[i] : nullptr);
             }
     }
     return redone;

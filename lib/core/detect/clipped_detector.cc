@@ -36,7 +36,7 @@ size_t clipped_detector::soft_decide(const observation& in,
                                             static_cast<float>(d_clip) };
             return kernels::soft_search(*plan, batch, count, scale, out);
         },
-        [&](const observation& one, float* out, const uint8_t*) {
+        [&](const observation& one, float* out, const auto*) {
             sphere.soft_decide(one, noise_var, d_clip, out);
         });
 }

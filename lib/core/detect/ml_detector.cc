@@ -24,7 +24,9 @@ size_t ml_detector::decide(const observation& in, size_t codewords, uint8_t* lab
         [&](const observation& batch, size_t count, uint8_t* out) {
             return kernels::hard_search(*d_plan, batch, count, out);
         },
-        [&](const observation& one, uint8_t* out, const uint8_t* rivals) {
+        [&](const observation& one,
+            uint8_t* out,
+            const kernels::doubts::rival_labels* rivals) {
             d_sphere.decide(one, out, rivals);
         });
 }
@@ -44,7 +46,7 @@ size_t ml_detector::soft_decide(const observation& in,
             return kernels::soft_search(
                 *d_plan, batch, count, { static_cast<float>(noise_var), no_clip }, out);
         },
-        [&](const observation& one, float* out, const uint8_t*) {
+        [&](const observation& one, float* out, const auto*) {
             d_sphere.soft_decide(one, noise_var, FLT_MAX, out);
         });
 }

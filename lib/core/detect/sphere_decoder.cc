@@ -30,20 +30,18 @@ public:
             }
             for (size_t m = 0; m < size; m++)
                 penalty[m] -= least;
-            for (size_t row = 0; row < owner.d_rows.size(); row++) {
-                d_row_penalty[k][row] = HUGE_VAL;
-                for (const uint8_t m : owner.d_rows[row].labels)
-                    d_row_penalty[k][row] = std::min(d_row_penalty[k][row], penalty[m]);
-            }
+            find_row_penalties(k);
         }
     }
 
-    //! Rules out all but two labels for symbol k.
-    void restrict(size_t k, uint8_t first, uint8_t second)
+    //! Rules out all but these labels for symbol k.
+    template <class Labels>
+    void restrict(size_t k, const Labels& labels)
     {
         for (size_t m = 0; m < d_owner.d_points.size(); m++)
-            if (m != first && m != second)
+            if (std::find(labels.begin(), labels.end(), m) == labels.end())
                 d_penalty[k][m] = HUGE_VAL;
+        find_row_penalties(k);
     }
 
     //! Puts the symbols with a bit in `top` at the root of the tree.
@@ -81,6 +79,16 @@ private:
         size_t index;
         bool operator<(const branch& other) const { return metric < other.metric; }
     };
+
+    void find_row_penalties(size_t k)
+    {
+        for (size_t row = 0; row < d_owner.d_rows.size(); row++) {
+            double least = HUGE_VAL;
+            for (const uint8_t m : d_owner.d_rows[row].labels)
+                least = std::min(least, d_penalty[k][m]);
+            d_row_penalty[k][row] = least;
+        }
+    }
 
     //! `above` is R (s - c) from the symbols already chosen, which cost `spent`.
     void descend(size_t depth, double spent, const real_channel::vector& above)
@@ -160,7 +168,7 @@ sphere_decoder::sphere_decoder(const linear_code& code,
 
 void sphere_decoder::decide(const kernels::observation& in,
                             uint8_t* labels,
-                            const uint8_t* rivals) const
+                            const kernels::doubts::rival_labels* rivals) const
 {
     const real_channel channel(d_basis, in);
     if (!channel.usable()) {
@@ -169,7 +177,7 @@ void sphere_decoder::decide(const kernels::observation& in,
     }
     search tree(*this, channel);
     for (size_t k = 2; k < 4 && rivals != nullptr; k++)
-        tree.restrict(k, labels[k], rivals[k - 2]);
+        tree.restrict(k, (*rivals)[k - 2]);
     tree.arrange(rivals != nullptr ? 0b1100 : 0);
     // The margin, far above rounding, lets the search find the given labels again.
     const double bound = tree.metric(labels) * (1 + 1e-9) + 1e-12;

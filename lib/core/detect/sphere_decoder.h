@@ -25,12 +25,12 @@ public:
 
     /*!
      * `labels` must hold labels on entry. The closer they are to the answer, the shorter
-     * the search. With `rivals`, s3 and s4 are each either as given or as there. Writes
+     * the search. With `rivals`, s3 and s4 are each one of those. Writes
      * labels 0 for a codeword that real_channel cannot use.
      */
     void decide(const kernels::observation& in,
                 uint8_t* labels,
-                const uint8_t* rivals = nullptr) const;
+                const kernels::doubts::rival_labels* rivals = nullptr) const;
 
     //! Writes max-log LLRs clamped to `clip`, which a float must hold, or 0 for such a
     //! codeword.
