@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The library's sources by layer. Each layer uses only those before it.
 set(STBC_KERNEL_SOURCES
+    kernels/clipped_search.cc
     kernels/dispatch.cc
     kernels/hard_search.cc
     kernels/random.cc

@@ -139,6 +139,14 @@ doubts soft_search(const search_plan& plan,
                    llr_scale scale,
                    float* llrs);
 
+//! The same from only the candidates that the clip leaves in play. It takes a paired or
+//! layered code on at least `granule` points.
+doubts clipped_search(const search_plan& plan,
+                      const observation& in,
+                      size_t count,
+                      llr_scale scale,
+                      float* llrs);
+
 //! Writes Threefry-4x32-20's four words for each of `count` counters from `first`.
 void random_words(random_key key, uint64_t first, size_t count, uint32_t* words);
 

@@ -99,6 +99,52 @@ QA_TEST(decoder, near_ties_are_decided_as_in_double_precision)
             }
 }
 
+QA_TEST(decoder, clips_of_any_size)
+{
+    for (const char* points : { "qam4", "qam16", "apsk16" })
+        for (const auto& name : code::names())
+            for (const double snr : { 5, 20, 45 }) {
+                const code c(name, constellation(points));
+                const qa::trial data(c, 3, snr);
+                std::vector<double> exact;
+                for (size_t i = 0; i < data.codewords; i++)
+                    for (const double llr :
+                         qa::exhaustive(c, data, i).llrs(data.noise_var))
+                        exact.push_back(llr);
+                qa::on_every_backend([&] {
+                    for (const double clip : { 1e-300, 0.5, 3.0, 100.0, 1e6, 1e300 }) {
+                        const auto llrs = data.soft_decode(c, clip);
+                        for (size_t i = 0; i < llrs.size(); i++)
+                            QA_NEAR(llrs[i],
+                                    std::clamp(exact[i], -clip, clip),
+                                    0.25,
+                                    name,
+                                    " ",
+                                    points,
+                                    " ",
+                                    snr,
+                                    " dB, clip ",
+                                    clip);
+                    }
+                });
+            }
+}
+
+// The zeros that choose the search are then only as good as single precision.
+QA_TEST(decoder, matrices_rounded_to_single_precision)
+{
+    for (const char* name : { "rgy", "golden" }) {
+        auto sets = code(name, constellation("qam16")).dispersion();
+        for (auto& matrices : sets)
+            for (auto& matrix : matrices)
+                for (auto& entry : matrix)
+                    entry = gr_complex(entry * std::polar(1.0, 0.3));
+        const code c(sets[0], sets[1], constellation("qam16"));
+        QA_CHECK(c.decoder() != "sphere", name);
+        compare<qa::exhaustive>(c, { c, 40, 70, 2, channel_kind::midway }, name);
+    }
+}
+
 QA_TEST(decoder, own_points_and_own_r)
 {
     const auto grid = [](int columns, int rows, complex corner) {
@@ -247,7 +293,13 @@ QA_TEST(decoder, decoding_allocates_nothing)
         const qa::trial data(c, 301, 100, 2, channel_kind::midway);
         auto labels = data.decode(c);
         auto llrs = data.soft_decode(c);
+        const auto clipped = make_detector(c, { 8 });
         const size_t before = qa::allocations();
+        clipped->soft_decide(
+            { { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2 },
+            data.codewords,
+            1e-10,
+            llrs.data());
         c.decode(data.y.data(), data.h.data(), 2, data.codewords, labels.data());
         c.soft_decode(
             data.y.data(), data.h.data(), 2, data.codewords, 1e-10, llrs.data());

@@ -4,6 +4,17 @@
 #include <cfloat>
 
 namespace gr::stbc {
+namespace {
+
+//! Otherwise there are so few candidates that trying all of them is faster.
+bool pruning_pays(const kernels::search_plan& plan)
+{
+    return plan.points.size >= kernels::granule &&
+           (plan.shape == kernels::code_shape::paired ||
+            plan.shape == kernels::code_shape::layered);
+}
+
+} // namespace
 
 using kernels::observation;
 
@@ -34,7 +45,9 @@ size_t clipped_detector::soft_decide(const observation& in,
         [&](const observation& batch, size_t count, float* out) {
             const kernels::llr_scale scale{ static_cast<float>(noise_var),
                                             static_cast<float>(d_clip) };
-            return kernels::soft_search(*plan, batch, count, scale, out);
+            return pruning_pays(*plan)
+                       ? kernels::clipped_search(*plan, batch, count, scale, out)
+                       : kernels::soft_search(*plan, batch, count, scale, out);
         },
         [&](const observation& one, float* out, const auto*) {
             sphere.soft_decide(one, noise_var, d_clip, out);

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Clipped max-log LLRs of paired and layered codes. A good candidate's metric plus the
+// clip bounds every candidate that can set an LLR. Each pair of symbols takes a turn as
+// the outer one, and its choices under that bound are completed, a codeword at a time.
+#include "kernels/dispatch.h"
+#include "kernels/kernels.h"
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <type_traits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/clipped_search.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::stbc::kernels::HWY_NAMESPACE {
+namespace {
+
+// Each builds on those before it.
+// clang-format off
+#include "kernels/lanes-inl.h"
+#include "kernels/batch-inl.h"
+#include "kernels/moments-inl.h"
+#include "kernels/slicers-inl.h"
+#include "kernels/problems-inl.h"
+#include "kernels/llrs-inl.h"
+#include "kernels/outer_pairs-inl.h"
+#include "kernels/clipped_profiles-inl.h"
+#include "kernels/clipped_paired-inl.h"
+#include "kernels/clipped_layered-inl.h"
+// clang-format on
+
+//! The points of one vector of codewords' labels.
+HWY_INLINE void
+load_decisions(const search_plan& plan, const uint8_t* labels, cvec (&points)[4])
+{
+    // Little-endian, as Highway requires.
+    ivec packed;
+    std::memcpy(&packed, labels, sizeof(packed));
+    for (cvec& point : points) {
+        point = lookup_point(plan.by_label, hn::And(packed, all_index(0xff)));
+        packed = hn::ShiftRight<8>(packed);
+    }
+}
+
+doubts run_clipped(const search_plan& plan,
+                   const observation& in,
+                   size_t count,
+                   llr_scale scale,
+                   float* llrs)
+{
+    const bool paired = plan.shape == code_shape::paired;
+    const bool decides = !paired || plan.points.size > few_points;
+    // Any codeword's metric is a bound, so near ties need not be settled.
+    alignas(64) uint8_t labels[4 * max_batch];
+    if (decides)
+        hard_search(plan, in, count, labels);
+
+    doubts doubt;
+    for (size_t i = 0; i < count; i += lanes) {
+        moments m(plan, in, i);
+        llr_writer out(scale, m.power);
+        // A bound passes through two differences of metrics, each with its rounding. The
+        // cap keeps the padding out of reach.
+        const vec margin =
+            hn::Min(hn::MulAdd(m.tolerance(), all(2), out.clipped_from()), all(1e15F));
+        cvec decided[4];
+        if (decides)
+            load_decisions(plan, labels + 4 * i, decided);
+        if (paired)
+            with_folding_slicer<clipped_paired>(
+                plan, m, margin, decides ? decided : nullptr, out);
+        else
+            with_slicer<clipped_layered>(plan, m, margin, decided, out);
+        out.write(llrs, i);
+        const mask coarse = out.unsure(m.tolerance(), hn::Zero(df));
+        doubt.add(i, mask_bits(hn::Or(hn::Or(m.unfit, out.overflows()), coarse)));
+    }
+    return doubt;
+}
+
+} // namespace
+} // namespace gr::stbc::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::stbc::kernels {
+
+doubts clipped_search(const search_plan& plan,
+                      const observation& in,
+                      size_t count,
+                      llr_scale scale,
+                      float* llrs)
+{
+    static constexpr decltype(&clipped_search) table[] = STBC_KERNEL_TABLE(run_clipped);
+    return table[active_backend()](plan, in, count, scale, llrs);
+}
+
+} // namespace gr::stbc::kernels
+#endif
