@@ -4,6 +4,7 @@ set(STBC_KERNEL_SOURCES
     kernels/clipped_search.cc
     kernels/dispatch.cc
     kernels/hard_search.cc
+    kernels/ldpc.cc
     kernels/random.cc
     kernels/soft_search.cc)
 # SSSE3 has no rounding instruction, and SVE's vectors cannot be members of a struct.
@@ -43,6 +44,8 @@ set(STBC_CORE_SOURCES
     core/detect/real_channel.cc
     core/detect/search_plan.cc
     core/detect/sphere_decoder.cc
+    core/fec/ldpc.cc
+    core/fec/ldpc_table.cc
     core/simulate/error_tally.cc
     core/simulate/prbs.cc
     core/simulate/simulation.cc

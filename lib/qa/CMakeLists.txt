@@ -13,6 +13,7 @@ add_executable(qa_stbc
                qa_design.cc
                qa_itpp.cc
                qa_large.cc
+               qa_ldpc.cc
                qa_ledger.cc
                qa_link.cc
                qa_prbs.cc
@@ -23,7 +24,7 @@ add_executable(qa_stbc
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design itpp large ledger link prbs radio simulation)
+set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

@@ -7,7 +7,7 @@ project(gr-stbc-cross LANGUAGES CXX)
 get_filename_component(lib ../.. ABSOLUTE)
 include(${lib}/sources.cmake)
 set(sources ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES} qa/qa_channel.cc qa/qa_decoder.cc
-            qa/support/exhaustive.cc qa/support/main.cc qa/support/tree_search.cc qa/support/trial.cc)
+            qa/qa_ldpc.cc qa/support/exhaustive.cc qa/support/main.cc qa/support/trial.cc)
 list(TRANSFORM sources PREPEND ${lib}/)
 set(libraries ${SYSROOT}/usr/lib/${CMAKE_SYSTEM_PROCESSOR}-linux-gnu)
 

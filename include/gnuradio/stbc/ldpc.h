@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/api.h>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::stbc {
+
+/*!
+ * \brief One of the twelve LDPC codes of IEEE 802.11n, with its decoder.
+ *
+ * Bits go one per byte. Objects are immutable, cheap to copy and safe to share between
+ * threads. Errors are std::invalid_argument, naming the cause.
+ */
+class STBC_API ldpc
+{
+public:
+    static constexpr int default_length = 1944;
+    //! Decoding stops sooner once the checks hold, which usually takes fewer than 6.
+    static constexpr int default_iterations = 30;
+    static constexpr int max_iterations = 1000;
+
+    /*!
+     * \param rate one of rates(), such as "3/4"
+     * \param length the coded bits in a block, one of lengths()
+     */
+    explicit ldpc(const std::string& rate, int length = default_length);
+
+    //! "1/2", "2/3", "3/4" and "5/6".
+    static std::vector<std::string> rates();
+    //! 648, 1296 and 1944.
+    static std::vector<int> lengths();
+
+    const std::string& rate() const;
+    //! Information bits in a block.
+    size_t k() const;
+    //! Coded bits in a block.
+    size_t n() const;
+
+    /*!
+     * Takes k() bits for each block, and writes n(): the same, and then the parity bits.
+     * Throws on a byte that is neither 0 nor 1.
+     */
+    void encode(const uint8_t* bits, size_t blocks, uint8_t* words) const;
+
+    //! What decode() found, over all its blocks.
+    struct report {
+        size_t failures;     //!< blocks whose parity checks do not hold in the end
+        uint64_t iterations; //!< in all
+    };
+
+    /*!
+     * Takes n() LLRs, ln P(1)/P(0), for each block, and writes k() bits. A block that
+     * fails gets the decoder's last guess.
+     *
+     * LLRs may be of any size, or infinite. True LLRs decode fastest; a block of others
+     * is rescaled. NaN counts as 0, which says nothing of its bit.
+     *
+     * \param iterations the most for one attempt at a block, from 1 to max_iterations
+     */
+    report decode(const float* llrs,
+                  size_t blocks,
+                  uint8_t* bits,
+                  int iterations = default_iterations) const;
+
+private:
+    struct parts;
+    std::shared_ptr<const parts> d_parts;
+};
+
+} // namespace gr::stbc
