@@ -25,7 +25,7 @@ endif()
 # GNU Radio's package names the Python that it was built for, which need not be the first
 # one on PATH. Everything here uses that one.
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
 find_package(hwy 1.0 REQUIRED)
 include(GNUInstallDirs)
 

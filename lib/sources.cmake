@@ -44,6 +44,7 @@ set(STBC_CORE_SOURCES
     core/detect/real_channel.cc
     core/detect/search_plan.cc
     core/detect/sphere_decoder.cc
+    core/fec/interleaver.cc
     core/fec/ldpc.cc
     core/fec/ldpc_table.cc
     core/simulate/error_tally.cc
@@ -84,6 +85,7 @@ set(STBC_BLOCK_SOURCES
     blocks/encoder.cc
     blocks/finishing_sink.cc
     blocks/iq_blocks.cc
+    blocks/ldpc_coders.cc
     blocks/link_rx.cc
     blocks/link_tx.cc
     blocks/mapper.cc

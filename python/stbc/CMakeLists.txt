@@ -8,13 +8,15 @@ pybind11_add_module(stbc_python NO_EXTRAS
                     bindings/blocks.cc
                     bindings/code.cc
                     bindings/constellation.cc
+                    bindings/fec.cc
                     bindings/link.cc
                     bindings/media.cc
                     bindings/module.cc
                     bindings/simulation.cc)
 target_include_directories(stbc_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(stbc_python PRIVATE
-                      gnuradio-stbc gnuradio::gnuradio-digital gnuradio::gnuradio-fft)
+                      gnuradio-stbc gnuradio::gnuradio-digital gnuradio::gnuradio-fec
+                      gnuradio::gnuradio-fft)
 target_compile_definitions(stbc_python PRIVATE STBC_VERSION="${PROJECT_VERSION}")
 # Glue gains nothing from heavy optimisation, and builds in half the time without it.
 target_compile_options(stbc_python PRIVATE -O1)

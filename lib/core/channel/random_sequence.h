@@ -14,7 +14,8 @@ enum class random_use : uint8_t {
     csi_error,
     choice,
     labels,
-    phase
+    phase,
+    interleaver
 };
 
 //! `seed`, or a fresh one that is not 0 and that JSON readers hold exactly, if it is 0.

@@ -7,14 +7,14 @@ project(gr-stbc-instrumented LANGUAGES C CXX)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -fno-omit-frame-pointer")
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
 find_package(hwy 1.0 REQUIRED)
 
 get_filename_component(lib ../.. ABSOLUTE)
 include(${lib}/sources.cmake)
 include_directories(${lib} ${lib}/../include)
 link_libraries(${LIBRARY} gnuradio::gnuradio-blocks gnuradio::gnuradio-digital
-               gnuradio::gnuradio-fft Volk::volk hwy::hwy)
+               gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy)
 
 function(add_watched name sanitizers)
     list(TRANSFORM ARGN PREPEND ${lib}/)

@@ -14,6 +14,7 @@ namespace gr::stbc::python {
 
 void bind_constellation(py::module& m);
 void bind_code(py::module& m);
+void bind_fec(py::module& m);
 void bind_simulation(py::module& m);
 void bind_blocks(py::module& m);
 void bind_link(py::module& m);

@@ -11,7 +11,9 @@ py::array numeric_array(const py::object& value, const char* name, const char* k
     if (!array ||
         (array.size() > 0 && allowed.find(array.dtype().kind()) == std::string::npos))
         throw py::type_error(std::string(name) + " must be a rectangular array of " +
-                             (allowed == "iu" ? "integers" : "numbers"));
+                             (allowed.find('f') == std::string::npos   ? "integers"
+                              : allowed.find('c') == std::string::npos ? "real numbers"
+                                                                       : "numbers"));
     return array;
 }
 
@@ -62,6 +64,7 @@ PYBIND11_MODULE(stbc_python, m)
           "fastest.");
     python::bind_constellation(m);
     python::bind_code(m);
+    python::bind_fec(m);
     python::bind_simulation(m);
     python::bind_blocks(m);
     python::bind_link(m);
