@@ -50,6 +50,7 @@ set(STBC_CORE_SOURCES
     core/simulate/error_tally.cc
     core/simulate/prbs.cc
     core/simulate/simulation.cc
+    core/simulate/sweep_channel.cc
     core/util/names.cc
     core/util/worker_pool.cc)
 

@@ -16,6 +16,7 @@ public:
                  fading_model model);
 
     fade_source& fades() { return d_fades; }
+    const fade_source& fades() const { return d_fades; }
 
     /*!
      * Passes `count` codewords, numbered from `first`, from two antennas to n_rx. Each
