@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/stbc/simulation.h>
+#include <gnuradio/stbc/coded_simulation.h>
 #include <boost/math/special_functions/gamma.hpp>
 #include <algorithm>
 
@@ -16,6 +16,20 @@ double gamma_quantile(double mean, double variance, double probability)
 {
     return boost::math::gamma_p_inv(mean * mean / variance, probability) * variance /
            mean;
+}
+
+//! The same run, with each block taken for one bit.
+error_tally as_blocks(const coded_tally& coded)
+{
+    error_tally tally;
+    tally.bits = coded.blocks;
+    tally.clusters = coded.clusters;
+    tally.weighted_bit_errors = coded.weighted_block_errors;
+    tally.weighted_squares = coded.weighted_block_squares;
+    // A heavy cluster loses half of its bits, but all of its blocks.
+    tally.heavy_cluster =
+        2 * coded.heavy_cluster * ratio(static_cast<double>(coded.blocks), coded.bits);
+    return tally;
 }
 
 } // namespace
@@ -65,6 +79,39 @@ std::pair<double, double> error_tally::interval() const
     const double high = gamma_quantile(sum + unseen, variance + unseen * unseen, 0.975);
     return { std::min(ratio(low, bits), 1.0),
              std::min(ratio(high, bits), std::max(ber(), 1.0)) };
+}
+
+void coded_tally::add(const coded_tally& other)
+{
+    error_tally::add(other);
+    blocks += other.blocks;
+    block_errors += other.block_errors;
+    weighted_block_errors += other.weighted_block_errors;
+    weighted_block_squares += other.weighted_block_squares;
+}
+
+double coded_tally::bler() const { return ratio(weighted_block_errors, blocks); }
+
+double coded_tally::effective_block_errors() const
+{
+    return as_blocks(*this).effective_errors();
+}
+
+std::pair<double, double> coded_tally::block_interval() const
+{
+    error_tally counted = as_blocks(*this);
+    const bool weighted = weighted_block_errors != static_cast<double>(block_errors);
+    if (weighted || bler() <= 0.5)
+        return counted.interval();
+    // The interval is one for rare events, and here those are the blocks that came right.
+    const auto good = static_cast<double>(blocks - block_errors);
+    const double size = ratio(static_cast<double>(blocks), clusters);
+    const double squares = size * (good - weighted_block_errors) + weighted_block_squares;
+    counted.weighted_bit_errors = good;
+    // A short last cluster can put that sum out of the range which whole counts allow.
+    counted.weighted_squares = std::clamp(squares, good, std::max(good * good, good));
+    const auto [low, high] = counted.interval();
+    return { 1 - high, 1 - low };
 }
 
 } // namespace gr::stbc

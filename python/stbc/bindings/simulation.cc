@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include <gnuradio/stbc/simulation.h>
+#include <gnuradio/stbc/coded_simulation.h>
 #include <map>
 
 namespace gr::stbc::python {
@@ -90,6 +90,73 @@ void bind_simulation(py::module& m)
              "Tally count codewords from number first, a multiple of cluster().")
         .def(
             "cancel", &simulation::cancel, "Make every run end early with RuntimeError.");
+
+    py::class_<coded_tally, error_tally>(
+        m,
+        "coded_tally",
+        "The counts of a coded run. Bits are information bits, after LDPC decoding; "
+        "codeword errors are from before it.")
+        .def(py::init<>())
+        .def_readwrite("blocks", &coded_tally::blocks)
+        .def_readwrite("block_errors", &coded_tally::block_errors)
+        .def_readwrite("weighted_block_errors", &coded_tally::weighted_block_errors)
+        .def_readwrite("weighted_block_squares", &coded_tally::weighted_block_squares)
+        .def("add", &coded_tally::add, py::arg("other"), "Take in another run's counts.")
+        .def("bler", &coded_tally::bler, "The block error rate.")
+        .def("effective_block_errors",
+             &coded_tally::effective_block_errors,
+             "How many equal, independent block errors would be as informative.")
+        .def("block_interval",
+             &coded_tally::block_interval,
+             "A 95% interval on the block error rate.");
+
+    py::class_<coded_simulation>(
+        m, "coded_simulation", "One point of a BER curve with an LDPC code, run in C++.")
+        .def(py::init([](const code& code,
+                         const ldpc& fec,
+                         double snr_db,
+                         const py::object& seed,
+                         int n_rx,
+                         const py::object& coherence,
+                         bool importance,
+                         std::optional<double> clip,
+                         const py::kwargs& options) {
+                 return std::make_unique<coded_simulation>(
+                     code,
+                     fec,
+                     snr_db,
+                     seed_from(seed),
+                     n_rx,
+                     count_from(coherence, "coherence"),
+                     fading_from(options, n_rx),
+                     importance,
+                     clip.value_or(no_clip));
+             }),
+             py::arg("code"),
+             py::arg("fec"),
+             py::arg("snr_db"),
+             py::arg("seed"),
+             py::arg("n_rx") = 2,
+             py::arg("coherence") = 1,
+             py::arg("importance") = false,
+             py::arg("clip") = coded_simulation::default_clip,
+             "fec is an stbc.ldpc, and clip is as in code.soft_decode. Further keywords "
+             "are rayleigh_channel's.")
+        .def_readonly_static("default_clip", &coded_simulation::default_clip)
+        .def("codewords_per_block",
+             &coded_simulation::codewords_per_block,
+             "Space-time codewords in one LDPC block.")
+        .def("cluster", &coded_simulation::cluster, "Codewords per independent stretch.")
+        .def("run",
+             &coded_simulation::run,
+             py::arg("first"),
+             py::arg("count"),
+             py::call_guard<py::gil_scoped_release>(),
+             "Tally count codewords, rounded up to whole blocks, from number first, a "
+             "multiple of cluster().")
+        .def("cancel",
+             &coded_simulation::cancel,
+             "Make every run end early with RuntimeError.");
 }
 
 } // namespace gr::stbc::python
