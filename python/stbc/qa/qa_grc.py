@@ -98,6 +98,13 @@ def test_soft_decisions_beat_hard_ones():
     assert int(soft["bits"]) > 3e6 and float(soft["ber"]) < float(hard["ber"]) / 10
 
 
+def test_the_coded_chain_has_the_simulators_ber():
+    shown, = run_example("ldpc_chain", ["display"])
+    chain = stbc.coded_simulation(stbc.code("rgy", "grid-apsk16"), stbc.ldpc("3/4"), 16.5, 1)
+    assert float(shown["ber"]) == pytest.approx(chain.run(0, 1000000).ber(), rel=0.25)
+    assert shown["slips"] == "0"
+
+
 def test_the_simulated_link_carries_the_pattern():
     shown, = run_example("link_loopback", ["display"])
     assert int(shown["bits"]) > 3e6 and float(shown["ber"]) < 0.02

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_stbc_ldpc_decoder_def
+label: STBC LDPC Decoder Definition
+category: '[STBC]/Error Correction'
+flags: [show_id, python]
+
+parameters:
+-   id: code
+    label: LDPC Code
+    dtype: raw
+    default: ldpc
+-   id: iterations
+    label: Most Iterations
+    dtype: int
+    default: '30'
+    hide: part
+-   id: copies
+    label: Copies
+    dtype: int
+    default: '1'
+    hide: part
+
+value: ${ stbc.ldpc_decoder(code, iterations) }
+
+asserts:
+- ${ 1 <= copies <= 64 }
+
+templates:
+    imports: from gnuradio import stbc
+    var_make: |-
+        % if str(copies) == '1':
+        self.${id} = ${id} = stbc.ldpc_decoder(${code}, ${iterations})
+        % else:
+        self.${id} = ${id} = [stbc.ldpc_decoder(${code}, ${iterations}) for _ in range(${copies})]
+        % endif
+
+documentation: |-
+    Makes an STBC LDPC Code into an object for one of gr-fec's decoders. Give its id to the
+    FEC Extended Decoder, or to the tagged or asynchronous one.
+
+    It takes LLRs, ln P(1)/P(0), as the STBC Soft Decoder gives them, with no scaling. It
+    writes one bit per byte. It stops as soon as a block's parity checks hold, and gives its
+    last guess if they do not hold after Most Iterations.
+
+    For the tagged and asynchronous blocks, a packet must be a whole number of LDPC blocks.
+    More than one copy lets the FEC Extended Decoder share the work among threads.
+
+file_format: 1

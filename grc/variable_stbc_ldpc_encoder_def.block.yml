@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_stbc_ldpc_encoder_def
+label: STBC LDPC Encoder Definition
+category: '[STBC]/Error Correction'
+flags: [show_id, python]
+
+parameters:
+-   id: code
+    label: LDPC Code
+    dtype: raw
+    default: ldpc
+-   id: copies
+    label: Copies
+    dtype: int
+    default: '1'
+    hide: part
+
+value: ${ stbc.ldpc_encoder(code) }
+
+asserts:
+- ${ 1 <= copies <= 64 }
+
+templates:
+    imports: from gnuradio import stbc
+    var_make: |-
+        % if str(copies) == '1':
+        self.${id} = ${id} = stbc.ldpc_encoder(${code})
+        % else:
+        self.${id} = ${id} = [stbc.ldpc_encoder(${code}) for _ in range(${copies})]
+        % endif
+
+documentation: |-
+    Makes an STBC LDPC Code into an object for one of gr-fec's encoders. Give its id to the
+    FEC Extended Encoder, or to the tagged or asynchronous one.
+
+    It takes one bit per byte, and writes each block's information bits and then its parity
+    bits.
+
+    For the tagged and asynchronous blocks, a packet must be a whole number of LDPC blocks.
+    More than one copy lets the FEC Extended Encoder share the work among threads.
+
+file_format: 1
