@@ -6,7 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from support import gaussian, run_block, tag, transmission, wait_until
+from support import REFERENCE_CER_18_DB, gaussian, run_block, tag, transmission, wait_until
 
 CODE = stbc.code("rgy", "grid-apsk16")
 
@@ -64,7 +64,7 @@ def test_the_chain_has_the_reference_error_rate(backend):
     labels = np.random.default_rng(3).integers(16, size=200000, dtype=np.uint8)
     sink, counter = chain(CODE, labels, 18)
     wrong = labels ^ np.uint8(sink.data())
-    assert wrong.reshape(-1, 4).any(1).mean() == pytest.approx(0.1731, rel=0.05)
+    assert wrong.reshape(-1, 4).any(1).mean() == pytest.approx(REFERENCE_CER_18_DB, rel=0.05)
     assert counter.errors() == np.unpackbits(wrong).sum()
 
 
