@@ -17,6 +17,7 @@ import numpy as np
 from . import interrupts, streams
 from . import stbc_python as core
 from .atomic_file import write_atomically
+from .sweep.results_file import SCHEME_KEYS
 from .text import printable
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -25,6 +26,8 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "osD^PX*h"
 _LINES = ("-", "--", "-.", ":")
 _RECONSTRUCTED = ("mtd", "mcc")
+# Each rate that can be drawn: the count behind it, and its name.
+RATES = {"ber": ("bit_errors", "Bit error rate"), "bler": ("block_errors", "Block error rate")}
 
 
 @dataclass
@@ -84,7 +87,7 @@ def literal(text: str) -> str:
 
 
 def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:
-    """A curve for each code and constellation of each file, named by what sets it apart."""
+    """A curve for each scheme of each file, named by what sets it apart."""
     groups: list[tuple[dict[str, Any], list[dict[str, Any]]]] = []
     for result in results:
         p = result["parameters"]
@@ -94,16 +97,23 @@ def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:
         given_r = {(s["code"], s["constellation"]): f"{complex(*s['r']):.4g}"
                    for s in p.get("schemes", []) if "r" in s}
         for key, run in itertools.groupby(result["points"],
-                                          lambda q: (q["code"], q["constellation"])):
-            groups.append(({**channel, **({"r": given_r[key]} if key in given_r else {})},
-                           list(run)))
+                                          lambda q: tuple(map(q.get, SCHEME_KEYS))):
+            points = list(run)
+            named = key[0], key[1]
+            own = {"r": given_r[named]} if named in given_r else {}
+            if "fec" in points[0]:
+                own |= {"length": points[0]["fec_length"], "clip": p.get("clip") or "none"}
+            groups.append(({**channel, **own}, points))
     codes = list(dict.fromkeys(points[0]["code"] for _, points in groups))
     curves: list[Curve] = []
     for channel, points in groups:
         code = points[0]["code"]
         name = f"{code} (reconstructed)" if code in _RECONSTRUCTED else code
-        extras = [f"{key} {value}" for key, value in channel.items()
-                  if any(other.get(key) != value for other, _ in groups)]
+        extras = [f"LDPC {points[0]['fec']}"] if "fec" in points[0] else []
+        # An uncoded curve's lack of a length and a clip sets no coded one apart.
+        extras += [f"{key} {value}" for key, value in channel.items()
+                   if any(other.get(key, value if key in ("length", "clip") else None) != value
+                          for other, _ in groups)]
         nth = sum(curve.points[0]["code"] == code for curve in curves)
         curves.append(Curve(", ".join([name, points[0]["constellation"], *extras]), points,
                             codes.index(code) if len(codes) > 1 else nth,
@@ -111,32 +121,33 @@ def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:
     return curves
 
 
-def draw_curves(axes: Any, curves: Sequence[Curve], x: str = "snr_db") -> None:
-    """BER with its intervals. A point with no errors is an arrowhead at its upper bound."""
+def draw_curves(axes: Any, curves: Sequence[Curve], x: str = "snr_db", y: str = "ber") -> None:
+    """A rate with its intervals. A point with no errors is an arrowhead at its upper bound."""
+    (errors, title), low, high = RATES[y], f"{y}_low", f"{y}_high"
     handles, labels = [], []
     for curve in curves:
         points = sorted(curve.points, key=lambda p: float(p[x]))
-        seen = [p for p in points if p["bit_errors"]]
+        seen = [p for p in points if p[errors]]
         colour = _COLOURS[curve.colour % len(_COLOURS)]
-        line, = axes.plot([p[x] for p in seen], [p["ber"] for p in seen], color=colour,
+        line, = axes.plot([p[x] for p in seen], [p[y] for p in seen], color=colour,
                           linestyle=_LINES[curve.line % len(_LINES)], linewidth=1.1,
                           marker=_MARKERS[curve.colour % len(_MARKERS)], markersize=3.5,
                           markerfacecolor="none", markeredgewidth=0.8)
-        axes.errorbar([p[x] for p in seen], [p["ber"] for p in seen],
-                      [[max(p["ber"] - p["ber_low"], 0) for p in seen],
-                       [max(p["ber_high"] - p["ber"], 0) for p in seen]],
+        axes.errorbar([p[x] for p in seen], [p[y] for p in seen],
+                      [[max(p[y] - p[low], 0) for p in seen],
+                       [max(p[high] - p[y], 0) for p in seen]],
                       fmt="none", ecolor=colour, elinewidth=0.7, capsize=2, capthick=0.7)
-        bounds = [p for p in points if not p["bit_errors"]]
-        axes.plot([p[x] for p in bounds], [p["ber_high"] for p in bounds], "v", color=colour)
+        bounds = [p for p in points if not p[errors]]
+        axes.plot([p[x] for p in bounds], [p[high] for p in bounds], "v", color=colour)
         handles.append(line)
         labels.append(literal(curve.label))
-    if any(not p["bit_errors"] for curve in curves for p in curve.points):
+    if any(not p[errors] for curve in curves for p in curve.points):
         handles += axes.plot([], [], "v", color="grey")
         labels.append("no errors: upper bound")
     axes.set_yscale("log")
     axes.set_ylim(top=min(axes.get_ylim()[1], 1))
     axes.set_xlabel("SNR per receive antenna (dB)" if x == "snr_db" else "$E_b/N_0$ (dB)")
-    axes.set_ylabel("Bit error rate, with 95% interval")
+    axes.set_ylabel(f"{title}, with 95% interval")
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
     legend = axes.legend(handles, ["."] * len(handles), loc="lower left", fontsize=8)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A code and constellation as the user named them."""
+"""A code, a constellation and any LDPC code, as the user named them."""
 
 import os
 from collections.abc import Callable
@@ -51,6 +51,8 @@ class Scheme:
     code: str | NDArray[Any]
     points: str | list[complex]
     r: complex | None = None
+    fec: str | None = None  # the LDPC code's rate
+    fec_length: int = core.ldpc.default_length
 
     @staticmethod
     def find(code: str, constellation: str, r: complex | None = None) -> "Scheme":
@@ -61,9 +63,18 @@ class Scheme:
     def build(self) -> Any:
         return core.code(self.code, self.points, self.r)
 
+    def build_fec(self) -> Any:
+        """None for an uncoded scheme."""
+        return core.ldpc(self.fec, self.fec_length) if self.fec else None
+
+    def labels(self) -> dict[str, Any]:
+        """What names it in results."""
+        coding = {"fec": self.fec, "fec_length": self.fec_length} if self.fec else {}
+        return {"code": self.code_label, "constellation": self.points_label, **coding}
+
     def describe(self) -> dict[str, Any]:
         """For JSON. A file's contents are included, since its name does not fix them."""
-        facts: dict[str, Any] = {"code": self.code_label, "constellation": self.points_label}
+        facts = self.labels()
         for key, value in (("r", self.r), ("dispersion", self.code), ("points", self.points)):
             if value is not None and not isinstance(value, str):
                 facts[key] = pairs(value)

@@ -8,6 +8,7 @@ import secrets
 import sys
 import warnings
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -51,7 +52,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help="per receive antenna: a number, a list or start:step:stop "
                            f"(default: {_USUAL_SNR})")
     axis.add_argument("--ebn0", type=levels, action="extend", metavar="DB",
-                      help="the same, as Eb/N0")
+                      help="the same, as Eb/N0 of an information bit")
+
+    coding = parser.add_argument_group("error correction, which is off unless asked for here")
+    coding.add_argument("--fec", nargs="+", action="extend", metavar="RATE",
+                        help=f"one or more LDPC rates of {', '.join(core.ldpc.rates())}, or none")
+    coding.add_argument("--fec-length", type=int, choices=core.ldpc.lengths(),
+                        help=f"coded bits in a block (default: {core.ldpc.default_length})")
+    coding.add_argument("--clip", type=real(0, 1e30), metavar="LLR",
+                        help="the largest LLR; 0 leaves them exact, which is slower "
+                             f"(default: {Settings.clip:g})")
 
     channel = parser.add_argument_group("the channel, which is Rayleigh unless changed here")
     channel.add_argument("--n-rx", type=whole(1, 4), metavar="N",
@@ -67,8 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     stop = parser.add_argument_group("when a point stops: at the first of these")
     stop.add_argument("--min-errors", type=whole(0), metavar="N",
-                      help="codeword errors; 0 turns this off (default: 200, or 1000 effective "
-                           "errors with --importance, or off with --precision)")
+                      help="codeword errors, or block errors with --fec; 0 turns this off "
+                           "(default: 200, or 1000 effective errors with --importance, or off "
+                           "with --precision)")
     stop.add_argument("--precision", type=real(1e-6, 1), metavar="X",
                       help="half the interval over the BER: 0.1 asks for about 10%%")
     stop.add_argument("--max-codewords", type=whole(1), default="1e8", metavar="N",
@@ -93,13 +104,26 @@ def _split(items: list[str]) -> list[str]:
             for part in ([item] if os.path.exists(item) else item.split(","))]
 
 
+def _fec_rate(text: str) -> str | None:
+    if text.lower() == "none":
+        return None
+    if text not in core.ldpc.rates():
+        raise ValueError(f"--fec takes {', '.join(core.ldpc.rates())} or none, not {text!r}")
+    return text
+
+
 def _schemes(options: argparse.Namespace) -> list[Scheme]:
     codes = _split(options.code or ["rgy"])
     # Among several codes, r is for the one that has it.
     takes_r = [code for code in codes if str(find_code(code)) == "rgy"] or codes
     schemes = [Scheme.find(code, points, options.r if code in takes_r else None)
                for points in _split(options.constellation or ["grid-apsk16"]) for code in codes]
-    return list({(s.code_label, s.points_label): s for s in schemes}.values())
+    length = options.fec_length or core.ldpc.default_length
+    rates = [_fec_rate(text) for text in _split(options.fec or ["none"])]
+    if not any(rates) and (options.fec_length or options.clip is not None):
+        raise ValueError("--fec-length and --clip are for a coded sweep; add a rate, as --fec 3/4")
+    schemes = [replace(s, fec=rate, fec_length=length) for s in schemes for rate in rates]
+    return list({(s.code_label, s.points_label, s.fec): s for s in schemes}.values())
 
 
 def _measured(path: Path) -> NDArray[Any]:
@@ -130,7 +154,15 @@ def _settings(options: argparse.Namespace, store: Store | None) -> Settings:
         _schemes(options), swept, "ebn0_db" if options.ebn0 else "snr_db",
         n_rx, options.coherence, options.importance, fading,
         StopRule(min_errors or None, options.precision, options.max_codewords, options.max_time),
-        options.seed or saved_seed or 1 + secrets.randbelow(10**9))
+        options.seed or saved_seed or 1 + secrets.randbelow(10**9),
+        Settings.clip if options.clip is None else options.clip or None)
+
+
+def _method(settings: Settings) -> str:
+    methods = [] if all(scheme.fec for scheme in settings.schemes) else ["Exact ML"]
+    if settings.coded:
+        methods.append(f"LLRs clipped at {settings.clip:g}" if settings.clip else "Exact LLRs")
+    return " and ".join(methods).replace(" and Exact", " and exact")
 
 
 def run(options: argparse.Namespace, out: TextIO) -> int:
@@ -152,11 +184,11 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         sweep = Sweep(settings, team, store)
         if store and store.earlier:
             print(f"Continuing from {store.path}", file=sys.stderr)
-        print(f"Exact ML on the {core.backend()} back end; n_rx {settings.n_rx}, "
+        print(f"{_method(settings)} on the {core.backend()} back end; n_rx {settings.n_rx}, "
               f"workers {team.size}, seed {settings.seed}",
               file=sys.stderr if options.json or options.csv else out)
-        results = sweep.run(Progress() if options.json else CsvRows(out) if options.csv
-                            else Table(out))
+        results = sweep.run(Progress() if options.json else
+                            CsvRows(out, settings.coded) if options.csv else Table(out))
     if options.json:
         report(results, True, out)
     if target:

@@ -21,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(plot_fallback="ber.png")
     parser.add_argument("--x", choices=["snr", "ebn0"],
                         help="the horizontal axis (default: the one that was swept)")
+    parser.add_argument("--y", choices=list(plots.RATES), default="ber",
+                        help="the error rate of bits, or of the blocks of a sweep with --fec, "
+                             "which leaves out uncoded curves" + DEFAULT)
     parser.add_argument("--label", action="append", metavar="TEXT",
                         help="a curve's name in the legend; repeat it for each curve")
     parser.add_argument("--title", default="", metavar="TEXT", help="text above the plot")
@@ -36,6 +39,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     curves = plots.curves_of(results)
     if not curves:
         raise ValueError("the results hold no points yet")
+    curves = [curve for curve in curves if options.y in curve.points[0]]
+    if not curves:
+        raise ValueError("only a sweep with --fec has block errors; leave out --y bler")
     if options.label and len(options.label) != len(curves):
         raise ValueError(f"there are {len(curves)} curves but {len(options.label)} labels")
     for curve, label in zip(curves, options.label or []):
@@ -43,7 +49,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     x = options.x or ("ebn0" if "ebn0_db" in results[0]["parameters"] else "snr")
     figure = target.figure(options.width, options.height)
     axes = figure.subplots()
-    plots.draw_curves(axes, curves, f"{x}_db")
+    plots.draw_curves(axes, curves, f"{x}_db", options.y)
     axes.set_title(plots.literal(options.title))
     if options.json:
         report({"curves": [curve.label for curve in curves]}, True, out)

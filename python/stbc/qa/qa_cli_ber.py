@@ -15,13 +15,12 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import GR_STBC, answer, command, refusal, wait_until
+from support import (GR_STBC, MPIRUN, REFERENCE_CER_18_DB, REFERENCE_CER_24_DB, answer, command,
+                     refusal, wait_until)
 
 SWEEP = ("ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 --seed 4 "
          "--max-codewords 1e7")
 LONG = "ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords 3e7 --seed 2"
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
-          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n"]
 
 
 def saved(path="out.json"):
@@ -37,7 +36,7 @@ def test_a_sweep_has_every_point_and_the_reference_rate():
                and (p["codeword_errors"] >= 200 or p["codewords"] == 1e7) for p in points)
     point, = answer("ber --constellation qam16 --ebn0 14.9691 --min-errors 5000 --seed 1")["points"]
     assert point["snr_db"] == pytest.approx(24, abs=1e-4)
-    assert point["cer"] == pytest.approx(6.616e-3, rel=0.08)
+    assert point["cer"] == pytest.approx(REFERENCE_CER_24_DB, rel=0.08)
 
 
 @pytest.mark.parametrize("more", ["", "--importance --min-errors 100", "--coherence 50",
@@ -103,7 +102,7 @@ def test_other_parameters_and_other_files_are_left_alone():
     assert "different parameters" in refusal(first)
     assert Path("out.json").read_bytes() == before
     for text, reason in (("notes", "not a whole file"), (before.decode()[:-40], "not a whole file"),
-                         (json.dumps({**saved(), "format_version": 2}), "version 2"),
+                         (json.dumps({**saved(), "format_version": 3}), "version 3"),
                          (before.decode().replace('"bits": ', '"bits": -'), "bits is -")):
         Path("out.json").write_text(text)
         assert reason in refusal(first) and Path("out.json").read_text() == text
@@ -166,7 +165,7 @@ def test_the_back_end_can_be_seen_and_forced():
     assert answer("info", env={"STBC_BACKEND": "scalar"})["backend"] == "scalar"
     assert "choose from" in refusal("info", env={"STBC_BACKEND": "mmx"})
     generic = answer("ber --snr 18 --min-errors 5000 --seed 1", env={"VOLK_GENERIC": "1"})
-    assert generic["points"][0]["cer"] == pytest.approx(0.1731, rel=0.07)
+    assert generic["points"][0]["cer"] == pytest.approx(REFERENCE_CER_18_DB, rel=0.07)
 
 
 @pytest.mark.parametrize("arguments, text", [

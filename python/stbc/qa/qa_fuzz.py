@@ -229,6 +229,11 @@ RESULTS["parameters"]["backend"] = stbc.backend()
 RICHER = {**RESULTS, "points": RESULTS["points"][::3], "seconds": [1, 1], "parameters": {
     **RESULTS["parameters"], "fading": {"doppler": 0.1, "matrices_sha256": "abc"},
     "schemes": [{"code": "rgy", "constellation": "qam4", "r": [1, 0]}]}}
+RICHER["parameters"]["clip"] = 8
+RICHER["points"][1] = {
+    **RICHER["points"][1], "fec": "1/2", "fec_length": 648, "clusters": 9, "blocks": 18,
+    "block_errors": 12, "weighted_block_errors": 12, "weighted_block_squares": 22,
+    "bler": 0.67, "bler_low": 0.3, "bler_high": 0.9}
 
 
 def results_in(data):
@@ -249,6 +254,10 @@ def test_result_files_are_read_and_resumed(data):
                 assert "left as it is" in str(error)
                 return
         as_text(sweep.results(), as_csv=True).encode()
+
+
+def test_the_file_that_is_altered_is_sound():
+    assert results_in(json.dumps(RICHER).encode()) == RICHER
 
 
 @SLOW

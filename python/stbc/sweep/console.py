@@ -4,11 +4,11 @@
 import shutil
 import sys
 import time
-from typing import TextIO
+from typing import Any, TextIO
 
 from ..text import printable
 from .point import Point
-from .results_file import CSV_COLUMNS, csv_line
+from .results_file import csv_columns, csv_line
 
 
 def _duration(seconds: float) -> str:
@@ -34,7 +34,7 @@ class Progress:
         left = point.seconds * (1 / share - 1)
         longest = point.seconds / max(shares["codewords"], shares.get("time", 0))
         text = (f"point {number}/{total}, {facts['snr_db']:.4g} dB: {share:.0%}, "
-                f"{facts['codeword_errors']} errors, {_duration(left)} left")
+                f"{point.errors()} errors, {_duration(left)} left")
         if number < total:
             text += f" (up to {_duration(left + longest * (total - number))} in all)"
         if self._live:
@@ -47,15 +47,14 @@ class Progress:
 
 
 class CsvRows(Progress):
-    def __init__(self, out: TextIO) -> None:
+    def __init__(self, out: TextIO, coded: bool) -> None:
         super().__init__()
-        self._out = out
-        out.write(csv_line(CSV_COLUMNS))
+        self._out, self._columns = out, csv_columns(coded)
+        out.write(csv_line(self._columns))
 
     def finished(self, point: Point) -> None:
         super().finished(point)
-        facts = point.describe()
-        self._out.write(csv_line(facts[key] for key in CSV_COLUMNS))
+        self._out.write(csv_line(map(point.describe().get, self._columns)))
 
 
 class Table(Progress):
@@ -67,14 +66,25 @@ class Table(Progress):
     def finished(self, point: Point) -> None:
         super().finished(point)
         p = point.describe()
+        cells = [("SNR dB", f"{p['snr_db']:7.2f}"), ("Eb/N0", f"{p['ebn0_db']:6.2f}")]
+        if point.coded:
+            cells += [("blocks", f"{p['blocks']:9d}"), ("in error", f"{p['block_errors']:9d}"),
+                      *_rate_cells(p, "bler", p["block_errors"])]
+        else:
+            cells += [("codewords", f"{p['codewords']:11d}"),
+                      ("in error", f"{p['codeword_errors']:9d}"), ("CER", f"{p['cer']:9.2e}")]
+        cells += [*_rate_cells(p, "ber", p["bit_errors"]),
+                  ("Mcw/s", f"{p['codewords'] / max(point.seconds, 1e-9) / 1e6:5.1f}")]
         if point.name.scheme != self._scheme:
             self._scheme = point.name.scheme
-            scheme = printable(f"{p['code']} on {p['constellation']}")
-            print(f"\n{scheme}\n{'SNR dB':>7} {'Eb/N0':>6} "
-                  f"{'codewords':>11} {'in error':>9} {'CER':>9} {'BER':>10}  "
-                  f"{'95% interval':<19} {'Mcw/s':>5}", file=self._out)
-        ber = f"{p['ber']:.3e}" if p["bit_errors"] else f"< {p['ber_high']:.1e}"
-        print(f"{p['snr_db']:7.2f} {p['ebn0_db']:6.2f} {p['codewords']:11d} "
-              f"{p['codeword_errors']:9d} {p['cer']:9.2e} {ber:>10}  "
-              f"{p['ber_low']:.2e}..{p['ber_high']:.2e}  "
-              f"{p['codewords'] / max(point.seconds, 1e-9) / 1e6:5.1f}", file=self._out)
+            coding = f", LDPC {p['fec']} of length {p['fec_length']}" if point.coded else ""
+            print("\n" + printable(f"{p['code']} on {p['constellation']}{coding}"), file=self._out)
+            print(*(name.rjust(len(text)) for name, text in cells), file=self._out)
+        print(*(text for _, text in cells), file=self._out)
+
+
+def _rate_cells(facts: dict[str, Any], key: str, errors: int) -> list[tuple[str, str]]:
+    """The heading and text of a rate, or of its upper bound, and of its interval."""
+    low, high = facts[f"{key}_low"], facts[f"{key}_high"]
+    rate = f"{facts[key]:.3e}" if errors else f"< {high:.1e}"
+    return [(key.upper(), f"{rate:>10}"), (f"{' 95% interval':<20}", f" {low:.2e}..{high:.2e} ")]

@@ -18,17 +18,24 @@ Counts = dict[str, Any]
 
 COUNTS = ("codewords", "codeword_errors", "bits", "bit_errors", "clusters")
 SUMS = ("weighted_codeword_errors", "weighted_bit_errors", "weighted_squares", "heavy_cluster")
+BLOCK_COUNTS = ("blocks", "block_errors")
+BLOCK_SUMS = ("weighted_block_errors", "weighted_block_squares")
 # One long fade can hold any number of errors, so this many must have failed as well.
 _LEAST_FAILED_FADES = 100
 
 
+def _fields(tally: Any) -> tuple[str, ...]:
+    coded = isinstance(tally, core.coded_tally)
+    return COUNTS + SUMS + (BLOCK_COUNTS + BLOCK_SUMS if coded else ())
+
+
 def counts_of(tally: Any) -> Counts:
-    return {name: getattr(tally, name) for name in COUNTS + SUMS}
+    return {name: getattr(tally, name) for name in _fields(tally)}
 
 
 def tally_of(counts: Counts) -> Any:
-    tally = core.error_tally()
-    for name in COUNTS + SUMS:
+    tally = core.coded_tally() if "blocks" in counts else core.error_tally()
+    for name in _fields(tally):
         setattr(tally, name, counts[name])
     return tally
 
@@ -45,30 +52,46 @@ class Simulations:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.codes = [scheme.build() for scheme in settings.schemes]
+        self.fecs = [scheme.build_fec() for scheme in settings.schemes]
         self._latest: tuple[PointId, Any] | None = None
+
+    def snr_and_ebn0(self, point: PointId) -> tuple[float, float]:
+        code, fec = self.codes[point.scheme], self.fecs[point.scheme]
+        rate = fec.k() / fec.n() if fec else 1
+        return self._settings.snr_and_ebn0(point.level, rate * code.bits_per_codeword() / 2)
 
     def get(self, point: PointId) -> Any:
         if self._latest is None or self._latest[0] != point:
-            s, code = self._settings, self.codes[point.scheme]
-            snr_db, _ = s.snr_and_ebn0(point.level, code.bits_per_codeword())
-            self._latest = point, core.simulation(code, snr_db, s.seed, s.n_rx, s.coherence,
-                                                  s.importance, **s.fading)
+            s, code, fec = self._settings, self.codes[point.scheme], self.fecs[point.scheme]
+            channel = self.snr_and_ebn0(point)[0], s.seed, s.n_rx, s.coherence, s.importance
+            self._latest = point, (core.coded_simulation(code, fec, *channel, s.clip, **s.fading)
+                                   if fec else core.simulation(code, *channel, **s.fading))
         return self._latest[1]
 
 
 class Point:
     def __init__(self, settings: Settings, simulations: Simulations, name: PointId) -> None:
         self.name = name
-        self.tally = core.error_tally()
+        self.coded = bool(settings.schemes[name.scheme].fec)
+        self.tally: Any = core.coded_tally() if self.coded else core.error_tally()
         self.seconds = 0.0
         self._settings = settings
-        self._code = simulations.codes[name.scheme]
-        self._cluster: int = simulations.get(name).cluster()
+        self._snr_db, self._ebn0_db = simulations.snr_and_ebn0(name)
+        code, simulation = simulations.codes[name.scheme], simulations.get(name)
+        self._cluster: int = simulation.cluster()
+        # Errors are counted in blocks if there are any, and otherwise in codewords.
+        self._unit: int = simulation.codewords_per_block() if self.coded else 1
         # The longest batch takes a fraction of a second even when nothing can be pruned.
-        size = len(self._code.constellation())
+        size = len(code.constellation())
         cost = {"paired": size**2, "layered": size**3 // 4,
-                "sphere": max(size**3, 8192)}.get(self._code.decoder(), 8 * size)
+                "sphere": max(size**3, 8192)}.get(code.decoder(), 8 * size)
+        if self.coded:
+            cost = 2 * cost + 2048  # Soft output searches twice, and then comes the LDPC decoder.
         self._longest: int = min(max(2**27 // cost, 16), 2**19)
+
+    def errors(self) -> int:
+        """Those that the stop rule counts."""
+        return int(self.tally.block_errors if self.coded else self.tally.codeword_errors)
 
     def batches(self) -> Iterator[Batch]:
         """The batches still to run, up to the cap. They grow by a quarter each."""
@@ -84,10 +107,10 @@ class Point:
         stop, tally = self._settings.stop, self.tally
         shares = {}
         if stop.min_errors:
-            effective = tally.effective_errors()
-            counted = effective if self._settings.importance else tally.codeword_errors
+            effective = tally.effective_block_errors() if self.coded else tally.effective_errors()
+            counted = effective if self._settings.importance else self.errors()
             shares["errors"] = counted / stop.min_errors
-            if self._cluster > 1:
+            if self._cluster > self._unit:
                 shares["errors"] = min(shares["errors"],
                                        effective / min(stop.min_errors, _LEAST_FAILED_FADES))
         if stop.precision and tally.bit_errors:
@@ -103,11 +126,11 @@ class Point:
         return next((rule for rule, share in self.progress().items() if share >= 1), None)
 
     def describe(self) -> dict[str, Any]:
-        scheme = self._settings.schemes[self.name.scheme]
-        snr_db, ebn0_db = self._settings.snr_and_ebn0(self.name.level,
-                                                      self._code.bits_per_codeword())
-        low, high = self.tally.interval()
-        return {"code": scheme.code_label, "constellation": scheme.points_label,
-                "snr_db": snr_db, "ebn0_db": ebn0_db, "ber": self.tally.ber(),
-                "ber_low": low, "ber_high": high, "cer": self.tally.cer(),
-                "stopped": self.stopped(), **counts_of(self.tally)}
+        tally = self.tally
+        low, high = tally.interval()
+        rates = {"ber": tally.ber(), "ber_low": low, "ber_high": high, "cer": tally.cer()}
+        if self.coded:
+            low, high = tally.block_interval()
+            rates |= {"bler": tally.bler(), "bler_low": low, "bler_high": high}
+        return {**self._settings.schemes[self.name.scheme].labels(), "snr_db": self._snr_db,
+                "ebn0_db": self._ebn0_db, **rates, "stopped": self.stopped(), **counts_of(tally)}

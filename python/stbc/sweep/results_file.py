@@ -11,12 +11,15 @@ from typing import Any
 
 from .. import streams
 from ..text import encodable
-from .point import COUNTS, SUMS, tally_of
+from .point import BLOCK_COUNTS, BLOCK_SUMS, COUNTS, SUMS, tally_of
 
 FORMAT = "gr-stbc-ber"
-FORMAT_VERSION = 1
-CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
-               "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
+FORMAT_VERSION = 2
+# What tells one curve's points from the next's. Uncoded ones lack the last two.
+SCHEME_KEYS = ("code", "constellation", "fec", "fec_length")
+_CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
+                "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
+_BLOCK_RATES = ("bler", "bler_low", "bler_high")
 # A point takes about 600 bytes, so this is hundreds of curves of the most levels allowed.
 _MAX_BYTES = 1 << 28
 
@@ -38,6 +41,15 @@ _PAIR: _Kind = "two numbers", lambda value: (isinstance(value, list) and len(val
                                              and all(map(_SETTING[1], value)))
 
 
+def version_for(coded: bool) -> int:
+    """Version 2 adds coded points, which a reader of version 1 would take for uncoded."""
+    return 2 if coded else 1
+
+
+def csv_columns(coded: bool) -> tuple[str, ...]:
+    return _CSV_COLUMNS + (("fec", "fec_length", *BLOCK_COUNTS, *_BLOCK_RATES) if coded else ())
+
+
 def csv_line(values: Iterable[Any]) -> str:
     """One row. Text that a spreadsheet would run as a formula gets a leading quote."""
     line = io.StringIO()
@@ -49,8 +61,9 @@ def csv_line(values: Iterable[Any]) -> str:
 def as_text(results: dict[str, Any], as_csv: bool) -> str:
     if not as_csv:
         return json.dumps(results, indent=1) + "\n"
-    rows = ([point[key] for key in CSV_COLUMNS] for point in results["points"])
-    return "".join(map(csv_line, [list(CSV_COLUMNS), *rows]))
+    columns = csv_columns(any("fec" in scheme for scheme in results["parameters"]["schemes"]))
+    rows = (map(point.get, columns) for point in results["points"])
+    return "".join(map(csv_line, [columns, *rows]))
 
 
 def brief(value: Any) -> str:
@@ -69,6 +82,8 @@ def _require(record: Any, keys: Iterable[str], kind: _Kind, optional: bool = Fal
 def _check_parameters(parameters: dict[str, Any]) -> None:
     _require(parameters, ["seed"], _COUNT)
     _require(parameters, ["n_rx", "coherence"], _COUNT, optional=True)
+    _require(parameters, ["clip"], ("a number or null", lambda v: v is None or _SETTING[1](v)),
+             optional=True)
     _require(parameters, ["fading"], _OBJECT, optional=True)
     _require(parameters, ["schemes"], _LIST, optional=True)
     fading = parameters.get("fading", {})
@@ -77,6 +92,7 @@ def _check_parameters(parameters: dict[str, Any]) -> None:
     for scheme in parameters.get("schemes", []):
         _require(scheme, ["code", "constellation"], _TEXT)
         _require(scheme, ["r"], _PAIR, optional=True)
+        _require(scheme, ["fec"], _TEXT, optional=True)
 
 
 def _check_point(point: dict[str, Any], seconds: Any) -> None:
@@ -85,12 +101,20 @@ def _check_point(point: dict[str, Any], seconds: Any) -> None:
     _require(point, ["snr_db", "ebn0_db"], _LEVEL)
     _require({**point, "seconds": seconds},
              [*SUMS, "cer", "ber", "ber_low", "ber_high", "seconds"], _AMOUNT)
-    for part, whole in (("codeword_errors", "codewords"), ("bit_errors", "bits"),
-                        ("clusters", "codewords")):
+    shares = [("codeword_errors", "codewords"), ("bit_errors", "bits"), ("clusters", "codewords")]
+    coded = not point.keys().isdisjoint({"fec", "fec_length", *BLOCK_COUNTS, *_BLOCK_RATES})
+    if coded:
+        _require(point, ["fec"], _TEXT)
+        _require(point, ["fec_length", *BLOCK_COUNTS], _COUNT)
+        _require(point, BLOCK_SUMS + _BLOCK_RATES, _AMOUNT)
+        shares += [("block_errors", "blocks"), ("clusters", "blocks")]
+    for part, whole in shares:
         if point[part] > point[whole]:
             raise ValueError(f"a point has more {part} than {whole}")
     try:
         tally_of(point).interval()
+        if coded:
+            tally_of(point).block_interval()
     except (ValueError, ArithmeticError, RuntimeError):
         raise ValueError("a point's weighted sums do not agree with its counts") from None
 
@@ -98,7 +122,7 @@ def _check_point(point: dict[str, Any], seconds: Any) -> None:
 def load_results(path: Path) -> dict[str, Any]:
     """Reads and checks what `gr_stbc ber` saved or printed as JSON."""
     raw = streams.read_up_to(path, _MAX_BYTES)
-    if raw.startswith(",".join(CSV_COLUMNS).encode()):
+    if raw.startswith(",".join(_CSV_COLUMNS).encode()):
         raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
     try:
         if len(raw) > _MAX_BYTES:

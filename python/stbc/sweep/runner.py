@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from .. import stbc_python as core
 from .point import Batch, Point, PointId, tally_of
-from .results_file import FORMAT, FORMAT_VERSION
+from .results_file import FORMAT, SCHEME_KEYS, version_for
 from .settings import Settings
 from .store import Store
 from .team import Threads
@@ -29,7 +29,7 @@ class Sweep:
     def __init__(self, settings: Settings, team: Threads, store: Store | None = None) -> None:
         self._team, self._store = team, store
         self._parameters = {**settings.describe(), "backend": core.backend()}
-        self._stop = settings.stop
+        self._version = version_for(settings.coded)
         self._saved_at = 0.0
         simulations = team.prepare(settings)
         self.points = [Point(settings, simulations, PointId(scheme, level))
@@ -39,14 +39,14 @@ class Sweep:
             for point, saved, seconds in zip(self.points, store.earlier["points"],
                                              store.earlier["seconds"]):
                 own = point.describe()
-                if any(saved[key] != own[key] for key in ("code", "constellation", settings.axis)):
+                if any(saved.get(key) != own.get(key) for key in (*SCHEME_KEYS, settings.axis)):
                     raise ValueError(f"{store.path} is left as it is: its points are not those of "
                                      "its parameters, in order. Choose another --output.")
                 point.tally, point.seconds = tally_of(saved), seconds
 
     def results(self) -> dict[str, Any]:
         begun = [point for point in self.points if point.tally.codewords]
-        return {"format": FORMAT, "format_version": FORMAT_VERSION, "version": core.__version__,
+        return {"format": FORMAT, "format_version": self._version, "version": core.__version__,
                 "parameters": self._parameters,
                 "complete": all(point.stopped() for point in self.points),
                 "points": [point.describe() for point in begun],

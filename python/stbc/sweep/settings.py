@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import stbc_python as core
 from ..scheme import Scheme
 
 
@@ -32,9 +33,15 @@ class Settings:
     fading: dict[str, Any] = field(default_factory=dict)  # rayleigh_channel's keywords
     stop: StopRule = StopRule()
     seed: int = 1
+    clip: float | None = core.coded_simulation.default_clip  # of the coded schemes' LLRs
 
-    def snr_and_ebn0(self, level: float, bits_per_codeword: int) -> tuple[float, float]:
-        rate_db = 10 * math.log10(bits_per_codeword / 2)
+    @property
+    def coded(self) -> bool:
+        return any(scheme.fec for scheme in self.schemes)
+
+    def snr_and_ebn0(self, level: float, bits_per_use: float) -> tuple[float, float]:
+        """`bits_per_use` counts information bits in one use of the channel."""
+        rate_db = 10 * math.log10(bits_per_use)
         return (level, level - rate_db) if self.axis == "snr_db" else (level + rate_db, level)
 
     def describe(self) -> dict[str, Any]:
@@ -46,4 +53,4 @@ class Settings:
         return {"schemes": [scheme.describe() for scheme in self.schemes],
                 self.axis: self.levels, "n_rx": self.n_rx, "coherence": self.coherence,
                 "importance": self.importance, "fading": fading, **asdict(self.stop),
-                "seed": self.seed}
+                "seed": self.seed, **({"clip": self.clip} if self.coded else {})}
