@@ -69,23 +69,12 @@ void run(const std::vector<std::string>& arguments)
         done += slice;
     };
 
-    std::vector<std::string> timed = backends();
-    timed.resize(std::min<size_t>(timed.size(), 2));
-    // Short turns, so that a machine's changing load falls on both alike.
-    std::map<std::string, std::vector<double>> rates, ratios;
-    for (int round = std::max(std::stoi(arguments[6]), 1); round > 0; round--)
-        for (const std::string& name : timed) {
-            set_backend(name);
-            rates["peer"].push_back(peer ? peer->rate() : 1);
-            rates[name].push_back(rate_of(slice, decode_next));
-            ratios[name].push_back(rates[name].back() / rates["peer"].back());
-        }
-    std::cout << '{';
-    for (const std::string& name : timed)
-        std::cout << '"' << name << R"(": {"rate": )" << median(rates[name])
-                  << R"(, "ratio": )" << median(ratios[name]) << "}, ";
-    if (peer)
-        std::cout << R"("peer_rate": )" << median(rates["peer"]) << ", ";
+    std::cout << '{'
+              << take_turns(
+                     std::stoi(arguments[6]),
+                     [&] { return rate_of(slice, decode_next); },
+                     [&] { return peer ? peer->rate() : 1; })
+              << ", ";
     if (peer_kind == "alike")
         std::cout << R"("compared": )" << peer->size() << R"(, "disagreements": )"
                   << peer->disagreements() << ", ";

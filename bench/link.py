@@ -78,7 +78,7 @@ def speed() -> None:
 
 def compare_speeds() -> None:
     heading("link_rx beside ofdm_rx", ["Bytes a frame", "Cores", "link_rx, MS/s per antenna",
-                                       "ofdm_rx, MS/s", "Ratio (target 3)"])
+                                       "ofdm_rx, MS/s", "Ratio"])
     for size in (1500, 200):
         contest = partial(take_turns, partial(our_rate, our_signal(size)),
                           partial(their_rate, their_signal(size), size), 5)

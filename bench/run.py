@@ -4,30 +4,38 @@
 import argparse
 import re
 import sys
+import warnings
 from pathlib import Path
 
 import fec
+import ldpc
 import link
 import scaling
 import speed
 
-PARTS = ("speed", "scaling", "link-speed", "link-loss", "fec")
+OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "ldpc-loss": ldpc.loss,
+          "ldpc-floor": ldpc.floor, "link-speed": link.speed, "link-loss": link.loss,
+          "fec": fec.table}
+PARTS = ("speed", *OTHERS)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"{', '.join(PARTS)} or all (default: speed and scaling)")
+                        help=f"{', '.join(PARTS)} or all (default: the first three)")
     parser.add_argument("--plot", type=Path, metavar="FILE",
                         help="draw speed against SNR and size, in place of the default parts")
+    parser.add_argument("--channels", type=Path, metavar="FILE.npy",
+                        help="also time the decoder on these matrices, of shape (..., 2, 2)")
     options = parser.parse_args()
-    parts = PARTS if "all" in options.parts else options.parts or PARTS[:0 if options.plot else 2]
+    parts = PARTS if "all" in options.parts else options.parts or PARTS[:0 if options.plot else 3]
     if not set(parts) <= set(PARTS):
         parser.error(f"choose from {', '.join(PARTS)} or all")
+    warnings.filterwarnings("ignore", ".*full diversity")
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"CPU: {cpu[1] if cpu else 'unknown'}")
-    alike = speed.table() if "speed" in parts else True
-    for name, part in zip(PARTS[1:], (scaling.table, link.speed, link.loss, fec.table)):
+    alike = speed.tables(options.channels) if "speed" in parts else True
+    for name, part in OTHERS.items():
         if name in parts:
             part()
     if options.plot:

@@ -52,21 +52,20 @@ def separate_rate() -> float:
 
 
 def table() -> None:
-    def compare(name: str, target: str, ours: Callable[[], float],
-                base: Callable[[], float]) -> None:
+    def compare(name: str, ours: Callable[[], float], base: Callable[[], float]) -> None:
         rate, _, ratio = take_turns(ours, base)
-        row(name, target, f"{ratio:.2f}", f"{rate / 1e6:.1f}")
+        row(name, f"{ratio:.2f}", f"{rate / 1e6:.1f}")
 
-    heading("Flowgraphs and workers", ["Comparison", "Target", "Ratio", "M codewords/s"])
+    heading("Flowgraphs and workers", ["Comparison", "Ratio", "M codewords/s"])
     small, large = stbc.code("rgy", "qam16"), stbc.code("rgy", "qam64")
     easy, hard = received(small, 20), received(large, 20)
-    compare("`ml_decoder` in a flowgraph over its kernel, `qam16`, 20 dB", "0.8",
+    compare("`ml_decoder` in a flowgraph over its kernel, `qam16`, 20 dB",
             lambda: block_rate(small, easy, 20_000_000), lambda: kernel_rate(small, easy))
-    compare("`ml_decoder` with two threads over one, `qam64`, 20 dB", "",
+    compare("`ml_decoder` with two threads over one, `qam64`, 20 dB",
             lambda: block_rate(large, hard, 4_000_000, 2),
             lambda: block_rate(large, hard, 2_000_000))
-    compare("`gr_stbc ber`, two threads over one", "1.8", lambda: sweep_rate(2, 1),
+    compare("`gr_stbc ber`, two threads over one", lambda: sweep_rate(2, 1),
             lambda: sweep_rate(1, 1))
-    compare("`gr_stbc ber`, two MPI ranks over one", "1.8", lambda: sweep_rate(1, 2),
+    compare("`gr_stbc ber`, two MPI ranks over one", lambda: sweep_rate(1, 2),
             lambda: sweep_rate(1, 1))
-    compare("Two separate runs at once over one", "", separate_rate, lambda: sweep_rate(1, 1))
+    compare("Two separate runs at once over one", separate_rate, lambda: sweep_rate(1, 1))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The decoder, the simulator and the channel beside their peers."""
 
+import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,24 +9,23 @@ from typing import Any
 from gnuradio import blocks, channels, gr, stbc
 from gnuradio.stbc import plots
 
-from tools import decoder_case, heading, json_from, one_core, row, seconds, take_turns
+from tools import (SHOWN, cell, decoder_case, heading, json_from, one_core, row, seconds,
+                   take_turns)
 
-# The work, its target on AVX-512, and bench_decoder's arguments.
-CASES: list[tuple[str, int, tuple[Any, ...]]] = [
-    ("`rgy`, `qam16`, 20 dB", 250, ("hard", "rgy", "qam16", 20)),
-    ("`rgy`, `qam16`, 10 dB", 150, ("hard", "rgy", "qam16", 10)),
-    ("`rgy`, `grid-apsk16`, 20 dB", 180, ("hard", "rgy", "grid-apsk16", 20)),
-    ("`rgy`, `apsk16`, 20 dB", 180, ("hard", "rgy", "apsk16", 20)),
-    ("`rgy`, `qam64`, 30 dB", 150, ("hard", "rgy", "qam64", 30)),
-    ("`golden`, `qam16`, 20 dB", 30, ("hard", "golden", "qam16", 20)),
-    ("`pga`, `qam16`, 20 dB", 100, ("hard", "pga", "qam16", 20)),
-    ("Soft output, `rgy`, `qam16`", 5000, ("soft", "rgy", "qam16", 20)),
-    ("Pure noise, `rgy`, `qam16`", 30, ("hard", "rgy", "qam16", 20, "noise")),
-    ("Pure noise, `rgy`, `grid-apsk16`", 30, ("hard", "rgy", "grid-apsk16", 20, "noise")),
-    ("Rank one, `rgy`, `qam16`", 30, ("hard", "rgy", "qam16", 20, "rank-one")),
-    ("Rank one, `rgy`, `grid-apsk16`", 30, ("hard", "rgy", "grid-apsk16", 20, "rank-one")),
-]
-SHOWN = stbc.backends()[:2]
+# bench_decoder's arguments.
+ALIKE: list[tuple[Any, ...]] = [
+    ("hard", "rgy", "qam16", 20), ("hard", "rgy", "qam16", 10),
+    ("hard", "rgy", "grid-apsk16", 20), ("hard", "rgy", "apsk16", 20),
+    ("hard", "rgy", "qam64", 30), ("hard", "golden", "qam16", 20), ("hard", "pga", "qam16", 20),
+    ("soft", "rgy", "qam16", 20)]
+POOR: list[tuple[Any, ...]] = [
+    ("hard", "rgy", points, 20, channel) for channel in ("noise", "rank-one")
+    for points in ("qam16", "grid-apsk16")]
+INDOOR = [("qam16", 20), ("grid-apsk16", 20), ("qam64", 24)]
+CLIPPED = [("rgy", "qam16", 16), ("rgy", "grid-apsk16", 16), ("rgy", "qam64", 24),
+           ("rgy", "qam256", 32), ("golden", "qam16", 16), ("vblast", "qam16", 16),
+           ("alamouti", "qam256", 20)]
+CHANNEL_NAMES = {"noise": "pure noise", "rank-one": "rank one", "indoor": "indoor"}
 
 
 def simulator_rate(backend: str) -> float:
@@ -53,35 +53,74 @@ def channel_rate(block: Any, inputs: int, outputs: list[int], samples: int) -> f
     return samples / seconds(graph.run)
 
 
-def cell(rate: float, ratio: float) -> str:
-    return f"{ratio:,.{0 if ratio > 20 else 1}f}x, {rate / 1e6:.1f} M/s"
+def name_of(kind: str, code: str, points: str, snr_db: float, channel: str = "rayleigh") -> str:
+    notes = [] if channel == "rayleigh" else [CHANNEL_NAMES.get(channel, "your channels")]
+    return ", ".join([f"{kind.capitalize()}: `{code}`", f"`{points}`", f"{snr_db} dB", *notes])
 
 
-def table() -> bool:
+def beside_the_same_work() -> bool:
     """Returns whether both decoders decided alike."""
-    heading("Times the peer, on one core", ["Work", "Target", *SHOWN, "Peer, k/s"])
+    heading("Times IT++ on the same work", ["Work", *SHOWN, "IT++, k/s"])
     compared = disagreements = 0
-    with one_core():
-        for name, target, arguments in CASES:
-            case = decoder_case(*arguments)
-            compared += case["compared"]
-            disagreements += case["disagreements"]
-            row(name, f"{target:,}", *(cell(**case[backend]) for backend in SHOWN),
-                f"{case['peer_rate'] / 1e3:.3g}")
-        results = [take_turns(partial(simulator_rate, backend), peer_rate, 3) for backend in SHOWN]
-        row("All of `gr_stbc ber --jobs 1`", 80, *(cell(r[0], r[2]) for r in results),
-            f"{results[0][1] / 1e3:.3g}")
-        results = []
-        for backend in SHOWN:
-            stbc.set_backend(backend)
-            results.append(take_turns(
-                lambda: channel_rate(stbc.rayleigh_channel(20), 2, [8, 8, 32], 20_000_000),
-                lambda: channel_rate(channels.channel_model(0.1), 1, [8], 4_000_000)))
-        stbc.set_backend("auto")
-        row("`rayleigh_channel`, samples per antenna", 3, *(cell(r[0], r[2]) for r in results),
-            f"{results[0][1] / 1e3:,.0f}")
+    for arguments in ALIKE:
+        case = decoder_case(*arguments)
+        compared += case["compared"]
+        disagreements += case["disagreements"]
+        row(name_of(*arguments), *(cell(**case[backend]) for backend in SHOWN),
+            f"{case['peer_rate'] / 1e3:.3g}")
     print(f"\nThe two decoders differed on {disagreements} of {compared:,} codewords compared.")
     return disagreements == 0
+
+
+def beside_the_unit(rooms: list[str]) -> None:
+    heading("Times IT++'s sphere decoder on `rgy`, `qam16`, 20 dB", ["Work", *SHOWN])
+    cases: list[tuple[Any, ...]] = [
+        *(("hard", "rgy", *case, channel) for channel in rooms for case in INDOOR), *POOR,
+        *(("clipped", *case, "rayleigh") for case in CLIPPED)]
+    for kind, code, points, snr_db, channel in cases:
+        case = decoder_case(kind, code, points, snr_db, channel, peer="unit")
+        row(name_of(kind, code, points, snr_db, channel),
+            *(cell(**case[backend]) for backend in SHOWN))
+    results = [take_turns(partial(simulator_rate, backend), peer_rate, 3) for backend in SHOWN]
+    row("All of `gr_stbc ber --jobs 1`: `rgy`, `qam16`, 20 dB",
+        *(cell(rate, ratio) for rate, _, ratio in results))
+
+
+def exact_llrs_against_snr() -> None:
+    levels = (20, 30, 35, 40)
+    heading(f"Exact LLRs, M codewords/s, {SHOWN[0]}", ["Work", *(f"{snr} dB" for snr in levels)])
+    for code, points in (("rgy", "qam16"), ("rgy", "qam64"), ("rgy", "qam256"),
+                         ("vblast", "qam64")):
+        cases = [decoder_case("soft", code, points, snr, peer="none") for snr in levels]
+        row(f"`{code}`, `{points}`", *(f"{case[SHOWN[0]]['rate'] / 1e6:.3g}" for case in cases))
+
+
+def beside_channel_model() -> None:
+    heading("Times GNU Radio's `channel_model`", ["Work", *SHOWN])
+    cells = []
+    for backend in SHOWN:
+        stbc.set_backend(backend)
+        rate, _, ratio = take_turns(
+            lambda: channel_rate(stbc.rayleigh_channel(20), 2, [8, 8, 32], 20_000_000),
+            lambda: channel_rate(channels.channel_model(0.1), 1, [8], 4_000_000))
+        cells.append(cell(rate, ratio))
+    stbc.set_backend("auto")
+    row("`rayleigh_channel`, samples per antenna", *cells)
+
+
+def tables(own_channels: Path | None) -> bool:
+    """Returns whether both decoders decided alike."""
+    with one_core(), tempfile.NamedTemporaryFile() as raw:
+        if own_channels:
+            matrices = stbc.load_array(own_channels)
+            if matrices.shape[-2:] != (2, 2):
+                raise SystemExit(f"{own_channels} must have shape (..., 2, 2)")
+            matrices.astype("c8").tofile(raw.name)
+        alike = beside_the_same_work()
+        beside_the_unit(["indoor", raw.name] if own_channels else ["indoor"])
+        exact_llrs_against_snr()
+        beside_channel_model()
+    return alike
 
 
 def draw(path: Path) -> None:

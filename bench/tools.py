@@ -11,7 +11,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from gnuradio import stbc
+
 BUILD = Path(__file__).resolve().parents[1] / "build"
+SHOWN = stbc.backends()[:2]
 
 
 def json_from(*command: object) -> Any:
@@ -48,6 +51,10 @@ def one_core() -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+def cell(rate: float, ratio: float) -> str:
+    return f"{ratio:,.{0 if ratio > 20 else 1}f}x, {rate / 1e6:,.{0 if rate > 1e8 else 1}f} M/s"
 
 
 def row(*cells: object) -> None:
