@@ -31,12 +31,6 @@ public:
         return spread(d_items[codeword / lanes], codeword % lanes);
     }
 
-    //! One codeword's value of a member.
-    static HWY_INLINE float& lane_of(vec& member, size_t codeword)
-    {
-        return reinterpret_cast<float*>(&member)[codeword % lanes];
-    }
-
 private:
     T d_items[max_batch / lanes];
 };
@@ -93,8 +87,8 @@ template <class T>
 class packed_batch
 {
 public:
-    //! Takes the picked lanes of the vector of codewords from `first`.
-    HWY_INLINE void append(const T& item, size_t first, mask picked)
+    //! Takes the picked lanes of a vector of codewords.
+    HWY_INLINE void append(const T& item, ivec codewords, mask picked)
     {
         const lane_packer packer(picked);
         const size_t count = d_count;
@@ -102,7 +96,7 @@ public:
         HWY_UNROLL(32)
         for (size_t i = 0; i < fields; i++)
             packer.store(from[i], d_values[i] + count);
-        packer.store(indices_from(first), d_codewords + count);
+        packer.store(codewords, d_codewords + count);
         d_count = count + packer.count();
     }
 
@@ -112,6 +106,7 @@ public:
         const size_t count = d_count;
         for (auto& field : d_values)
             hn::StoreU(hn::Zero(df), df, field + count);
+        hn::StoreU(hn::Zero(di), di, d_codewords + count);
         return count;
     }
 
@@ -125,6 +120,13 @@ public:
             to[i] = load(d_values[i] + at);
         return result;
     }
+
+    HWY_INLINE ivec codewords(size_t at) const { return hn::Load(di, d_codewords + at); }
+
+    HWY_INLINE size_t size() const { return d_count; }
+
+    //! The first number of the T at any position, in every lane.
+    HWY_INLINE vec one(size_t at) const { return all(d_values[0][at]); }
 
     HWY_INLINE size_t codeword(size_t at) const
     {

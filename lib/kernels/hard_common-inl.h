@@ -28,7 +28,10 @@ store_labels(const search_plan& plan, const ivec (&index)[symbols], uint8_t* lab
         std::memcpy(labels + i * symbols, words + i, symbols);
 }
 
-//! The outer pair chosen for each codeword of a batch, and which are still open.
+//! The codewords that are still open, each with its bound.
+using open_list = packed_batch<vec>;
+
+//! The outer pair chosen for each codeword of a batch.
 class outer_choices
 {
 public:
@@ -43,19 +46,14 @@ public:
         rank.name = rank.name + indices_from(0);
     }
 
-    HWY_INLINE void propose(size_t first, ivec row, ivec column, mask open, mask unfit)
+    HWY_INLINE void propose(size_t first, ivec row, ivec column, mask unfit)
     {
         hn::Store(hn::ShiftLeft<8>(row) + column, di, d_names + first);
-        d_open.add(first, mask_bits(open));
         d_unknown.add(first, mask_bits(unfit));
     }
 
     //! Gives one codeword a better pair, by its name.
-    HWY_INLINE void improve(size_t codeword, int32_t pair, bool open)
-    {
-        d_names[codeword] = pair;
-        d_settled.add(codeword, open ? 0 : 1);
-    }
+    HWY_INLINE void improve(size_t codeword, int32_t pair) { d_names[codeword] = pair; }
 
     HWY_INLINE ivec rows(size_t first) const
     {
@@ -67,28 +65,16 @@ public:
         return hn::And(hn::Load(di, d_names + first), all_index(max_points - 1));
     }
 
-    //! Lists the open codewords and returns how many there are.
-    HWY_INLINE size_t list_open(uint8_t* codewords) const
+    //! Takes the winner of a search that had one column per lane. `limit` is the best
+    //! metric plus the tolerance. False on a near tie, which needs report_tie().
+    HWY_INLINE bool settle(size_t codeword, const ranking& rank, vec limit)
     {
-        size_t count = 0;
-        for (size_t word = 0; word < max_batch / 64; word++)
-            for (uint64_t bits = d_open.words[word] & ~d_settled.words[word]; bits != 0;
-                 bits &= bits - 1)
-                codewords[count++] = static_cast<uint8_t>(64 * word + lowest_bit(bits));
-        return count;
-    }
-
-    //! Takes the winner of a search that had one column per lane. False on a near tie,
-    //! which needs report_tie().
-    HWY_INLINE bool settle(size_t codeword, const ranking& rank, vec tolerance)
-    {
-        const vec limit = hn::MinOfLanes(df, rank.best) + tolerance;
         const uint64_t winners = mask_bits(rank.best <= limit);
         if (HWY_UNLIKELY(winners == 0))
             return false;
-        alignas(64) int32_t names[lanes];
-        hn::Store(rank.name, di, names);
-        d_names[codeword] = names[lowest_bit(winners)];
+        std::memcpy(d_names + codeword,
+                    reinterpret_cast<const int32_t*>(&rank.name) + lowest_bit(winners),
+                    sizeof(int32_t));
         return hwy::PopCount(winners) == 1 && hn::AllFalse(df, rank.second <= limit);
     }
 
@@ -151,7 +137,7 @@ public:
 private:
     alignas(64) int32_t d_names[max_batch];
     int32_t d_rivals[max_batch][doubts::max_tied]; //!< set for those in d_tied
-    codeword_set d_open, d_settled, d_tied, d_unknown;
+    codeword_set d_tied, d_unknown;
 };
 
 //! Decides layers 0 and 1 for their targets. Returns the lanes with a near tie.

@@ -22,17 +22,17 @@ public:
         batch_of<state> states;
         outer_choices choices;
         doubts doubt;
+        open_list open;
         for (size_t i = 0; i < count; i += lanes)
-            doubt.add(i, mask_bits(start(plan, slicer, in, i, states[i], choices)));
+            doubt.add(i, mask_bits(start(plan, slicer, in, i, states[i], choices, open)));
 
-        uint8_t open[max_batch];
-        const size_t open_count = choices.list_open(open);
-        for (size_t i = 0; i < open_count; i++) {
-            const state s = states.one(open[i]);
-            const ranking rank = search(plan, slicer, s);
-            if (!choices.settle(open[i], rank, s.tolerance))
-                choices.report_tie(
-                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
+        for (size_t at = 0; at < open.size(); at++) {
+            const size_t i = open.codeword(at);
+            const state s = states.one(i);
+            const ranking rank = search(plan, slicer, s, open.one(at));
+            const vec limit = hn::MinOfLanes(df, rank.best) + s.tolerance;
+            if (!choices.settle(i, rank, limit))
+                choices.report_tie(i, find_tie(plan, states, i, limit), doubt);
         }
 
         for (size_t i = 0; i < count; i += lanes) {
@@ -59,7 +59,6 @@ public:
 private:
     struct state {
         layered_problem<4> problem;
-        vec bound; //!< the first candidate's metric plus the tolerance
         vec tolerance;
     };
 
@@ -69,7 +68,8 @@ private:
                                  const observation& in,
                                  size_t first,
                                  state& s,
-                                 outer_choices& choices)
+                                 outer_choices& choices,
+                                 open_list& open)
     {
         moments m(plan, in, first);
         layered_problem<4>& p = s.problem;
@@ -84,21 +84,21 @@ private:
                                           p.target(0, s3.point, s4.point),
                                           p.target(1, s3.point, s4.point));
         s.tolerance = m.tolerance();
-        s.bound = both + penalty_of(plan, s3.point) + inner + m.tolerance();
+        const vec bound = both + penalty_of(plan, s3.point) + inner + m.tolerance();
         const vec rival =
             hn::Min(hn::MulAdd(p.d[3], s4.gap, top), hn::MulAdd(p.d[2], s3.gap, both));
-        choices.propose(
-            first, s4.index, s3.index, hn::AndNot(m.unfit, rival <= s.bound), m.unfit);
+        choices.propose(first, s4.index, s3.index, m.unfit);
+        open.append(bound, indices_from(first), hn::AndNot(m.unfit, rival <= bound));
         return m.unfit;
     }
 
     //! Pass 2.
     static HWY_INLINE ranking search(const search_plan& plan,
                                      const Slicer& slicer,
-                                     const state& s)
+                                     const state& s,
+                                     vec bound)
     {
         ranking rank;
-        vec bound = s.bound;
         s.problem.visit_pairs(
             plan, slicer, bound, [&](vec metrics, size_t row, size_t column) HWY_ATTR {
                 rank.offer(metrics, outer_choices::name(row, column));
@@ -112,10 +112,9 @@ private:
     static HWY_NOINLINE outer_choices::tie find_tie(const search_plan& plan,
                                                     const batch_of<state>& states,
                                                     size_t codeword,
-                                                    vec best)
+                                                    vec limit)
     {
         const state s = states.one(codeword);
-        const vec limit = hn::MinOfLanes(df, best) + s.tolerance;
         outer_choices::tie found;
         s.problem.visit_pairs(
             plan,

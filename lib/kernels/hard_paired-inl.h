@@ -32,19 +32,19 @@ public:
             unfit[i / lanes] = m.unfit;
             doubt.add(i, mask_bits(m.unfit));
         }
-        mask open[max_batch / lanes], swaps[max_batch / lanes];
+        mask unsettled[max_batch / lanes], swaps[max_batch / lanes];
         for (size_t i = 0; i < count; i += lanes) {
             // No pass from here on reads input, so the next batch can come in meanwhile.
             prefetch(in, count + i, lanes);
             swaps[i / lanes] = states[i].choose_rows();
-            open[i / lanes] = start(slicer, i, unfit[i / lanes], states[i], choices);
+            unsettled[i / lanes] = start(slicer, i, unfit[i / lanes], states[i], choices);
         }
-        if (plan.points.size > shortlist::length)
-            try_shortlists(plan, count, open, states, choices);
+        open_list open;
+        try_shortlists(plan, count, unsettled, states, choices, open);
         if (plan.points.size <= few_points)
-            search_few(plan, states, choices, doubt);
+            search_few(plan, states, open, choices, doubt);
         else
-            search_many(plan, states, choices, doubt);
+            search_many(plan, states, open, choices, doubt);
 
         for (size_t i = 0; i < count; i += lanes) {
             const state& s = states[i];
@@ -86,27 +86,32 @@ private:
         s.lowest[0] = s.own(0, row.point);
         s.lowest[1] = s.own(1, column.point);
         s.slack = slack;
-        choices.propose(first, row.index, column.index, open, unfit);
+        choices.propose(first, row.index, column.index, unfit);
         return open;
     }
 
-    //! Pass 2. `open` has pass 1's result for each vector of codewords.
+    //! Pass 2. `unsettled` has pass 1's result for each vector of codewords.
     static HWY_NOINLINE void try_shortlists(const search_plan& plan,
                                             size_t codewords,
-                                            const mask* open,
+                                            const mask* unsettled,
                                             batch_of<state>& states,
-                                            outer_choices& choices)
+                                            outer_choices& choices,
+                                            open_list& open)
     {
         // On a channel this near rank one, own terms say too little about the answer.
-        constexpr float least_beta = 0.005F;
+        const vec least_beta = all(plan.points.size >= shortlist::length ? 0.01F : huge);
         const Slicer slicer(plan);
         packed_batch<state> hopeful;
-        for (size_t i = 0; i < codewords; i += lanes)
+        for (size_t i = 0; i < codewords; i += lanes) {
+            const mask strong = states[i].problem.beta > least_beta;
             hopeful.append(
-                states[i],
-                i,
-                hn::And(open[i / lanes], states[i].problem.beta > all(least_beta)));
+                states[i], indices_from(i), hn::And(strong, unsettled[i / lanes]));
+            open.append(states[i].slack,
+                        indices_from(i),
+                        hn::AndNot(strong, unsettled[i / lanes]));
+        }
         const size_t count = hopeful.close();
+        alignas(64) int32_t names[max_batch];
         for (size_t at = 0; at < count; at += lanes) {
             const state s = hopeful.vector(at);
             shortlist lists[2];
@@ -136,66 +141,74 @@ private:
                                hn::Or(name, lists[1].index[i]));
             }
             const vec slack = rank.best + s.tolerance;
-            const uint64_t still_open = mask_bits(
-                hn::Min(rank.second, hn::Min(lists[0].beyond, lists[1].beyond)) <= slack);
-            alignas(64) float slacks[lanes];
-            alignas(64) int32_t names[lanes];
-            store(slack, slacks);
-            hn::Store(rank.name, di, names);
-            for (size_t lane = 0; lane < HWY_MIN(lanes, count - at); lane++) {
-                const size_t i = hopeful.codeword(at + lane);
-                states.lane_of(states[i].slack, i) = slacks[lane];
-                choices.improve(i, names[lane], (still_open >> lane & 1) != 0);
-            }
+            const vec rival =
+                hn::Min(rank.second, hn::Min(lists[0].beyond, lists[1].beyond));
+            const size_t filled = HWY_MIN(lanes, count - at);
+            open.append(slack,
+                        hopeful.codewords(at),
+                        hn::And(rival <= slack, hn::FirstN(df, filled)));
+            hn::Store(rank.name, di, names + at);
         }
+        for (size_t at = 0; at < count; at++)
+            choices.improve(hopeful.codeword(at), names[at]);
     }
 
-    //! Pass 3 for a few points.
+    //! Pass 3 for a few points. Its three loops have no long chain from one codeword to
+    //! the next, and a loop over rows knows its exit early, so a misprediction costs
+    //! little.
     static HWY_NOINLINE void search_few(const search_plan& plan,
                                         const batch_of<state>& states,
+                                        const open_list& open,
                                         outer_choices& choices,
                                         doubts& doubt)
     {
+        constexpr size_t group = 2 * granule;
         const Slicer slicer(plan);
         const point_table& points = plan.points;
         const size_t size = few_points == lanes ? lanes : points.size;
-        uint8_t open[max_batch];
-        const size_t open_count = choices.list_open(open);
-        // With its rows known in advance, a loop's exit is found out before the
-        // arithmetic behind it has drained, and the misprediction costs little.
-        uint16_t in_reach[max_batch];
-        for (size_t i = 0; i < open_count && lanes == few_points; i++) {
-            const state s = states.one(open[i]);
-            in_reach[i] =
-                static_cast<uint16_t>(mask_bits(s.excess(plan, points, 0, 0) <= s.slack));
-        }
-        for (size_t i = 0; i < open_count; i++) {
-            const state s = states.one(open[i]);
-            row_table rows;
-            for (size_t at = 0; at < size; at += lanes)
-                rows.fill(plan, points, s, at);
-            ranking rank;
-            for (size_t column = 0; column < size; column += lanes) {
-                column_set<Slicer> set;
-                set.fill(slicer,
-                         s.problem,
-                         s.excess(plan, points, 1, column),
-                         load_points(points, column));
-                uint64_t bits =
-                    lanes == few_points
-                        ? in_reach[i]
-                        : rows_under(
-                              rows.own, 0, size, s.slack - hn::MinOfLanes(df, set.own));
-                for (; bits != 0; bits &= bits - 1) {
-                    const size_t row = lowest_bit(bits);
-                    rank.offer(set.metrics(slicer, rows, row),
-                               outer_choices::name(row, column));
-                }
+        row_table rows[group];
+        uint64_t in_reach[group];
+        ranking ranks[group];
+        for (size_t first = 0; first < open.size(); first += group) {
+            const size_t count = HWY_MIN(group, open.size() - first);
+            for (size_t n = 0; n < count; n++) {
+                const state s = states.one(open.codeword(first + n));
+                for (size_t at = 0; at < size; at += lanes)
+                    rows[n].fill(plan, points, s, at);
+                in_reach[n] = rows_under(rows[n].own, 0, size, open.one(first + n));
             }
-            outer_choices::name_columns(rank);
-            if (!choices.settle(open[i], rank, s.tolerance))
-                choices.report_tie(
-                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
+            for (size_t n = 0; n < count; n++) {
+                const state s = states.one(open.codeword(first + n));
+                ranking rank;
+                for (size_t column = 0; column < size; column += lanes) {
+                    column_set<Slicer> set;
+                    set.fill(slicer,
+                             s.problem,
+                             s.excess(plan, points, 1, column),
+                             load_points(points, column));
+                    uint64_t bits = in_reach[n];
+                    if (lanes < few_points)
+                        bits =
+                            rows_under(rows[n].own,
+                                       0,
+                                       size,
+                                       open.one(first + n) - hn::MinOfLanes(df, set.own));
+                    for (; bits != 0; bits &= bits - 1) {
+                        const size_t row = lowest_bit(bits);
+                        rank.offer(set.metrics(slicer, rows[n], row),
+                                   outer_choices::name(row, column));
+                    }
+                }
+                outer_choices::name_columns(rank);
+                ranks[n] = rank;
+            }
+            for (size_t n = 0; n < count; n++) {
+                const size_t i = open.codeword(first + n);
+                const vec limit =
+                    hn::MinOfLanes(df, ranks[n].best) + states.one(i).tolerance;
+                if (!choices.settle(i, ranks[n], limit))
+                    choices.report_tie(i, find_tie(plan, states, i, limit), doubt);
+            }
         }
     }
 
@@ -205,37 +218,38 @@ private:
      */
     static HWY_NOINLINE void search_many(const search_plan& plan,
                                          const batch_of<state>& states,
+                                         const open_list& open,
                                          outer_choices& choices,
                                          doubts& doubt)
     {
         const Slicer slicer(plan);
-        uint8_t open[max_batch];
-        const size_t open_count = choices.list_open(open);
         // A codeword's lists are made a turn early, so that their stores have landed.
         own_terms rows[2];
         column_list columns[2];
-        const auto prepare = [&](size_t i) HWY_ATTR {
-            const state s = states.one(open[i]);
-            rows[i % 2].fill(plan, s, 0);
-            columns[i % 2].gather(plan, s, all(-huge), hn::Min(s.slack, near_columns(s)));
+        const auto prepare = [&](size_t at) HWY_ATTR {
+            const state s = states.one(open.codeword(at));
+            rows[at % 2].fill(plan, s, 0);
+            columns[at % 2].gather(
+                plan, s, all(-huge), hn::Min(open.one(at), near_columns(s)));
         };
-        if (open_count > 0)
+        if (open.size() > 0)
             prepare(0);
-        for (size_t i = 0; i < open_count; i++) {
-            if (i + 1 < open_count)
-                prepare(i + 1);
-            state s = states.one(open[i]);
-            column_list& list = columns[i % 2];
+        for (size_t at = 0; at < open.size(); at++) {
+            if (at + 1 < open.size())
+                prepare(at + 1);
+            const size_t i = open.codeword(at);
+            state s = states.one(i);
+            s.slack = open.one(at);
+            column_list& list = columns[at % 2];
             const vec near = near_columns(s);
             ranking rank;
-            sweep(plan, slicer, s, rows[i % 2], list, rank);
+            sweep(plan, slicer, s, rows[at % 2], list, rank);
             if (hn::AllTrue(df, s.slack > near)) {
                 list.gather(plan, s, near, s.slack);
-                sweep(plan, slicer, s, rows[i % 2], list, rank);
+                sweep(plan, slicer, s, rows[at % 2], list, rank);
             }
-            if (!choices.settle(open[i], rank, s.tolerance))
-                choices.report_tie(
-                    open[i], find_tie(plan, states, open[i], rank.best), doubt);
+            if (!choices.settle(i, rank, s.slack))
+                choices.report_tie(i, find_tie(plan, states, i, s.slack), doubt);
         }
     }
 
@@ -250,11 +264,10 @@ private:
     static HWY_NOINLINE outer_choices::tie find_tie(const search_plan& plan,
                                                     const batch_of<state>& states,
                                                     size_t codeword,
-                                                    vec best)
+                                                    vec limit)
     {
         const Slicer slicer(plan);
         const state s = states.one(codeword);
-        const vec limit = hn::MinOfLanes(df, best) + s.tolerance;
         own_terms rows;
         column_list columns;
         rows.fill(plan, s, 0);

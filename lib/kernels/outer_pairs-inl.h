@@ -51,7 +51,7 @@ struct bounded_problem {
 
 //! Each of a few rows: its own term, and its pull on the two inner targets.
 struct row_table {
-    alignas(64) float own[few_points], pull[4][few_points];
+    alignas(64) float own[few_points], pull_re[2][few_points], pull_im[2][few_points];
 
     HWY_INLINE void fill(const search_plan& plan,
                          const point_table& points,
@@ -61,9 +61,14 @@ struct row_table {
         store(b.excess(plan, points, 0, at), own + at);
         for (size_t i = 0; i < 2; i++) {
             const cvec product = b.problem.k[i][0] * load_points(points, at);
-            store(product.re, pull[2 * i] + at);
-            store(product.im, pull[2 * i + 1] + at);
+            store(product.re, pull_re[i] + at);
+            store(product.im, pull_im[i] + at);
         }
+    }
+
+    HWY_INLINE cvec pull(size_t i, size_t row) const
+    {
+        return { all(pull_re[i][row]), all(pull_im[i][row]) };
     }
 };
 
@@ -93,11 +98,7 @@ struct column_set {
 
     HWY_INLINE vec metrics(const Slicer& slicer, const row_table& rows, size_t row) const
     {
-        const auto& pull = rows.pull;
-        return metrics(slicer,
-                       all(rows.own[row]),
-                       { all(pull[0][row]), all(pull[1][row]) },
-                       { all(pull[2][row]), all(pull[3][row]) });
+        return metrics(slicer, all(rows.own[row]), rows.pull(0, row), rows.pull(1, row));
     }
 
     HWY_INLINE vec metrics(const Slicer& slicer,
