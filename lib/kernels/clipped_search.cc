@@ -60,6 +60,7 @@ doubts run_clipped(const search_plan& plan,
         hard_search(plan, in, count, labels);
 
     doubts doubt;
+    codeword_set coarse;
     for (size_t i = 0; i < count; i += lanes) {
         moments m(plan, in, i);
         llr_writer out(scale, m.power);
@@ -76,9 +77,20 @@ doubts run_clipped(const search_plan& plan,
         else
             with_slicer<clipped_layered>(plan, m, margin, decided, out);
         out.write(llrs, i);
-        const mask coarse = out.unsure(m.tolerance(), hn::Zero(df));
-        doubt.add(i, mask_bits(hn::Or(hn::Or(m.unfit, out.overflows()), coarse)));
+        const mask unfit = hn::Or(m.unfit, out.overflows());
+        doubt.add(i, mask_bits(unfit));
+        coarse.add(i,
+                   mask_bits(hn::AndNot(unfit, out.unsure(m.tolerance(), hn::Zero(df)))));
     }
+
+    // Where single precision is too coarse, the full search completes its squares in
+    // double. On a poor channel that is far faster than the sphere decoder would be.
+    for (size_t i = 0; i < count; i += granule)
+        if ((coarse.words[i / 64] >> (i % 64) & ((uint64_t{ 1 } << granule) - 1)) != 0)
+            doubt.add(i,
+                      soft_search(
+                          plan, advanced(in, i), granule, scale, llrs + i * 4 * plan.bits)
+                          .words[0]);
     return doubt;
 }
 

@@ -88,6 +88,15 @@ struct observation {
     size_t n_rx;
 };
 
+//! The same run, from codeword `first` on.
+inline observation advanced(observation in, size_t first)
+{
+    for (size_t rx = 0; rx < in.n_rx; rx++)
+        in.y[rx] += first * in.y_stride;
+    in.h += first * 2 * in.n_rx;
+    return in;
+}
+
 //! One bit per codeword of a batch.
 struct codeword_set {
     uint64_t words[max_batch / 64] = {};

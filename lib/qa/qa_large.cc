@@ -116,26 +116,23 @@ QA_TEST(large, high_snr_leaves_few_llrs_to_the_sphere_decoder)
     for (const char* points : { "qam64", "grid-apsk32" })
         for (const char* name : { "rgy", "vblast", "alamouti" })
             for (const double snr : { 30, 35, 40 })
-                for (const double clip : { 8.0, double{ no_clip } }) {
+                for (const auto& [clip, n_rx] : { std::pair<double, int>(no_clip, 2),
+                                                  { 8, 2 },
+                                                  { 1000, 2 },
+                                                  { 8, 1 } }) {
                     const code c(name, constellation(points));
-                    const qa::trial data(c, 4000, snr);
+                    const qa::trial data(c, 2000, snr, n_rx);
+                    const auto antennas = static_cast<size_t>(n_rx);
                     std::vector<float> llrs(data.codewords * c.bits_per_codeword());
                     const size_t redone =
                         make_detector(c, { clip })
                             ->soft_decide({ { data.y.data(), data.y.data() + 2 },
                                             data.h.data(),
-                                            4,
-                                            2 },
+                                            2 * antennas,
+                                            antennas },
                                           data.codewords,
                                           data.noise_var,
                                           llrs.data());
-                    QA_CHECK(redone <= (clip == no_clip ? 2 : 20),
-                             name,
-                             " ",
-                             points,
-                             " ",
-                             snr,
-                             " dB: ",
-                             redone);
+                    QA_CHECK(redone <= 2, name, " ", points, " ", snr, " dB: ", redone);
                 }
 }

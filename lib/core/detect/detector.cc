@@ -14,12 +14,4 @@ std::shared_ptr<const detector> make_detector(const code& code,
     return std::make_shared<clipped_detector>(code.internals().ml, choice.clip);
 }
 
-kernels::observation advanced(kernels::observation in, size_t first)
-{
-    for (size_t rx = 0; rx < in.n_rx; rx++)
-        in.y[rx] += first * in.y_stride;
-    in.h += first * 2 * in.n_rx;
-    return in;
-}
-
 } // namespace gr::stbc

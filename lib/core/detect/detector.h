@@ -37,7 +37,4 @@ struct detector_choice {
 std::shared_ptr<const detector> make_detector(const code& code,
                                               const detector_choice& choice = {});
 
-//! The same run, from codeword `first` on.
-kernels::observation advanced(kernels::observation in, size_t first);
-
 } // namespace gr::stbc
