@@ -28,7 +28,7 @@ static_assert(channel_limit + ldpc_graph::max_layers * message_limit <= INT16_MA
 
 HWY_INLINE vec all(size_t value) { return hn::Set(d, static_cast<int16_t>(value)); }
 
-float run_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
+ldpc_shortage run_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
 {
     // The entropy of a bit falls from 1 to nearly 0 along a line, as its LLR rises to
     // this.
@@ -39,10 +39,13 @@ float run_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
     constexpr size_t width = hn::MaxLanes(df);
     const auto factor = hn::Set(df, -gain * fixed_llrs::unit),
                limit = hn::Set(df, channel_limit);
-    auto known = hn::Zero(di);
+    auto known = hn::Zero(di), heard = hn::Zero(di);
     const auto convert = [&](const float* from, size_t at) HWY_ATTR {
         const auto llr = hn::LoadU(df, from);
-        const auto scaled = hn::IfThenZeroElse(hn::IsNaN(llr), llr * factor);
+        // Written so that NaN fails.
+        const auto present = hn::Abs(llr) > hn::Zero(df);
+        heard = heard - hn::BitCast(di, hn::VecFromMask(df, present));
+        const auto scaled = hn::IfThenElseZero(present, llr * factor);
         const auto steps =
             hn::NearestInt(hn::Min(hn::Max(scaled, hn::Neg(limit)), limit));
         known = known + hn::Min(hn::Abs(steps), hn::Set(di, certain));
@@ -57,8 +60,9 @@ float run_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
     convert(tail, at);
     std::fill_n(out.values, fixed_llrs::margin, 0);
     std::fill_n(out.values + fixed_llrs::margin + count, lanes, 0);
-    return static_cast<float>(count) -
-           static_cast<float>(hn::GetLane(hn::SumOfLanes(di, known))) / certain;
+    const auto bits = static_cast<float>(hn::GetLane(hn::SumOfLanes(di, heard)));
+    const auto steps = static_cast<float>(hn::GetLane(hn::SumOfLanes(di, known)));
+    return { static_cast<float>(count) - bits, bits - steps / certain };
 }
 
 //! A constant lift lets the loops over vectors unroll.
@@ -297,7 +301,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::stbc::kernels {
 
-float ldpc_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
+ldpc_shortage ldpc_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out)
 {
     static constexpr decltype(&ldpc_quantise) table[] = STBC_KERNEL_TABLE(run_quantise);
     return table[active_backend()](llrs, count, gain, out);

@@ -37,11 +37,14 @@ struct fixed_llrs {
     alignas(64) int16_t values[ldpc_graph::columns * ldpc_graph::max_lift + 2 * margin];
 };
 
-/*!
- * Converts `count` LLRs, ln P(1)/P(0), each multiplied by `gain`. NaN becomes 0. Returns
- * roughly how many bits of information the products leave missing, were they true LLRs.
- */
-float ldpc_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out);
+//! How much a block's LLRs leave unknown, in bits.
+struct ldpc_shortage {
+    float erased;  //!< LLRs that are zero or NaN, which no gain changes
+    float doubted; //!< roughly the entropy of the others, were they true LLRs
+};
+
+//! Converts `count` LLRs, ln P(1)/P(0), each multiplied by `gain`. NaN becomes 0.
+ldpc_shortage ldpc_quantise(const float* llrs, size_t count, float gain, fixed_llrs& out);
 
 struct ldpc_outcome {
     bool checks_hold;

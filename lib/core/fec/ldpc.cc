@@ -77,7 +77,8 @@ void add_parity(const ldpc_graph& graph, uint8_t* word)
 /*!
  * Min-sum's corrections suit true LLRs, and fixed point holds only so much. The sign of a
  * wrong scale is the information that the LLRs claim to leave missing, as a share of the
- * parity bits. For true LLRs at the edge of decoding it is about this.
+ * parity bits that erasures leave spare. For true LLRs at the edge of decoding it is
+ * about this.
  */
 constexpr float usual_shortfall = 0.7F;
 //! More than the parity could ever supply, so the LLRs are either hopeless or too small.
@@ -118,9 +119,11 @@ private:
     float quantise(float exponent)
     {
         const size_t lift = d_graph.lift;
-        return kernels::ldpc_quantise(
-                   d_llrs, ldpc_graph::columns * lift, std::exp2(exponent), d_fixed) /
-               static_cast<float>(d_graph.layers * lift);
+        const kernels::ldpc_shortage shortage = kernels::ldpc_quantise(
+            d_llrs, ldpc_graph::columns * lift, std::exp2(exponent), d_fixed);
+        const float spare = static_cast<float>(d_graph.layers * lift) - shortage.erased;
+        // With no parity to spare, no scale is better than another.
+        return spare > 0 ? shortage.doubted / spare : usual_shortfall;
     }
 
     //! Finds the usual shortfall by bisection, to an eighth of an octave.

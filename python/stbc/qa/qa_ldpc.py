@@ -75,6 +75,15 @@ def test_llrs_of_the_wrong_scale_cost_under_a_quarter_of_a_db(scale):
     assert block_error_rate(stbc.ldpc("5/6"), 600, 3.25 + 0.25, scale) < 7.5e-2
 
 
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e3])
+@pytest.mark.parametrize("rate, step, ebn0_db", [("1/2", 4, 4.2), ("5/6", 14, 5.2)])
+def test_erased_bits_do_not_hide_a_wrong_scale(rate, step, ebn0_db, scale):
+    code = stbc.ldpc(rate)
+    bits, llr = through_noise(code, 100, ebn0_db)
+    llr[:, ::2 * step], llr[:, step::2 * step] = 0, np.nan
+    assert (code.decode(llr * scale) != bits).any(axis=1).mean() < 0.05
+
+
 def test_arrays_of_any_leading_shape_and_type():
     bits, llr = through_noise(CODE, 6, 5)
     assert CODE.encode(bits.astype(bool).reshape(2, 3, -1)).shape == (2, 3, 648)
