@@ -21,6 +21,7 @@ sweep_channel::sweep_channel(const code& code,
                              const fading_model& model,
                              bool importance)
     : d_snr_db(snr_db),
+      d_csi_error(model.csi_error),
       d_key(key_of(seed, snr_db)),
       d_encoder(code),
       d_channel(d_key, n_rx, coherence, model)

@@ -22,7 +22,9 @@ public:
     //! For the data, which then depends on the seed and the SNR as the channel does.
     kernels::random_key key() const { return d_key; }
 
-    double noise_var() const { return noise_variance(d_snr_db); }
+    //! All that the CSI does not explain. The antennas send unit power together, so an
+    //! error in the gains adds its own variance.
+    double noise_var() const { return noise_variance(d_snr_db) + d_csi_error; }
 
     //! A length in codewords such that consecutive stretches of it are independent.
     uint64_t span() const { return d_span; }
@@ -38,7 +40,7 @@ public:
     double heavy_weight() const;
 
 private:
-    double d_snr_db;
+    double d_snr_db, d_csi_error;
     kernels::random_key d_key;
     codeword_encoder d_encoder;
     flat_channel d_channel;

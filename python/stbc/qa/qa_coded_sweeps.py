@@ -40,13 +40,21 @@ def test_the_simulator_agrees_with_the_same_chain_in_numpy(fading):
     h = gaussian(random, len(labels), 2, 2) @ np.linalg.cholesky([[1, rho], [rho, 1]]).T
     y = h @ code.encode(labels) + gaussian(random, *h.shape) * 10**(-8.8 / 20)
     h = h + gaussian(random, *h.shape) * fading.get("csi_error", 0)**0.5
-    llr = code.soft_decode(y, h, 10**-0.88, clip=8).reshape(count, 648)[:, np.argsort(order)]
+    noise_var = 10**-0.88 + fading.get("csi_error", 0)
+    llr = code.soft_decode(y, h, noise_var, clip=8).reshape(count, 648)[:, np.argsort(order)]
     wrong = SHORT.decode(llr) != bits
     tally = stbc.coded_simulation(code, SHORT, 8.8, 1, **fading).run(0, len(labels))
     assert (tally.blocks, tally.bits) == (count, bits.size) and wrong.any(1).sum() > 100
     assert tally.bler() == pytest.approx(wrong.any(1).mean(), abs=0.04, rel=0)
     assert tally.ber() == pytest.approx(wrong.mean(), rel=0.3)
     assert tally.cer() == pytest.approx((code.decode(y, h) != labels).any(1).mean(), rel=0.02)
+
+
+def test_clipping_costs_nothing_where_csi_error_outweighs_the_noise():
+    code, fec = stbc.code("rgy", "qam16"), stbc.ldpc("1/2")
+    clipped, exact = (stbc.coded_simulation(code, fec, 40, 1, clip=clip, csi_error=0.06)
+                      .run(0, 122000).bler() for clip in (8, None))
+    assert 0.005 < exact < 0.1 and clipped == pytest.approx(exact, rel=0.2)
 
 
 def test_a_run_is_the_sum_of_its_parts():
