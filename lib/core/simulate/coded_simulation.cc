@@ -11,12 +11,14 @@ namespace gr::stbc {
 namespace {
 
 /*!
- * The fewest blocks that end where a fade does, or else enough for 8 fades. Neighbours
- * then share at most one fade in 8, which leaves an interval about 2% too narrow.
+ * The fewest blocks that end where an independent span does, or else enough for one span
+ * and for 8 fades. Neighbours then share at most one fade in 8, which leaves an interval
+ * about 2% too narrow.
  */
-uint64_t blocks_per_cluster(uint64_t block, uint64_t span)
+uint64_t blocks_per_cluster(uint64_t block, uint64_t span, uint64_t coherence)
 {
-    return std::min<uint64_t>(std::lcm(block, span) / block, divide_up(8 * span, block));
+    return std::min<uint64_t>(std::lcm(block, span) / block,
+                              divide_up(std::max(span, 8 * coherence), block));
 }
 
 //! One block at a time, from random bits to their LLRs and back.
@@ -107,6 +109,7 @@ struct coded_simulation::setup {
     std::vector<uint32_t> order;
     std::shared_ptr<const stbc::detector> detector;
     sweep_channel channel;
+    uint64_t coherence;
 };
 
 coded_simulation::coded_simulation(const code& code,
@@ -123,7 +126,8 @@ coded_simulation::coded_simulation(const code& code,
                  fec,
                  interleaver_order(static_cast<int64_t>(fec.n())),
                  make_detector(code, { clip }),
-                 { code, snr_db, seed, n_rx, coherence, model, importance } }))
+                 { code, snr_db, seed, n_rx, coherence, model, importance },
+                 static_cast<uint64_t>(coherence) }))
 {
     // Over several fades a block's weight would be a product, with a useless spread.
     require(!importance || coherence % codewords_per_block() == 0,
@@ -133,7 +137,8 @@ coded_simulation::coded_simulation(const code& code,
             " codewords, or a multiple of that, for ",
             code.name(),
             " on ",
-            code.constellation().name());
+            code.constellation().name(),
+            ". Schemes that need different lengths go in separate sweeps");
 }
 
 uint64_t coded_simulation::codewords_per_block() const
@@ -144,7 +149,7 @@ uint64_t coded_simulation::codewords_per_block() const
 uint64_t coded_simulation::cluster() const
 {
     const uint64_t block = codewords_per_block();
-    return block * blocks_per_cluster(block, d_setup->channel.span());
+    return block * blocks_per_cluster(block, d_setup->channel.span(), d_setup->coherence);
 }
 
 coded_tally coded_simulation::run(uint64_t first, uint64_t count) const

@@ -89,6 +89,12 @@ def test_intervals_cover_the_truth_however_long_a_fade_lasts(snr_db, blocks, fad
         assert np.mean(widths) < 1.7 * 2 * 1.96 * np.std([r.bler() for r in runs])
 
 
+def test_under_doppler_a_cluster_is_the_uncoded_one_in_whole_blocks():
+    code = stbc.code("rgy", "qam16")
+    span = stbc.simulation(code, 10, 1, doppler=0.01).cluster()
+    assert span <= stbc.coded_simulation(code, SHORT, 10, 1, doppler=0.01).cluster() < span + 41
+
+
 def test_the_interval_is_poissons_when_no_block_fails_or_all_do():
     code = stbc.code("rgy", "qam4")
     clean, lost = (stbc.coded_simulation(code, SHORT, snr, 1).run(0, 81000) for snr in (20, -10))
