@@ -40,6 +40,10 @@ _FADING = {
 }
 
 
+def _clip(text: str) -> float:
+    return 0 if text.lower() == "none" else real(0, 1e30)(text)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     what = parser.add_argument_group("what to measure")
     what.add_argument("--code", nargs="+", action="extend",
@@ -59,8 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help=f"one or more LDPC rates of {', '.join(core.ldpc.rates())}, or none")
     coding.add_argument("--fec-length", type=int, choices=core.ldpc.lengths(),
                         help=f"coded bits in a block (default: {core.ldpc.default_length})")
-    coding.add_argument("--clip", type=real(0, 1e30), metavar="LLR",
-                        help="the largest LLR; 0 leaves them exact, which is slower "
+    coding.add_argument("--clip", type=_clip, metavar="LLR",
+                        help="the largest LLR; 0 or none leaves them exact, which is slower "
                              f"(default: {Settings.clip:g})")
 
     channel = parser.add_argument_group("the channel, which is Rayleigh unless changed here")

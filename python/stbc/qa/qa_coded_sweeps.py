@@ -152,8 +152,10 @@ def test_an_interrupted_sweep_resumes_and_a_changed_one_is_refused():
                    and json.loads(Path("out.json").read_text())["points"])
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
-    for change in ("--fec 1/2", "--fec-length 648", "--clip 6"):
-        assert "different parameters" in refusal(sweep, change, "--output out.json")
+    for change, text in (("--fec 1/2", "schemes has 1 entries there and 2 here"),
+                         ("--fec-length 648", "schemes[0].fec_length is 1944 there and 648 here"),
+                         ("--clip none", "clip is 8.0 there and null here")):
+        assert text in refusal(sweep, change, "--output out.json")
     assert answer(sweep, "--output out.json")["points"] == answer(sweep)["points"]
 
 

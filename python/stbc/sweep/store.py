@@ -10,6 +10,22 @@ from ..atomic_file import write_atomically
 from .results_file import as_text, brief, load_results
 
 
+def _difference(name: str, old: Any, new: Any) -> str:
+    """Of two values that differ. Where they are too long to show, it names a part that does."""
+    if any(brief(value).endswith("...") for value in (old, new)):
+        if isinstance(old, dict) and isinstance(new, dict):
+            for key in {**old, **new}:
+                if old.get(key) != new.get(key):
+                    return _difference(f"{name}.{key}", old.get(key), new.get(key))
+        if isinstance(old, list) and isinstance(new, list):
+            if len(old) != len(new):
+                return f"{name} has {len(old)} entries there and {len(new)} here"
+            for number, (before, now) in enumerate(zip(old, new)):
+                if before != now:
+                    return _difference(f"{name}[{number}]", before, now)
+    return f"{name} is {brief(old)} there and {brief(new)} here"
+
+
 class Store:
     """Holds a path for one sweep at a time. A .csv file is written but cannot be resumed."""
 
@@ -45,7 +61,7 @@ class Store:
 
     def require_same(self, parameters: dict[str, Any]) -> None:
         old = self.earlier["parameters"] if self.earlier else parameters
-        changes = [f"{key} is {brief(old.get(key))} there and {brief(parameters.get(key))} here"
+        changes = [_difference(key, old.get(key), parameters.get(key))
                    for key in {**old, **parameters} if old.get(key) != parameters.get(key)]
         if changes:
             raise ValueError(f"{self.path} holds a sweep with different parameters, and is left "
