@@ -102,14 +102,16 @@ def curves_of(results: Iterable[dict[str, Any]]) -> list[Curve]:
             named = key[0], key[1]
             own = {"r": given_r[named]} if named in given_r else {}
             if "fec" in points[0]:
-                own |= {"length": points[0]["fec_length"], "clip": p.get("clip") or "none"}
+                own |= {"length": points[0]["fec_length"],
+                        "clip": f"{p['clip']:g}" if p.get("clip") else "none"}
             groups.append(({**channel, **own}, points))
     codes = list(dict.fromkeys(points[0]["code"] for _, points in groups))
+    mixed = any("fec" in points[0] for _, points in groups)
     curves: list[Curve] = []
     for channel, points in groups:
         code = points[0]["code"]
         name = f"{code} (reconstructed)" if code in _RECONSTRUCTED else code
-        extras = [f"LDPC {points[0]['fec']}"] if "fec" in points[0] else []
+        extras = [f"LDPC {points[0]['fec']}"] if "fec" in points[0] else ["uncoded"] * mixed
         # An uncoded curve's lack of a length and a clip sets no coded one apart.
         extras += [f"{key} {value}" for key, value in channel.items()
                    if any(other.get(key, value if key in ("length", "clip") else None) != value
@@ -145,7 +147,8 @@ def draw_curves(axes: Any, curves: Sequence[Curve], x: str = "snr_db", y: str = 
         handles += axes.plot([], [], "v", color="grey")
         labels.append("no errors: upper bound")
     axes.set_yscale("log")
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1))
+    # Block error rates reach 1, and their markers need a little room there.
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1 if y == "ber" else 1.5))
     axes.set_xlabel("SNR per receive antenna (dB)" if x == "snr_db" else "$E_b/N_0$ (dB)")
     axes.set_ylabel(f"{title}, with 95% interval")
     axes.grid(which="major", color="0.85", linewidth=0.6)

@@ -166,7 +166,8 @@ def test_tables_files_and_plots_show_blocks():
     assert printed == Path("out.csv").read_text()
     rows, points = list(csv.DictReader(io.StringIO(printed))), answer(SWEEP)["points"]
     assert [row["bler"] for row in rows] == [str(p.get("bler", "")) for p in points]
-    assert answer("plot out.json -o ber.svg")["curves"][:2] == ["rgy, qam4", "rgy, qam4, LDPC 1/2"]
+    assert answer("plot out.json -o ber.svg")["curves"][:2] == [
+        "rgy, qam4, uncoded", "rgy, qam4, LDPC 1/2"]
     command("ber --constellation qam4 --fec 1/2 --snr 3 --output long.json")
     drawn = answer("plot out.json long.json --y bler -o bler.svg")["curves"]
     assert len(drawn) == 5 and drawn[-1] == "rgy, qam4, LDPC 1/2, length 1944"
