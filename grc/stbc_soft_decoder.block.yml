@@ -69,6 +69,7 @@ documentation: |-
     Channel. A message, or a tag "noise_var" on any input, also sets it.
 
     Clip limits each LLR to plus and minus that value, and makes decoding much faster on
-    large constellations. Use 8 before an LDPC decoder, which loses nothing by it.
+    large constellations. Use 8 before an LDPC decoder, which loses nothing by it as long as
+    Noise Variance is not too low. If the CSI is an estimate, add the variance of its error.
 
 file_format: 1

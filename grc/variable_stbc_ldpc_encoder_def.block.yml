@@ -36,7 +36,11 @@ documentation: |-
     It takes one bit per byte, and writes each block's information bits and then its parity
     bits.
 
-    For the tagged and asynchronous blocks, a packet must be a whole number of LDPC blocks.
-    More than one copy lets the FEC Extended Encoder share the work among threads.
+    Leave the Puncture Pattern at '11'. For the tagged and asynchronous blocks, a packet must
+    be a whole number of LDPC blocks.
+
+    More than one copy lets the FEC Extended Encoder share the work among threads, if its
+    Threading Type is Ordinary, or Capillary with 2, 4, 8 or 16 copies. It then takes that
+    many LDPC blocks at a time, and any left over when the stream ends are lost.
 
 file_format: 1
