@@ -7,9 +7,10 @@ set(STBC_KERNEL_SOURCES
     kernels/ldpc.cc
     kernels/random.cc
     kernels/soft_search.cc)
-# SSSE3 has no rounding instruction, and SVE's vectors cannot be members of a struct.
+# SSSE3 has no rounding instruction, and SVE's vectors cannot be members of a struct. The
+# bits below HWY_AVX3 are its later variants, which would be compiled and never chosen.
 set(STBC_KERNEL_DEFINITIONS
-    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
+    "HWY_DISABLED_TARGETS=((HWY_AVX3-1)|HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
     HWY_COMPILE_ALL_ATTAINABLE)
 
 # Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline

@@ -35,6 +35,18 @@ private:
     T d_items[max_batch / lanes];
 };
 
+//! For each mask of n lanes, the lanes that it picks.
+template <size_t n>
+constexpr std::array<std::array<uint8_t, n>, 1 << n> all_orders()
+{
+    std::array<std::array<uint8_t, n>, 1 << n> orders{};
+    for (size_t bits = 0; bits < orders.size(); bits++)
+        for (size_t lane = 0, count = 0; lane < n; lane++)
+            if ((bits >> lane & 1) != 0)
+                orders[bits][count++] = static_cast<uint8_t>(lane);
+    return orders;
+}
+
 /*!
  * Moves the lanes that a mask picks to the front of a vector. Without AVX-512, Highway
  * 1.0's Compress() copies a table of up to 1 kB to the stack on each call.
@@ -54,10 +66,10 @@ public:
     HWY_INLINE void store(V values, T* to) const
     {
         const hn::DFromV<V> d;
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET <= HWY_AVX3
         values = hn::Compress(values, hn::RebindMask(d, d_picked));
 #elif HWY_TARGET != HWY_SCALAR
-        static constexpr auto orders = all_orders();
+        static constexpr auto orders = all_orders<lanes>();
         const hn::Rebind<uint8_t, int_tag> bytes;
         const ivec order = hn::PromoteTo(di, hn::LoadU(bytes, orders[d_bits].data()));
         values = hn::TableLookupLanes(values, hn::IndicesFromVec(d, order));
@@ -66,18 +78,6 @@ public:
     }
 
 private:
-    //! For each mask, the lanes that it picks.
-    template <size_t n = lanes>
-    static constexpr std::array<std::array<uint8_t, n>, 1 << n> all_orders()
-    {
-        std::array<std::array<uint8_t, n>, 1 << n> orders{};
-        for (size_t bits = 0; bits < orders.size(); bits++)
-            for (size_t lane = 0, count = 0; lane < n; lane++)
-                if ((bits >> lane & 1) != 0)
-                    orders[bits][count++] = static_cast<uint8_t>(lane);
-        return orders;
-    }
-
     [[maybe_unused]] mask d_picked;
     uint64_t d_bits;
 };

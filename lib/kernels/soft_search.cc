@@ -64,9 +64,10 @@ struct split_llrs {
     {
         const Slicer slicer(plan);
         profile metrics;
-        // Copies, which the stores below cannot alias, stay in registers.
-        for (const layered_problem<2> p :
-             problems) { // NOLINT(performance-for-range-copy)
+        for (const auto& stored : problems) {
+            // A copy, which the stores below cannot alias, stays in registers.
+            // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
+            const layered_problem<2> p = stored;
             const cvec t0 = slicer.shift(p.z[0]);
             for (size_t i = 0, size = plan.points.size; i < size; i++)
                 metrics[plan.label[i]] = p.inner_at(plan, slicer, t0, p.z[1], i);

@@ -109,7 +109,7 @@ struct coded_simulation::setup {
     std::vector<uint32_t> order;
     std::shared_ptr<const stbc::detector> detector;
     sweep_channel channel;
-    uint64_t coherence;
+    uint64_t cluster = 0;
 };
 
 coded_simulation::coded_simulation(const code& code,
@@ -121,19 +121,21 @@ coded_simulation::coded_simulation(const code& code,
                                    const fading_model& model,
                                    bool importance,
                                    double clip)
-    : d_setup(std::make_shared<setup>(
-          setup{ code,
-                 fec,
-                 interleaver_order(static_cast<int64_t>(fec.n())),
-                 make_detector(code, { clip }),
-                 { code, snr_db, seed, n_rx, coherence, model, importance },
-                 static_cast<uint64_t>(coherence) }))
 {
+    const auto made = std::make_shared<setup>(
+        setup{ code,
+               fec,
+               interleaver_order(static_cast<int64_t>(fec.n())),
+               make_detector(code, { clip }),
+               { code, snr_db, seed, n_rx, coherence, model, importance } });
+    d_setup = made;
+    const uint64_t block = codewords_per_block();
+    made->cluster = block * blocks_per_cluster(block, made->channel.span(), coherence);
     // Over several fades a block's weight would be a product, with a useless spread.
-    require(!importance || coherence % codewords_per_block() == 0,
+    require(!importance || coherence % block == 0,
             "importance sampling of a coded link needs each block to lie in one fade: "
             "set coherence to ",
-            codewords_per_block(),
+            block,
             " codewords, or a multiple of that, for ",
             code.name(),
             " on ",
@@ -146,11 +148,7 @@ uint64_t coded_simulation::codewords_per_block() const
     return divide_up(d_setup->fec.n(), d_setup->code.bits_per_codeword());
 }
 
-uint64_t coded_simulation::cluster() const
-{
-    const uint64_t block = codewords_per_block();
-    return block * blocks_per_cluster(block, d_setup->channel.span(), d_setup->coherence);
-}
+uint64_t coded_simulation::cluster() const { return d_setup->cluster; }
 
 coded_tally coded_simulation::run(uint64_t first, uint64_t count) const
 {
