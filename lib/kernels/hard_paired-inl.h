@@ -34,13 +34,11 @@ public:
         }
         mask unsettled[max_batch / lanes], swaps[max_batch / lanes];
         for (size_t i = 0; i < count; i += lanes) {
-            // No pass from here on reads input, so the next batch can come in meanwhile.
-            prefetch(in, count + i, lanes);
             swaps[i / lanes] = states[i].choose_rows();
             unsettled[i / lanes] = start(slicer, i, unfit[i / lanes], states[i], choices);
         }
         open_list open;
-        try_shortlists(plan, count, unsettled, states, choices, open);
+        try_shortlists(plan, in, count, unsettled, states, choices, open);
         if (plan.points.size <= few_points)
             search_few(plan, states, open, choices, doubt);
         else
@@ -92,6 +90,7 @@ private:
 
     //! Pass 2. `unsettled` has pass 1's result for each vector of codewords.
     static HWY_NOINLINE void try_shortlists(const search_plan& plan,
+                                            const observation& in,
                                             size_t codewords,
                                             const mask* unsettled,
                                             batch_of<state>& states,
@@ -103,6 +102,11 @@ private:
         const Slicer slicer(plan);
         packed_batch<state> hopeful;
         for (size_t i = 0; i < codewords; i += lanes) {
+            if (hn::AllFalse(df, unsettled[i / lanes]))
+                continue;
+            // The passes from here on read no input, so the next batch can come in
+            // meanwhile.
+            prefetch(in, codewords + i, lanes);
             const mask strong = states[i].problem.beta > least_beta;
             hopeful.append(
                 states[i], indices_from(i), hn::And(strong, unsettled[i / lanes]));
