@@ -166,7 +166,9 @@ private:
                                         outer_choices& choices,
                                         doubts& doubt)
     {
-        constexpr size_t group = 2 * granule;
+        if (open.size() == 0)
+            return;
+        constexpr size_t group = granule;
         const Slicer slicer(plan);
         const point_table& points = plan.points;
         const size_t size = few_points == lanes ? lanes : points.size;
