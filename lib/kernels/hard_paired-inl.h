@@ -98,7 +98,7 @@ private:
                                             open_list& open)
     {
         // On a channel this near rank one, own terms say too little about the answer.
-        const vec least_beta = all(plan.points.size >= shortlist::length ? 0.01F : huge);
+        const vec least_beta = all(plan.points.size >= shortlist::length ? 0.002F : huge);
         const Slicer slicer(plan);
         packed_batch<state> hopeful;
         for (size_t i = 0; i < codewords; i += lanes) {
