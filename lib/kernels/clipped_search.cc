@@ -85,12 +85,20 @@ doubts run_clipped(const search_plan& plan,
 
     // Where single precision is too coarse, the full search completes its squares in
     // double. On a poor channel that is far faster than the sphere decoder would be.
-    for (size_t i = 0; i < count; i += granule)
-        if ((coarse.words[i / 64] >> (i % 64) & ((uint64_t{ 1 } << granule) - 1)) != 0)
-            doubt.add(i,
-                      soft_search(
-                          plan, advanced(in, i), granule, scale, llrs + i * 4 * plan.bits)
-                          .words[0]);
+    const size_t width = 4 * plan.bits;
+    for (size_t first = 0; first < count; first += granule) {
+        const uint64_t wanted =
+            coarse.words[first / 64] >> (first % 64) & ((uint64_t{ 1 } << granule) - 1);
+        if (wanted == 0)
+            continue;
+        // The others keep theirs, so that no codeword's LLRs depend on its neighbours.
+        float finer[granule * max_bits];
+        const doubts left = soft_search(plan, advanced(in, first), granule, scale, finer);
+        doubt.add(first, left.words[0] & wanted);
+        for (size_t i = 0; i < granule; i++)
+            if ((wanted >> i & 1) != 0)
+                std::copy_n(finer + i * width, width, llrs + (first + i) * width);
+    }
     return doubt;
 }
 

@@ -97,11 +97,19 @@ public:
         }
     }
 
-    //! Whether this error in a metric is too small to matter to any LLR of any lane.
-    HWY_INLINE bool affords(vec error) const
+    //! In the lanes of `chosen`, takes the LLRs of a writer that was given as many.
+    HWY_INLINE void adopt(const llr_writer& other, mask chosen)
     {
-        return hn::AllTrue(
-            df, error * d_per_metric <= all(clips() ? clipped_error : exact_error));
+        for (size_t i = 0; i < d_count; i++)
+            d_llrs[i] = hn::IfThenElse(chosen, other.d_llrs[i], d_llrs[i]);
+        d_closest = hn::IfThenElse(chosen, other.d_closest, d_closest);
+        d_best = hn::IfThenElse(chosen, other.d_best, d_best);
+    }
+
+    //! Lanes where this error in a metric is too small to matter to any LLR.
+    HWY_INLINE mask affords(vec error) const
+    {
+        return error * d_per_metric <= all(clips() ? clipped_error : exact_error);
     }
 
     /*!

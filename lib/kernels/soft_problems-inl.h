@@ -100,20 +100,27 @@ private:
     }
 };
 
+//! Leaves the lanes of `kept` as they are in `result`.
 template <code_shape shape>
 HWY_NOINLINE void reduce_in_double(const search_plan& plan,
                                    const observation& in,
                                    size_t first,
+                                   mask kept,
                                    reduced<shape, vec>& result)
 {
+    constexpr size_t fields = sizeof(result) / sizeof(vec);
+    alignas(64) float rounded[fields * lanes];
     const hn::Rebind<float, hn::DFromV<wide_vec>> narrow;
     for (size_t part = 0; part < wide_parts; part++) {
         basic_moments<wide_vec> m(plan, in, first, part);
         reduced<shape, wide_vec> wide;
         wide.reduce(m);
         const auto* from = reinterpret_cast<const wide_vec*>(&wide);
-        auto* to = reinterpret_cast<float*>(&result) + part * wide_lanes;
-        for (size_t i = 0; i < sizeof(wide) / sizeof(wide_vec); i++)
+        float* to = rounded + part * wide_lanes;
+        for (size_t i = 0; i < fields; i++)
             hn::Store(hn::DemoteTo(narrow, from[i]), narrow, to + i * lanes);
     }
+    auto* field = reinterpret_cast<vec*>(&result);
+    for (size_t i = 0; i < fields; i++)
+        field[i] = hn::IfThenElse(kept, field[i], hn::Load(df, rounded + i * lanes));
 }

@@ -158,30 +158,14 @@ struct layered_llrs {
     }
 };
 
-//! Writes the LLRs of the vector of codewords from `first`. Returns the lanes in doubt.
+//! With `direct`, the slicer takes distances, which round less than scores do.
 template <code_shape shape>
-HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
-                                  const observation& in,
-                                  size_t first,
-                                  llr_scale scale,
-                                  float* llrs)
+HWY_INLINE void search(const search_plan& plan,
+                       const reduced<shape, vec>& reduction,
+                       bool direct,
+                       llr_writer& out)
 {
-    moments m(plan, in, first);
-    llr_writer out(scale, m.power);
-    reduced<shape, vec> reduction;
     const auto& problems = reduction.problems;
-    const bool single = out.affords(m.tolerance());
-    if (single)
-        reduction.reduce(m);
-    else
-        reduce_in_double(plan, in, first, reduction);
-
-    // A score is rounded like one point's share of the signal.
-    const vec score_error = all(tie_fraction * plan.signal_bound / 4);
-    const bool scores =
-        shape != code_shape::orthogonal && plan.slicer != slicer_kind::grid;
-    // Twice, to leave room for the other roundings.
-    const bool direct = scores && !out.affords(score_error + score_error);
     if constexpr (shape == code_shape::orthogonal)
         orthogonal_llrs(plan, problems, out);
     else if constexpr (shape == code_shape::split)
@@ -193,15 +177,50 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
     else
         direct ? layered_llrs<direct_slicer>::run(plan, problems, out)
                : with_slicer<layered_llrs>(plan, problems, out);
+}
+
+/*!
+ * Writes the LLRs of the vector of codewords from `first`. Returns the lanes in doubt.
+ * Each lane has its own choice of precision and slicer, even if the vector then takes
+ * both. Otherwise an LLR's last bits would depend on where a stream was cut.
+ */
+template <code_shape shape>
+HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
+                                  const observation& in,
+                                  size_t first,
+                                  llr_scale scale,
+                                  float* llrs)
+{
+    moments m(plan, in, first);
+    const mask unfit = m.unfit;
+    llr_writer out(scale, m.power);
+    reduced<shape, vec> reduction;
+    reduction.reduce(m);
+    const mask single = out.affords(m.tolerance());
+    if (!hn::AllTrue(df, single))
+        reduce_in_double(plan, in, first, single, reduction);
+
+    // A score is rounded like one point's share of the signal.
+    const bool scores =
+        shape != code_shape::orthogonal && plan.slicer != slicer_kind::grid;
+    const vec score_error = all(scores ? tie_fraction * plan.signal_bound / 4 : 0);
+    // Twice, to leave room for the other roundings.
+    const mask direct = hn::AndNot(hn::Or(unfit, out.affords(score_error + score_error)),
+                                   score_error > hn::Zero(df));
+    search(plan, reduction, hn::AllTrue(df, direct), out);
+    if (!hn::AllTrue(df, direct) && !hn::AllFalse(df, direct)) {
+        llr_writer finer(scale, m.power);
+        search(plan, reduction, true, finer);
+        out.adopt(finer, direct);
+    }
     out.write(llrs, first);
 
-    mask unsure =
-        hn::Or(hn::Or(m.unfit, reduction.unfit > hn::Zero(df)), out.overflows());
-    if (!single) {
-        const vec fixed_error = !plan.exact_structure ? m.tolerance()
-                                : scores && !direct   ? score_error
-                                                      : hn::Zero(df);
-        unsure = hn::Or(unsure, out.unsure(fixed_error, m.size));
+    mask unsure = hn::Or(hn::Or(unfit, reduction.unfit > hn::Zero(df)), out.overflows());
+    if (!hn::AllTrue(df, single)) {
+        const vec fixed_error = plan.exact_structure
+                                    ? hn::IfThenZeroElse(direct, score_error)
+                                    : m.tolerance();
+        unsure = hn::Or(unsure, hn::AndNot(single, out.unsure(fixed_error, m.size)));
     }
     return mask_bits(unsure);
 }

@@ -189,3 +189,19 @@ def test_the_designer_takes_names_and_lists_of_points():
     assert stbc.grid_step([1, 1j, -1, -1j]) == pytest.approx(2**0.5)
     assert stbc.optimise_r("qam16").method == "grid" and len(stbc.search_labels([1, -1])) == 2
     assert stbc.gain_curve("qam4", [0.5]) == pytest.approx([2])
+
+
+@pytest.mark.parametrize("name, points", [("rgy", "qam16"), ("rgy", "grid-apsk16"),
+                                          ("rgy", "apsk32"), ("golden", "psk8"),
+                                          ("vblast", "apsk16"), ("alamouti", "qam64")])
+@pytest.mark.parametrize("clip", [float("inf"), 8])
+def test_a_codewords_results_do_not_depend_on_its_neighbours(backend, name, points, clip):
+    code = stbc.code(name, stbc.constellation(points))
+    for snr_db in (5, 20, 30, 40, 55):
+        _, y, h = transmission(code, 200, snr_db)
+        y[5, 0, 0], h[17], h[40, 1, 1] = np.nan, 0, np.inf
+        order = np.random.default_rng(snr_db).permutation(len(y))
+        noise_var = 10 ** (-snr_db / 10)
+        assert np.array_equal(code.soft_decode(y, h, noise_var, clip)[order],
+                              code.soft_decode(y[order], h[order], noise_var, clip)), snr_db
+        assert np.array_equal(code.decode(y, h)[order], code.decode(y[order], h[order])), snr_db
