@@ -4,6 +4,17 @@
 #include <cfloat>
 
 namespace gr::stbc {
+namespace {
+
+//! Otherwise there are so few candidates that trying all of them is faster.
+bool pruning_pays(const kernels::search_plan& plan)
+{
+    return plan.points.size >= kernels::granule &&
+           (plan.shape == kernels::code_shape::paired ||
+            plan.shape == kernels::code_shape::layered);
+}
+
+} // namespace
 
 using kernels::granule;
 using kernels::observation;
@@ -36,6 +47,16 @@ size_t ml_detector::soft_decide(const observation& in,
                                 double noise_var,
                                 float* llrs) const
 {
+    return clipped_llrs(in, codewords, noise_var, no_clip, llrs);
+}
+
+size_t ml_detector::clipped_llrs(const observation& in,
+                                 size_t codewords,
+                                 double noise_var,
+                                 double clip,
+                                 float* llrs) const
+{
+    const double largest = std::min(clip, double{ FLT_MAX });
     return run_in_batches(
         in,
         codewords,
@@ -43,11 +64,16 @@ size_t ml_detector::soft_decide(const observation& in,
         llrs,
         d_plan && fits_float(noise_var),
         [&](const observation& batch, size_t count, float* out) {
-            return kernels::soft_search(
-                *d_plan, batch, count, { static_cast<float>(noise_var), no_clip }, out);
+            const bool clips = clip != no_clip;
+            const kernels::llr_scale scale{ static_cast<float>(noise_var),
+                                            static_cast<float>(clips ? largest
+                                                                     : no_clip) };
+            return clips && pruning_pays(*d_plan)
+                       ? kernels::clipped_search(*d_plan, batch, count, scale, out)
+                       : kernels::soft_search(*d_plan, batch, count, scale, out);
         },
         [&](const observation& one, float* out, const auto*) {
-            d_sphere.soft_decide(one, noise_var, FLT_MAX, out);
+            d_sphere.soft_decide(one, noise_var, largest, out);
         });
 }
 

@@ -26,6 +26,13 @@ public:
                        double noise_var,
                        float* llrs) const override;
 
+    //! soft_decide(), with LLRs clamped to plus and minus `clip`, which may be no_clip.
+    size_t clipped_llrs(const kernels::observation& in,
+                        size_t codewords,
+                        double noise_var,
+                        double clip,
+                        float* llrs) const;
+
     //! Writes each symbol's least-squares value given the decisions on the others.
     void
     estimate(const kernels::observation& in, size_t codewords, gr_complex* symbols) const;
@@ -33,11 +40,8 @@ public:
     //! The search's name, as code::decoder() gives it.
     const char* name() const;
 
-    //! Null for a code whose structure no kernel can use.
-    const kernels::search_plan* plan() const { return d_plan.get(); }
-    const sphere_decoder& sphere() const { return d_sphere; }
-
 private:
+    //! Null for a code whose structure no kernel can use.
     std::unique_ptr<const kernels::search_plan> d_plan;
     sphere_decoder d_sphere;
 };
