@@ -163,10 +163,11 @@ def _settings(options: argparse.Namespace, store: Store | None) -> Settings:
 
 
 def _method(settings: Settings) -> str:
-    methods = [] if all(scheme.fec for scheme in settings.schemes) else ["Exact ML"]
+    methods = [] if all(scheme.fec for scheme in settings.schemes) else ["exact ML"]
     if settings.coded:
-        methods.append(f"LLRs clipped at {settings.clip:g}" if settings.clip else "Exact LLRs")
-    return " and ".join(methods).replace(" and Exact", " and exact")
+        methods.append(f"LLRs clipped at {settings.clip:g}" if settings.clip else "exact LLRs")
+    text = " and ".join(methods)
+    return text[0].upper() + text[1:]
 
 
 def run(options: argparse.Namespace, out: TextIO) -> int:
