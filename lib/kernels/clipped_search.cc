@@ -3,6 +3,7 @@
 // clip bounds every candidate that can set an LLR. Each pair of symbols takes a turn as
 // the outer one, and its choices under that bound are completed, a codeword at a time.
 #include "kernels/dispatch.h"
+#include "kernels/gathered.h"
 #include "kernels/kernels.h"
 #include <algorithm>
 #include <array>
@@ -85,20 +86,10 @@ doubts run_clipped(const search_plan& plan,
 
     // Where single precision is too coarse, the full search completes its squares in
     // double. On a poor channel that is far faster than the sphere decoder would be.
-    const size_t width = 4 * plan.bits;
-    for (size_t first = 0; first < count; first += granule) {
-        const uint64_t wanted =
-            coarse.words[first / 64] >> (first % 64) & ((uint64_t{ 1 } << granule) - 1);
-        if (wanted == 0)
-            continue;
-        // The others keep theirs, so that no codeword's LLRs depend on its neighbours.
-        float finer[granule * max_bits];
-        const doubts left = soft_search(plan, advanced(in, first), granule, scale, finer);
-        doubt.add(first, left.words[0] & wanted);
-        for (size_t i = 0; i < granule; i++)
-            if ((wanted >> i & 1) != 0)
-                std::copy_n(finer + i * width, width, llrs + (first + i) * width);
-    }
+    search_gathered(
+        in, coarse, 4 * plan.bits, llrs, doubt, [&](const observation& some, float* out) {
+            return soft_search(plan, some, granule, scale, out).words[0];
+        });
     return doubt;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <complex>
 #include <cstddef>
@@ -103,6 +104,10 @@ struct codeword_set {
     bool has(size_t codeword) const
     {
         return (words[codeword / 64] >> (codeword % 64) & 1) != 0;
+    }
+    bool empty() const
+    {
+        return std::all_of(words, std::end(words), [](uint64_t w) { return w == 0; });
     }
     void add(size_t first, uint64_t bits) { words[first / 64] |= bits << (first % 64); }
 };

@@ -97,15 +97,6 @@ public:
         }
     }
 
-    //! In the lanes of `chosen`, takes the LLRs of a writer that was given as many.
-    HWY_INLINE void adopt(const llr_writer& other, mask chosen)
-    {
-        for (size_t i = 0; i < d_count; i++)
-            d_llrs[i] = hn::IfThenElse(chosen, other.d_llrs[i], d_llrs[i]);
-        d_closest = hn::IfThenElse(chosen, other.d_closest, d_closest);
-        d_best = hn::IfThenElse(chosen, other.d_best, d_best);
-    }
-
     //! Lanes where this error in a metric is too small to matter to any LLR.
     HWY_INLINE mask affords(vec error) const
     {

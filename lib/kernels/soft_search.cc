@@ -3,6 +3,7 @@
 // finds the best metric with the other symbols free; a bit's LLR is a difference of two
 // minima over those. Only outer symbols get such a profile, so the symbols take turns.
 #include "kernels/dispatch.h"
+#include "kernels/gathered.h"
 #include "kernels/kernels.h"
 #include <algorithm>
 #include <cmath>
@@ -158,14 +159,37 @@ struct layered_llrs {
     }
 };
 
-//! With `direct`, the slicer takes distances, which round less than scores do.
-template <code_shape shape>
-HWY_INLINE void search(const search_plan& plan,
-                       const reduced<shape, vec>& reduction,
-                       bool direct,
-                       llr_writer& out)
+//! The rounding of a slicer that works by scores: that of one point's share of the
+//! signal.
+HWY_INLINE float score_error(const search_plan& plan)
 {
+    const bool scores =
+        plan.shape != code_shape::orthogonal && plan.slicer != slicer_kind::grid;
+    return scores ? tie_fraction * plan.signal_bound / 4 : 0;
+}
+
+/*!
+ * Writes the LLRs of the vector of codewords from `first`. Returns the lanes in doubt.
+ * With `direct`, the slicer takes distances, which is slower than scores and rounds less.
+ */
+template <code_shape shape>
+HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
+                                  const observation& in,
+                                  size_t first,
+                                  llr_scale scale,
+                                  bool direct,
+                                  float* llrs)
+{
+    moments m(plan, in, first);
+    const mask unfit = m.unfit;
+    llr_writer out(scale, m.power);
+    reduced<shape, vec> reduction;
     const auto& problems = reduction.problems;
+    reduction.reduce(m);
+    const mask single = out.affords(m.tolerance());
+    if (!hn::AllTrue(df, single))
+        reduce_in_double(plan, in, first, single, reduction);
+
     if constexpr (shape == code_shape::orthogonal)
         orthogonal_llrs(plan, problems, out);
     else if constexpr (shape == code_shape::split)
@@ -177,54 +201,19 @@ HWY_INLINE void search(const search_plan& plan,
     else
         direct ? layered_llrs<direct_slicer>::run(plan, problems, out)
                : with_slicer<layered_llrs>(plan, problems, out);
-}
-
-/*!
- * Writes the LLRs of the vector of codewords from `first`. Returns the lanes in doubt.
- * Each lane has its own choice of precision and slicer, even if the vector then takes
- * both. Otherwise an LLR's last bits would depend on where a stream was cut.
- */
-template <code_shape shape>
-HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
-                                  const observation& in,
-                                  size_t first,
-                                  llr_scale scale,
-                                  float* llrs)
-{
-    moments m(plan, in, first);
-    const mask unfit = m.unfit;
-    llr_writer out(scale, m.power);
-    reduced<shape, vec> reduction;
-    reduction.reduce(m);
-    const mask single = out.affords(m.tolerance());
-    if (!hn::AllTrue(df, single))
-        reduce_in_double(plan, in, first, single, reduction);
-
-    // A score is rounded like one point's share of the signal.
-    const bool scores =
-        shape != code_shape::orthogonal && plan.slicer != slicer_kind::grid;
-    const vec score_error = all(scores ? tie_fraction * plan.signal_bound / 4 : 0);
-    // Twice, to leave room for the other roundings.
-    const mask direct = hn::AndNot(hn::Or(unfit, out.affords(score_error + score_error)),
-                                   score_error > hn::Zero(df));
-    search(plan, reduction, hn::AllTrue(df, direct), out);
-    if (!hn::AllTrue(df, direct) && !hn::AllFalse(df, direct)) {
-        llr_writer finer(scale, m.power);
-        search(plan, reduction, true, finer);
-        out.adopt(finer, direct);
-    }
     out.write(llrs, first);
 
     mask unsure = hn::Or(hn::Or(unfit, reduction.unfit > hn::Zero(df)), out.overflows());
     if (!hn::AllTrue(df, single)) {
-        const vec fixed_error = plan.exact_structure
-                                    ? hn::IfThenZeroElse(direct, score_error)
-                                    : m.tolerance();
+        const vec fixed_error =
+            plan.exact_structure ? all(direct ? 0 : score_error(plan)) : m.tolerance();
         unsure = hn::Or(unsure, hn::AndNot(single, out.unsure(fixed_error, m.size)));
     }
     return mask_bits(unsure);
 }
 
+// Each codeword has its own choice of precision and of slicer. If a whole vector shared
+// them, an LLR's last bits would depend on where a stream was cut.
 doubts run_soft(const search_plan& plan,
                 const observation& in,
                 size_t count,
@@ -238,9 +227,39 @@ doubts run_soft(const search_plan& plan,
         vector_llrs<code_shape::split>,
         vector_llrs<code_shape::layered>
     };
+    const auto search =
+        [&](const observation& from, size_t codewords, bool direct, float* out) {
+            codeword_set unsure;
+            for (size_t i = 0; i < codewords; i += lanes)
+                unsure.add(i,
+                           searches[static_cast<size_t>(plan.shape)](
+                               plan, from, i, scale, direct, out));
+            return unsure;
+        };
+
+    codeword_set by_scores, by_distances;
+    for (size_t i = 0; i < count && score_error(plan) > 0; i += lanes) {
+        // Twice, to leave room for the other roundings.
+        const mask suffice = llr_writer(scale, moments(plan, in, i).power)
+                                 .affords(all(2 * score_error(plan)));
+        by_scores.add(i, mask_bits(suffice));
+        by_distances.add(i, mask_bits(hn::Not(suffice)));
+    }
     doubts doubt;
-    for (size_t i = 0; i < count; i += lanes)
-        doubt.add(i, searches[static_cast<size_t>(plan.shape)](plan, in, i, scale, llrs));
+    if (by_scores.empty() || by_distances.empty()) {
+        static_cast<codeword_set&>(doubt) =
+            search(in, count, !by_distances.empty(), llrs);
+        return doubt;
+    }
+    for (const bool direct : { false, true })
+        search_gathered(in,
+                        direct ? by_distances : by_scores,
+                        4 * plan.bits,
+                        llrs,
+                        doubt,
+                        [&](const observation& some, float* out) {
+                            return search(some, granule, direct, out).words[0];
+                        });
     return doubt;
 }
 
