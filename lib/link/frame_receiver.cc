@@ -26,6 +26,14 @@ frame_receiver::frame_receiver(int antennas,
       d_demodulator(d_layout, d_samples.antennas()),
       d_ledger(d_layout, d_stats)
 {
+    begin_stream();
+}
+
+// A frame that began before its stream is cut. It can spare its first prefix of samples,
+// and its start is known no better than that.
+void frame_receiver::begin_stream()
+{
+    d_samples.mark_break(d_samples.end() - d_layout.prefix);
 }
 
 void frame_receiver::push(const gr_complex* const* in, size_t count)
@@ -60,6 +68,7 @@ void frame_receiver::flush()
         push(in, zeros.size());
     d_padding += d_samples.end() - end;
     d_stats.samples -= d_samples.end() - end;
+    begin_stream();
 }
 
 //! Takes one step, or returns false if that needs more samples.

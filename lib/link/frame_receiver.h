@@ -58,6 +58,7 @@ public:
     const link_stats& stats() const { return d_stats; }
 
 private:
+    void begin_stream();
     bool advance();
     void begin_frame(const frame_timing& timing);
     void end_frame();

@@ -256,6 +256,25 @@ QA_TEST(link, a_cut_frame_gives_no_false_reading)
     }
 }
 
+QA_TEST(link, a_frame_that_began_before_the_stream_is_never_bad)
+{
+    const burst b(usual(), { 1500 });
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        const auto received = qa::through_radio(b.samples, clear_air(), 30, seed);
+        for (size_t first = 0; first < 200; first += 3)
+            for (const bool second_run : { false, true }) {
+                qa::link_log log;
+                if (second_run)
+                    log.receiver.flush();
+                // What a channel's filter still held of the last run comes first.
+                log.push(received, SIZE_MAX, 1000, 1016);
+                log.push(received, SIZE_MAX, first + 16);
+                const link_stats& stats = log.run({});
+                QA_CHECK(stats.frames_bad == 0 && stats.bad_headers == 0, first);
+            }
+    }
+}
+
 QA_TEST(link, drops_and_nan_lose_only_the_frames_they_touch)
 {
     std::mt19937 random(3);
