@@ -21,9 +21,11 @@ SIGNALS = [signal.SIGINT, signal.SIGTERM]
 def has_begun(process):
     """Until the script's first lines block or catch SIGTERM, only Python itself is running."""
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return any(
-        int(mask, 16) >> signal.SIGTERM - 1 & 1
-        for mask in re.findall(r"Sig(?:Blk|Cgt):\s*(\w+)", status))
+    blocked, caught = (int(re.search(rf"Sig{kind}:\s*(\w+)", status)[1], 16)
+                       for kind in ("Blk", "Cgt"))
+    # As Python starts, every signal can be blocked for an instant, which is not the script.
+    by_the_script = 0 if blocked >> signal.SIGUSR1 - 1 & 1 else blocked
+    return bool((by_the_script | caught) >> signal.SIGTERM - 1 & 1)
 
 
 def interrupt(process, number, times=1):
