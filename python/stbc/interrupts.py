@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -16,6 +17,8 @@ SIGNALS = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (
 STATUS = 130
 # Seconds: for tidying up before a second signal is obeyed, and for a computation to end.
 _GRACE = 2.0
+# Seconds before a signal that came at a bad moment is tried again: too short to notice.
+_RETRY = 0.01
 
 _answered_at: float | None = None
 _deferring = 0
@@ -55,9 +58,22 @@ def announce() -> None:
         os.write(2, b"\ngr_stbc: interrupted\n")
 
 
+def _signal_main_thread() -> None:
+    if thread := threading.main_thread().ident:
+        signal.pthread_kill(thread, signal.SIGINT)
+
+
+def _is_importing(frame: Any) -> bool:
+    return any(caller.f_code.co_filename == "<frozen importlib._bootstrap>"
+               for caller, _ in traceback.walk_stack(frame))
+
+
 def _interrupt(number: int, frame: Any) -> None:
     global _answered_at
-    if _answered_at is None or time.monotonic() > _answered_at + _GRACE:
+    if _is_importing(frame):
+        # A half-imported extension, such as Matplotlib's, aborts Python as it exits.
+        threading.Timer(_RETRY, _signal_main_thread).start()
+    elif _answered_at is None or time.monotonic() > _answered_at + _GRACE:
         _answered_at = time.monotonic()
         raise KeyboardInterrupt
 
@@ -69,7 +85,7 @@ def _send_again(unraisable: Any) -> None:
         sys.__unraisablehook__(unraisable)
         return
     _answered_at = None
-    threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(_RETRY, _signal_main_thread).start()
 
 
 def _watch(alarm: int) -> None:

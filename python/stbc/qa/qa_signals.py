@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -113,6 +114,25 @@ def test_within_a_long_computation():
     time.sleep(1.5)
     interrupt(process, signal.SIGINT)
     assert process.returncode == 130
+
+
+def run_as_a_command(*lines):
+    """Runs lines of Python where a subcommand would run, and returns what they print."""
+    script = "\n    ".join(["import os, signal, sys, threading, time\n"
+                            "from gnuradio.stbc import cli, link, code\n"
+                            "def run():", *lines])
+    done = subprocess.run([sys.executable, "-c", f"{script}\ncli._run = run; sys.exit(cli.main())"],
+                          capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr.count("gr_stbc: interrupted")) == (130, 1), done.stderr
+    assert "Traceback" not in done.stderr
+    return done.stdout
+
+
+def test_an_import_is_left_to_finish():
+    Path("library.py").write_text("import signal\n"
+                                  "signal.raise_signal(signal.SIGINT)\n"
+                                  "print('whole', flush=True)")
+    assert run_as_a_command("import library", "time.sleep(99)") == "whole\n"
 
 
 @pytest.mark.parametrize("model", ["n210", "bladerf"])
