@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Ctrl-C and SIGTERM: holding them back where they would do harm, and obeying them elsewhere."""
 
+import functools
 import os
 import signal
 import sys
@@ -53,7 +54,9 @@ def was_interrupted() -> bool:
     return _answered_at is not None
 
 
+@functools.cache
 def announce() -> None:
+    """Only the first call prints."""
     with suppress(OSError):  # The terminal may be gone.
         os.write(2, b"\ngr_stbc: interrupted\n")
 
@@ -89,12 +92,20 @@ def _send_again(unraisable: Any) -> None:
 
 
 def _watch(alarm: int) -> None:
-    """Python runs no handler during a long call into C++, so this thread ends the program."""
+    """Sees that a signal ends the program.
+
+    Python runs no handler during a long call into C++. A library can swallow the exception, and
+    one that is raised while a lock is being taken can leave a thread stuck.
+    """
     while os.read(alarm, 64):
         if _deferring:
             continue
         time.sleep(_GRACE)
-        if not was_interrupted() and not _deferring:
+        if (answered_at := _answered_at) is not None:
+            time.sleep(max(answered_at + _GRACE - time.monotonic(), 0) + _RETRY)
+            _signal_main_thread()
+            time.sleep(_GRACE)
+        if not _deferring:
             announce()
             os._exit(STATUS)
 

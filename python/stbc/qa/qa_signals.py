@@ -135,6 +135,18 @@ def test_an_import_is_left_to_finish():
     assert run_as_a_command("import library", "time.sleep(99)") == "whole\n"
 
 
+def test_one_that_a_library_swallows_comes_again():
+    assert run_as_a_command("try: signal.raise_signal(signal.SIGTERM)",
+                            "except BaseException: pass",
+                            "try: time.sleep(99)",
+                            "finally: print('tidied', flush=True)") == "tidied\n"
+
+
+def test_a_stuck_thread_cannot_hold_up_the_exit():
+    run_as_a_command("threading.Thread(target=time.sleep, args=[99]).start()",
+                     "signal.raise_signal(signal.SIGTERM)")
+
+
 @pytest.mark.parametrize("model", ["n210", "bladerf"])
 def test_on_a_radio(model):
     for delay in (0.3, 0.6):
