@@ -147,6 +147,15 @@ def test_a_stuck_thread_cannot_hold_up_the_exit():
                      "signal.raise_signal(signal.SIGTERM)")
 
 
+def test_both_recordings_are_emptied_or_neither():
+    for name in "xy":
+        Path(name).write_bytes(bytes(80))
+    run_as_a_command("empty = os.ftruncate",
+                     "os.ftruncate = lambda *a: (empty(*a), signal.raise_signal(signal.SIGINT))",
+                     "link.send_pattern(link.Recordings(['x', 'y']), code('rgy', 'qam16'))")
+    assert size("x") == size("y") == 0
+
+
 @pytest.mark.parametrize("model", ["n210", "bladerf"])
 def test_on_a_radio(model):
     for delay in (0.3, 0.6):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from ... import streams
+from ... import interrupts, streams
 from .track import Track
 
 # Enough of a pipe to hold several frames, or as much as comes soon after its first byte.
@@ -50,9 +50,10 @@ def open_to_write(tracks: Sequence[Track], opened: ExitStack) -> None:
                 if error.errno != errno.ENXIO or not track.path.is_fifo():
                     raise
                 time.sleep(0.01)
-    for track in tracks:
-        if track.path != streams.STANDARD and stat.S_ISREG(os.fstat(track.descriptor).st_mode):
-            os.ftruncate(track.descriptor, 0)
+    with interrupts.deferred():
+        for track in tracks:
+            if track.path != streams.STANDARD and stat.S_ISREG(os.fstat(track.descriptor).st_mode):
+                os.ftruncate(track.descriptor, 0)
 
 
 def raise_failure(block: Any, tracks: Sequence[Track]) -> None:
