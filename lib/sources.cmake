@@ -70,6 +70,7 @@ set(STBC_LINK_SOURCES
     link/preamble_detector.cc
     link/radio_simulator.cc
     link/sample_buffer.cc
+    link/sample_clock.cc
     link/schemes.cc
     link/symbol_reader.cc
     link/synchroniser.cc

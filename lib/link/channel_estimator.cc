@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace gr::stbc::link {
+namespace {
+
+// Unit DC leaves about 4 N^2 of energy in the training's differences, and none when the
+// carrier offset puts it on the empty tone. Adding a thousandth of that to the divisor
+// leaves DC alone just there, where it does no harm and noise would swamp its estimate.
+constexpr float dc_regulariser = 0.004F;
+
+// Noise alone gives each delay of the four paths a power of 4, and 20 once in 300,000.
+constexpr float least_path_power = 20;
+//! The taper's side lobes are 31 dB down, and must not pass for paths.
+constexpr float side_lobe = 1e-3F;
+
+} // namespace
 
 channel_estimator::channel_estimator(const frame_layout& layout, symbol_reader& reader)
     : d_layout(layout),
@@ -35,6 +48,7 @@ void channel_estimator::read_training(const gr_complex* samples,
                       z);
         ops::multiply_conjugate(z, z, d_layout.training[m].data(), d_layout.tones());
     }
+    static_assert(training_field.pairs == 2);
     // Symbols m and m + 2 carry the same gains: keep their sums and their differences.
     for (size_t m = 0; m < 2; m++)
         for (size_t i = 0; i < d_layout.tones(); i++) {
@@ -57,7 +71,7 @@ void channel_estimator::measure(const sample_buffer& samples, frame_timing& timi
         // The differences hold only noise and DC. A plain mean would also take in the
         // tone that the carrier offset has moved onto DC.
         const auto floor =
-            0.004F * static_cast<float>(d_layout.fft_len * d_layout.fft_len);
+            dc_regulariser * static_cast<float>(d_layout.fft_len * d_layout.fft_len);
         const gr_complex dc = (ops::correlate(z[2].data(), pattern[2].data(), n) +
                                ops::correlate(z[3].data(), pattern[3].data(), n)) /
                               (ops::energy(pattern[2].data(), n) +
@@ -106,8 +120,8 @@ int channel_estimator::best_shift()
         for (size_t delay = 0; delay < size; delay++)
             power[delay] += std::norm(d_to_delays.get_outbuf()[delay]);
     }
-    const float floor =
-        std::max(20.0F, 1e-3F * *std::max_element(power.begin(), power.end()));
+    const float floor = std::max(
+        least_path_power, side_lobe * *std::max_element(power.begin(), power.end()));
     // The taper widens a path by at least this much each way, which must not count
     // against it.
     constexpr int blur = 1;

@@ -37,7 +37,8 @@ frame_demodulator::frame_demodulator(const frame_layout& layout, size_t antennas
 //! Samples from the first training window to the pair's first.
 int64_t frame_demodulator::window_of(size_t pair) const
 {
-    return static_cast<int64_t>((2 + pair) * d_layout.pair_length()) +
+    return static_cast<int64_t>(d_layout.start_of_pair(pair) -
+                                d_layout.start_of(training_field)) +
            d_tracker.slip(pair);
 }
 

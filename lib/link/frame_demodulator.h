@@ -36,7 +36,7 @@ public:
     //! The position of the frame's first sample, by the middle of the channel's delays.
     uint64_t start() const
     {
-        return d_timing.window - d_layout.prefix / 2 - d_layout.pair_length();
+        return d_timing.window - d_layout.prefix / 2 - d_layout.start_of(training_field);
     }
     double carrier_offset() const { return d_timing.offset + d_tracker.carrier_offset(); }
     double clock_offset() const { return d_tracker.clock_offset(); }

@@ -3,6 +3,12 @@
 #include "core/simulate/prbs.h"
 
 namespace gr::stbc::link {
+namespace {
+
+// As in 802.11a, 52 of 64 tones are used, with pilots 14 apart from +-7.
+constexpr int edge_tone_of_64 = 26, pilot_spacing = 14;
+
+} // namespace
 
 frame_layout::frame_layout(int length)
     : fft_len(static_cast<size_t>(length)), prefix(fft_len / 4)
@@ -14,11 +20,12 @@ frame_layout::frame_layout(int length)
         constexpr gr_complex turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
         return turns[bits.next(2)];
     };
-    const int edge = length * 26 / 64;
+    const int edge = length * edge_tone_of_64 / 64;
     for (int k = -edge; k <= edge; k++) {
         if (k == 0)
             continue;
-        (std::abs(k) % 14 == 7 ? pilots : data).push_back(frequency.size());
+        (std::abs(k) % pilot_spacing == pilot_spacing / 2 ? pilots : data)
+            .push_back(frequency.size());
         frequency.push_back(k);
         sign.push_back(bits.next(1) != 0 ? -1.0F : 1.0F);
         // The antennas take turns on the even tones, so they cannot cancel.

@@ -11,12 +11,28 @@ namespace gr::stbc::link {
 using tone_gains = std::array<gr_complex, 4>;
 constexpr size_t max_antennas = 2;
 
-//! The tones and fixed sequences of a frame. A tone's index counts used tones, lowest
-//! first.
+//! A run of pairs of OFDM symbols, counted from the start of the frame.
+struct field {
+    size_t first, pairs;
+    constexpr size_t end() const { return first + pairs; }
+};
+
+//! Every frame begins with these. Whatever needs a place in the frame derives it from
+//! them.
+constexpr field sync_field{ 0, 1 };
+constexpr field training_field{ sync_field.end(), 2 };
+constexpr field header_field{ training_field.end(), 1 };
+
+/*!
+ * The tones and fixed sequences of a frame. A tone's index counts used tones, lowest
+ * first. A pair's number counts from the header, which is pair 0.
+ */
 class frame_layout
 {
 public:
-    static constexpr size_t training_symbols = 4;
+    static constexpr size_t training_symbols = 2 * training_field.pairs;
+    //! The sync field repeats every half FFT, and a pair with its prefixes is 2.5 FFTs.
+    static constexpr size_t periods_per_pair = 5;
 
     //! \throws std::invalid_argument unless the FFT's `length` is 64 or 128.
     explicit frame_layout(int length);
@@ -38,12 +54,19 @@ public:
     }
     size_t symbol_length() const { return fft_len + prefix; }
     size_t pair_length() const { return 2 * symbol_length(); }
-    //! The sync field repeats with this period, five times.
-    size_t period() const { return fft_len / 2; }
-    //! Sync, training and header.
-    size_t overhead() const { return 4 * pair_length(); }
+    size_t period() const { return pair_length() / periods_per_pair; }
 
-    //! The pilots' sign in a pair of symbols. The header is pair 0.
+    // In samples.
+    size_t start_of(field part) const { return part.first * pair_length(); }
+    size_t length_of(field part) const { return part.pairs * pair_length(); }
+    size_t start_of_pair(size_t pair) const
+    {
+        return start_of(header_field) + pair * pair_length();
+    }
+    //! Of a frame with this many pairs after its header.
+    size_t frame_length(size_t pairs) const { return start_of_pair(1 + pairs); }
+
+    //! The pilots' sign in a pair of symbols.
     float polarity(size_t pair) const { return d_polarity[pair % d_polarity.size()]; }
 
     //! What antenna `tx` sends in time slot `slot` of a pilot or a training pair.

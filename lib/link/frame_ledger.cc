@@ -121,7 +121,7 @@ bool frame_ledger::follows_drop(const sighting& frame, uint32_t skipped) const
     const bool alike =
         frame.header.kind == before.header.kind && frame.length == before.length;
     const uint64_t sent =
-        before.length + skipped * (alike ? before.length : d_layout.overhead());
+        before.length + skipped * (alike ? before.length : d_layout.frame_length(0));
     // A start is the middle of the channel's delays, which can move by a prefix.
     const uint64_t slack = d_layout.prefix + sent / samples_per_slip;
     // If it starts just as the other ends, only whole frames are missing.

@@ -104,8 +104,8 @@ void frame_receiver::begin_frame(const frame_timing& timing)
         d_demodulator.read_header(d_samples, timing);
     // If samples were lost, the next frame may start anywhere after this one's sync
     // field.
-    d_detector.seek(
-        std::max(d_detector.position(), d_demodulator.start() + d_layout.pair_length()));
+    d_detector.seek(std::max(d_detector.position(),
+                             d_demodulator.start() + d_layout.length_of(sync_field)));
     const auto reject = [&](const auto&... cause) {
         d_stats.bad_headers++;
         d_listener.on_bad_header(join_text(cause...));
@@ -137,7 +137,7 @@ void frame_receiver::begin_frame(const frame_timing& timing)
                agreeing = hearing & ~d_demodulator.dissenters();
     if (!d_ledger.open({ *header,
                          d_demodulator.start(),
-                         d_layout.overhead() + d_pairs * d_layout.pair_length(),
+                         d_layout.frame_length(d_pairs),
                          agreeing.any() ? agreeing : hearing }))
         return;
     d_header = *header;
@@ -146,7 +146,7 @@ void frame_receiver::begin_frame(const frame_timing& timing)
     d_payload.clear();
     d_symbols.clear();
     if (idle) {
-        d_detector.seek(d_demodulator.start() + d_layout.overhead() -
+        d_detector.seek(d_demodulator.start() + d_layout.frame_length(0) -
                         2 * d_layout.period());
         return announce(true);
     }

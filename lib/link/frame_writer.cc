@@ -14,11 +14,14 @@ frame_writer::frame_writer(const code& code, int fft_len, double peak)
       d_encoder(code)
 {
     require_range("peak", peak, 1e-6, 1);
-    const size_t pair = d_layout.pair_length();
+    const frame_layout& f = d_layout;
     for (size_t tx = 0; tx < 2; tx++) {
-        d_preamble[tx].resize(3 * pair);
-        d_symbols.write(d_layout.sync[tx].data(), 0, pair, d_preamble[tx].data());
-        d_symbols.write_training(tx, &d_preamble[tx][pair]);
+        d_preamble[tx].resize(f.start_of(header_field));
+        d_symbols.write(f.sync[tx].data(),
+                        0,
+                        f.length_of(sync_field),
+                        &d_preamble[tx][f.start_of(sync_field)]);
+        d_symbols.write_training(tx, &d_preamble[tx][f.start_of(training_field)]);
     }
 }
 
@@ -30,9 +33,8 @@ frame_header frame_writer::next_header(frame_kind kind, size_t length) const
 size_t frame_writer::frame_length(frame_kind kind, size_t bytes) const
 {
     const frame_header header{ frame_version, kind, 0, bytes, 0 };
-    return d_layout.overhead() +
-           header.payload_pairs(d_layout.data.size() * d_code.bits_per_codeword()) *
-               d_layout.pair_length();
+    return d_layout.frame_length(
+        header.payload_pairs(d_layout.data.size() * d_code.bits_per_codeword()));
 }
 
 const frame_writer::samples& frame_writer::write(frame_kind kind,
@@ -55,7 +57,7 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
     const size_t tones = d_layout.data.size(),
                  bits_per_pair = tones * d_code.bits_per_codeword();
     const size_t length = frame_length(header.kind, payload.size());
-    const size_t pairs = (length - d_layout.overhead()) / d_layout.pair_length();
+    const size_t pairs = (length - d_layout.frame_length(0)) / d_layout.pair_length();
     for (size_t tx = 0; tx < 2; tx++) {
         d_frame[tx] = d_preamble[tx];
         d_frame[tx].resize(length);
@@ -100,7 +102,7 @@ void frame_writer::write_pairs(codeword_encoder& encoder,
             for (const size_t tone : f.pilots)
                 tones[tone] =
                     f.sign[tone] * f.polarity(pair) * frame_layout::cover(tx, slot);
-            const size_t at = (3 + pair) * f.pair_length() + slot * f.symbol_length();
+            const size_t at = f.start_of_pair(pair) + slot * f.symbol_length();
             d_symbols.write(tones.data(), f.prefix, f.symbol_length(), &d_frame[tx][at]);
         }
 }

@@ -35,11 +35,23 @@ public:
     double clock_offset() const { return d_drift; }
 
 private:
-    double elapsed(size_t pair) const;
-    void set_slope(int slip);
+    struct pilot {
+        size_t tone;
+        //! By path: the measured gain times the conjugate of the predicted one.
+        tone_gains innovation;
+        gr_complex innovation_sum;
+        double power; //!< of its four gains
+    };
+
+    void measure(size_t pair, const std::array<std::vector<gr_complex>, 4>& tones);
+    void update_clock(gr_complex derotation);
+    void update_paths(gr_complex derotation);
 
     const frame_layout& d_layout;
     std::vector<tone_gains> d_gains;
+    std::vector<pilot> d_pilots;
+    std::array<double, 4> d_path_power{}; //!< over the pilots
+    double d_centroid = 0;                //!< of the pilots' power, in tone spacings
     double d_elapsed = 1, d_phase = 0, d_drift = 0, d_drift_information = 0;
     std::array<double, 4> d_path_phase{}, d_path_variance{};
     tone_gains d_rotation{};

@@ -34,7 +34,7 @@ void preamble_detector::score(uint64_t index)
     for (size_t rx = 0; rx < d_antennas; rx++) {
         complex product = 0;
         double early = 0, late = 0;
-        for (uint64_t i = index; i < index + 3; i++) {
+        for (uint64_t i = index; i < index + span - 1; i++) {
             product += ring(i + 1).product[rx];
             early += ring(i).energy[rx];
             late += ring(i + 1).energy[rx];
@@ -55,12 +55,12 @@ preamble_detector::search(const sample_buffer& samples)
     for (; (d_next + reach) * d_period <= samples.end(); d_next++) {
         for (; d_measured < d_next + reach; d_measured++) {
             measure(samples, d_measured);
-            if (d_measured >= d_first + 3)
-                score(d_measured - 3);
+            if (d_measured >= d_first + span - 1)
+                score(d_measured - (span - 1));
         }
         const block& b = ring(d_next);
         if (b.score > least_score && b.score >= ring(d_next + 1).score &&
-            b.score > 2 * ring(d_next + 5).score)
+            b.score > 2 * ring(d_next + to_training).score)
             return candidate{ d_next++ * d_period, std::arg(b.direction) / (2 * pi) };
     }
     return std::nullopt;

@@ -19,8 +19,13 @@ namespace gr::stbc::link {
 class preamble_detector
 {
 public:
+    //! Blocks in a score: all that a sync field surely covers, wherever it starts.
+    static constexpr size_t span = frame_layout::periods_per_pair * sync_field.pairs - 1;
+    //! Periods from a candidate's position to where its training has surely begun.
+    static constexpr size_t to_training =
+        frame_layout::periods_per_pair * training_field.first;
     //! How many periods from its position a candidate's score needs.
-    static constexpr size_t reach = 9;
+    static constexpr size_t reach = to_training + span;
 
     struct candidate {
         uint64_t position; //!< up to one period after the start of the frame
@@ -42,7 +47,7 @@ private:
     struct block {
         std::array<float, max_antennas> energy;
         std::array<complex, max_antennas> product; //!< with the block before
-        double score;                              //!< of this block and the next three
+        double score;                              //!< of the span that starts here
         complex direction;
     };
 
@@ -52,7 +57,8 @@ private:
 
     size_t d_period, d_antennas;
     uint64_t d_next = 0, d_first = 0, d_measured = 0;
-    std::array<block, 16> d_ring{};
+    std::array<block, 16> d_ring{}; //!< a power of two, so that indexing is cheap
+    static_assert(std::tuple_size_v<decltype(d_ring)> > reach);
     ops::buffer d_centred; //!< [antenna][block parity]
 };
 

@@ -5,24 +5,45 @@
 namespace gr::stbc::link {
 namespace {
 
-// Scores are the share of an antenna's energy that the training explains, beyond what
-// chance explains, summed over antennas.
+// A candidate lies up to a period into its sync field, and paths and skews add to that.
+// So the training is sought this many periods either side of where it is expected.
+constexpr size_t doubt = 3;
+constexpr size_t first_tried = preamble_detector::to_training - doubt;
+constexpr size_t training_periods = frame_layout::periods_per_pair * training_field.pairs;
+//! Periods in a transform, which holds the training at every lag that is tried.
+constexpr size_t transformed = training_periods + 2 * doubt;
+
+// A score is the share of an antenna's energy that the training explains, beyond what
+// chance explains, summed over antennas. A frame at an SNR of s scores s / (1 + s) on
+// each.
+//
+// Each lag of each template explains 1/260 of noise that fills the used tones, and a
+// score takes 17 lags of two templates. With 128 tones both figures double.
 constexpr double chance = 0.13;
+//! Noise scores with a deviation near 0.03, so this is 7 of them. It is -9 dB on two
+//! antennas.
 constexpr double convincing = 0.22;
+//! A wrong whole number of cycles moves the tones onto others, and scores as noise does.
 constexpr double beyond_doubt = 0.5;
+
+//! The carrier offset is sought to +-1/16 cycle a sample, which is this much a period.
+int most_cycles(const frame_layout& layout)
+{
+    return static_cast<int>(layout.period() / 16);
+}
 
 } // namespace
 
 synchroniser::synchroniser(const frame_layout& layout, size_t antennas)
     : d_layout(layout),
       d_antennas(antennas),
-      d_size(16 * layout.period()),
+      d_size(transformed * layout.period()),
       d_forward(static_cast<int>(d_size)),
       d_inverse(static_cast<int>(d_size)),
-      d_profile(6 * layout.period()),
+      d_profile(2 * doubt * layout.period()),
       d_scratch(d_size)
 {
-    const size_t length = frame_layout::training_symbols * layout.symbol_length();
+    const size_t length = layout.length_of(training_field);
     symbol_writer writer(
         layout, 1 / std::sqrt(static_cast<float>(length)) / static_cast<float>(d_size));
     for (size_t tx = 0; tx < 2; tx++) {
@@ -37,7 +58,7 @@ synchroniser::synchroniser(const frame_layout& layout, size_t antennas)
 
 synchroniser::match synchroniser::correlate(int cycles)
 {
-    const size_t shift = static_cast<size_t>(16 * cycles) % d_size,
+    const size_t shift = transformed * static_cast<size_t>(cycles) % d_size,
                  width = d_layout.prefix + 1;
     std::fill(d_profile.begin(), d_profile.end(), 0);
     double expected = 0;
@@ -74,16 +95,16 @@ std::optional<frame_timing>
 synchroniser::confirm(const sample_buffer& samples,
                       const preamble_detector::candidate& candidate)
 {
-    // The training starts four or five periods after the candidate; two to eight are
-    // tried.
     const size_t period = d_layout.period();
-    const uint64_t first = candidate.position + 2 * period;
+    const uint64_t first = candidate.position + first_tried * period;
     frame_timing timing{};
     for (size_t rx = 0; rx < d_antennas; rx++) {
         timing.dc[rx] = remove_mean(d_scratch.data(), samples.at(rx, first), d_size);
-        // That of the training's ten periods. If the middle is silent and a burst begins
+        // That of the training's periods. If the middle is silent and a burst begins
         // or ends at an edge, the middle alone would make a chance match look convincing.
-        const double middle = ops::energy(&d_scratch[3 * period], 9 * period) * 10 / 9;
+        const double middle =
+            ops::energy(&d_scratch[doubt * period], (training_periods - 1) * period) *
+            training_periods / (training_periods - 1);
         const double energy =
             std::max(middle, ops::energy(d_scratch.data(), d_size) - middle);
         d_weight[rx] = energy > 0 ? 1 / energy : 0;
@@ -98,7 +119,7 @@ synchroniser::confirm(const sample_buffer& samples,
     }
 
     match best = correlate(d_last_cycles);
-    const int range = static_cast<int>(d_layout.fft_len) / 32;
+    const int range = most_cycles(d_layout);
     for (int cycles = -range; cycles <= range && best.score < beyond_doubt; cycles++)
         if (cycles != d_last_cycles)
             best = std::max(best, correlate(cycles), [](const match& a, const match& b) {
@@ -118,14 +139,16 @@ double synchroniser::refine_offset(const sample_buffer& samples,
                                    const frame_timing& timing)
 {
     const size_t lag = d_layout.fft_len, count = lag;
-    const uint64_t first = timing.window - d_layout.pair_length() + d_layout.prefix / 2;
+    const uint64_t first =
+        timing.window - d_layout.start_of(training_field) + d_layout.prefix / 2;
     complex product = 0;
     for (size_t rx = 0; rx < d_antennas; rx++) {
         gr_complex *early = d_scratch.data(), *late = early + count;
         remove_mean(early, samples.at(rx, first), count);
         remove_mean(late, samples.at(rx, first + lag), count);
         const complex own = ops::correlate(late, early, count);
-        // What does not repeat is noise, and weighs against the antenna.
+        // What does not repeat is noise, and weighs against the antenna. The 1.0001
+        // caps its SNR at 40 dB, so that a perfect repeat does not divide by zero.
         const double energy = ops::energy(early, 2 * count) / 2;
         if (energy > 0)
             product += own * std::abs(own) / (energy * (1.0001 * energy - std::abs(own)));

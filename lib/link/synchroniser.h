@@ -21,8 +21,10 @@ struct frame_timing {
 class synchroniser
 {
 public:
-    //! How many periods from a candidate's position it, and the header, may need.
-    static constexpr size_t reach = 24;
+    //! How many periods from a candidate's position it, and the header, may need: the
+    //! frame to its header's end, and four more for a late timing and its refinement.
+    static constexpr size_t reach =
+        frame_layout::periods_per_pair * header_field.end() + 4;
 
     synchroniser(const frame_layout& layout, size_t antennas);
 
