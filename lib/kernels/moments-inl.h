@@ -8,6 +8,9 @@
  */
 constexpr float tie_fraction = 1.9e-6F;
 
+//! Of G's trace. It is far above a double's rounding, and far below any noise.
+constexpr float pivot_floor = 1e-12F;
+
 #if HWY_TARGET != HWY_SCALAR
 template <class Tag>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag d, const float* p, size_t step)
@@ -99,7 +102,9 @@ public:
                              const observation& in,
                              size_t first,
                              size_t part = 0)
-        : d_weights(std::get<weights>(plan.weights)), d_ridge(plan.ridge)
+        : d_weights(std::get<weights>(plan.weights)),
+          d_ridge(plan.ridge),
+          d_floor(pivot_floor * plan.signal_bound / plan.peak)
     {
         const V zero = splat<V>(0);
         V p = zero, q = zero, received = zero;
@@ -148,12 +153,20 @@ public:
         return weighted_sum(d_weights.gram[i][i][0], d_p);
     }
 
-    //! G[i][i] for use as a divisor. Lanes where it is too small become unfit.
+    /*!
+     * G[i][i] for use as a divisor. In single precision, lanes where it is too small
+     * become unfit. In double it is raised to a floor, which moves a metric by
+     * pivot_floor of the signal's bound at most.
+     */
     HWY_INLINE V pivot(size_t i)
     {
         const V g = diagonal(i);
-        unfit = hn::Or(unfit, g < ridge());
-        return hn::Max(g, ridge());
+        if constexpr (std::is_same_v<V, vec>) {
+            unfit = hn::Or(unfit, g < ridge());
+            return hn::Max(g, ridge());
+        } else {
+            return hn::Max(g, constant(d_floor));
+        }
     }
 
     HWY_INLINE complex gram(size_t i, size_t j) const
@@ -184,7 +197,7 @@ private:
     }
 
     const weights& d_weights;
-    float d_ridge;
+    float d_ridge, d_floor;
     V d_p[4];
     V d_z[8];
 };

@@ -186,7 +186,9 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
     reduced<shape, vec> reduction;
     const auto& problems = reduction.problems;
     reduction.reduce(m);
-    const mask single = out.affords(m.tolerance());
+    // A dead transmit antenna can leave a pivot too small for single precision.
+    const mask single =
+        hn::AndNot(hn::AndNot(unfit, m.unfit), out.affords(m.tolerance()));
     if (!hn::AllTrue(df, single))
         reduce_in_double(plan, in, first, single, reduction);
 
@@ -205,8 +207,10 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
 
     mask unsure = hn::Or(hn::Or(unfit, reduction.unfit > hn::Zero(df)), out.overflows());
     if (!hn::AllTrue(df, single)) {
-        const vec fixed_error =
-            plan.exact_structure ? all(direct ? 0 : score_error(plan)) : m.tolerance();
+        const vec fixed_error = plan.exact_structure
+                                    ? all((direct ? 0 : score_error(plan)) +
+                                          4 * pivot_floor * plan.signal_bound)
+                                    : m.tolerance();
         unsure = hn::Or(unsure, hn::AndNot(single, out.unsure(fixed_error, m.size)));
     }
     return mask_bits(unsure);

@@ -59,6 +59,7 @@ QA_TEST(decoder, singular_and_badly_scaled_channels)
     for (const auto kind : { channel_kind::rank_one,
                              channel_kind::nearly_rank_one,
                              channel_kind::weak_column,
+                             channel_kind::dead_column,
                              channel_kind::dead_row,
                              channel_kind::tiny,
                              channel_kind::vast,
@@ -80,6 +81,21 @@ QA_TEST(decoder, singular_and_badly_scaled_channels)
                         join_text("kind ", static_cast<int>(kind), " ", snr, " dB"),
                         soft ? qa::output::all : qa::output::hard);
                 }
+}
+
+QA_TEST(decoder, a_dead_transmit_antenna_leaves_soft_output_in_the_kernels)
+{
+    const code c("vblast", constellation("qam256"));
+    const qa::trial data(c, 256, 40, 2, channel_kind::dead_column);
+    std::vector<float> llrs(data.codewords * c.bits_per_codeword());
+    qa::on_every_backend([&] {
+        const size_t redone = make_detector(c, { 8 })->soft_decide(
+            { { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2 },
+            data.codewords,
+            data.noise_var,
+            llrs.data());
+        QA_CHECK(redone == 0, redone);
+    });
 }
 
 QA_TEST(decoder, near_ties_are_decided_as_in_double_precision)

@@ -90,6 +90,8 @@ trial::trial(const code& code,
             }
             if (kind == channel_kind::weak_column)
                 row[i % 2] *= 1e-4;
+            if (kind == channel_kind::dead_column)
+                row[i % 2] *= i % 4 < 2 ? 0 : 0.01 * std::pow(1e-6, decades);
             if (kind == channel_kind::dead_row && rx == 1)
                 row[0] = row[1] = 0;
             for (size_t time = 0; time < 2; time++) {

@@ -11,6 +11,7 @@ enum class channel_kind {
     rank_one,
     nearly_rank_one,
     weak_column, //!< one transmit antenna 80 dB down
+    dead_column, //!< one transmit antenna from 40 dB down to silent
     dead_row,    //!< one receive antenna silent
     tiny,        //!< everything scaled by up to 1e-30
     vast,        //!< everything scaled by up to 1e30
