@@ -95,6 +95,54 @@ parameters:
     default: '0.06125'
     category: Radios
     hide: part
+-   id: gain_step_db
+    label: Gain Step (dB)
+    dtype: real
+    default: '0'
+    category: Radios
+    hide: part
+-   id: gain_step_period
+    label: Gain Step Period (samples)
+    dtype: int
+    default: '0'
+    category: Radios
+    hide: part
+-   id: tones
+    label: Tones (frequency, dB)
+    dtype: raw
+    default: '[]'
+    category: Interference
+    hide: part
+-   id: burst_db
+    label: Burst Power (dB)
+    dtype: real
+    default: '0'
+    category: Interference
+    hide: part
+-   id: burst_length
+    label: Burst Length (samples)
+    dtype: int
+    default: '0'
+    category: Interference
+    hide: part
+-   id: burst_period
+    label: Burst Period (samples)
+    dtype: int
+    default: '0'
+    category: Interference
+    hide: part
+-   id: interference
+    label: Recording (array)
+    dtype: raw
+    default: None
+    category: Interference
+    hide: part
+-   id: interference_db
+    label: Recording Power (dB)
+    dtype: real
+    default: '0'
+    category: Interference
+    hide: part
 
 inputs:
 -   label: tx
@@ -117,6 +165,8 @@ asserts:
 - ${ 0 <= doppler <= 1e-3 }
 - ${ abs(carrier_offset) <= 0.5 }
 - ${ abs(clock_ppm) <= 200 }
+- ${ 0 <= burst_length <= burst_period }
+- ${ (gain_step_db == 0) == (gain_step_period == 0) }
 
 templates:
     imports: from gnuradio import stbc
@@ -126,7 +176,10 @@ templates:
             carrier_offset=${carrier_offset}, clock_ppm=${clock_ppm}, tx_skew=${tx_skew},
             rx_skew=${rx_skew}, phase_noise_deg=${phase_noise_deg}, dc=${dc},
             iq_gain_db=${iq_gain_db}, iq_phase_deg=${iq_phase_deg}, level=${level},
-            input_power=${input_power})
+            input_power=${input_power}, tones=${tones}, burst_db=${burst_db},
+            burst_length=${burst_length}, burst_period=${burst_period},
+            interference=${interference}, interference_db=${interference_db},
+            gain_step_db=${gain_step_db}, gain_step_period=${gain_step_period})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -137,5 +190,9 @@ documentation: |-
 
     SNR is the mean per receive antenna over the whole band. It refers to Input Power, whose
     default is a Link Transmitter's at a Peak of 0.7: the peak squared, over 8.
+
+    Interference is in dB above the signal. Tones is a list such as [(0.1, -10)], with
+    frequencies in cycles per sample. Bursts are of white noise, and Recording is an array of
+    samples that plays in a loop.
 
 file_format: 1

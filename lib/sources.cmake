@@ -66,6 +66,7 @@ set(STBC_LINK_SOURCES
     link/frame_report.cc
     link/frame_scanner.cc
     link/frame_writer.cc
+    link/interferer.cc
     link/pilot_tracker.cc
     link/preamble_detector.cc
     link/radio_simulator.cc

@@ -41,11 +41,18 @@ void check(const radio_model& m, int antennas)
             " powers_db");
     for (const double power : m.powers_db)
         require_range("a path's power_db", power, -200, 200);
-    require(m.gains.empty() || m.gains.size() == gains,
+    require(m.gains.empty() || (m.room_length > 0 ? m.gains.size() % gains == 0
+                                                  : m.gains.size() == gains),
             "gains must have ",
             gains,
-            " values, [path][rx][tx], not ",
+            " values, [path][rx][tx], ",
+            m.room_length > 0 ? "for each room, " : "",
+            "not ",
             m.gains.size());
+    require(m.room_length == 0 || !m.gains.empty(), "room_length needs the rooms' gains");
+    require_range("gain_step_db", m.gain_step_db, -40, 40);
+    require((m.gain_step_db == 0) == (m.gain_step_period == 0),
+            "gain_step_db and gain_step_period must be given together");
     require(m.gains.empty() || (m.doppler == 0 && m.powers_db.empty()),
             "fixed gains cannot be combined with doppler or powers_db");
     require(is_finite(m.dc) &&
@@ -76,6 +83,7 @@ radio_simulator::radio_simulator(radio_model model, int antennas, uint64_t seed)
       d_antennas(static_cast<size_t>(antennas)),
       d_rate(1 / (1 + d_model.clock_ppm * 1e-6)),
       d_gains(d_model.gains),
+      d_interferer(d_model, seed),
       d_phase_noise({ seed, 0 }, random_use::phase)
 {
     const radio_model& m = d_model;
@@ -133,12 +141,24 @@ void radio_simulator::update_gains()
         d_phases[i] = memory * d_phases[i] + deviation * fresh[i].real();
 }
 
+// By the input that is then coming out, so that a frame can fill a room exactly.
+uint64_t radio_simulator::room_at(uint64_t position) const
+{
+    const double input = std::max(input_position(position) - latency, 0.0);
+    return d_model.room_length > 0 ? static_cast<uint64_t>(input) / d_model.room_length
+                                   : 0;
+}
+
 void radio_simulator::design_filters()
 {
-    const double cycles = d_model.carrier_offset * static_cast<double>(d_made);
+    const uint64_t start = d_made - d_made % step;
+    const double cycles = d_model.carrier_offset * static_cast<double>(start);
     const double lateness =
-        static_cast<double>(newest_input(d_made)) - input_position(d_made);
+        static_cast<double>(newest_input(start)) - input_position(start);
     const std::vector<float>& table = interpolator();
+    const size_t room_size = d_model.delays.size() * 2 * d_antennas;
+    d_room = room_at(d_made);
+    const gr_complex* gains = &d_gains[d_room % (d_gains.size() / room_size) * room_size];
     for (size_t link = 0; link < 2 * d_antennas; link++) {
         const size_t rx = link / 2, tx = link % 2;
         const double phase =
@@ -150,7 +170,7 @@ void radio_simulator::design_filters()
                                  skew_of(d_model.tx_skew, tx) +
                                  skew_of(d_model.rx_skew, rx);
             const auto fine = static_cast<size_t>(std::lround(delay * phases));
-            const gr_complex gain = d_gains[path * 2 * d_antennas + link] * turn;
+            const gr_complex gain = gains[path * 2 * d_antennas + link] * turn;
             for (size_t age = divide_up(fine, phases); age * phases - fine < table.size();
                  age++)
                 d_filters[link][d_taps - 1 - age] += gain * table[age * phases - fine];
@@ -166,8 +186,12 @@ void radio_simulator::impair(size_t rx, gr_complex* y, size_t count, double snr_
     const auto level = static_cast<float>(m.level);
     const gr_complex q_axis(
         std::polar(m.level * std::pow(10, m.iq_gain_db / 20), m.iq_phase_deg * pi / 180));
+    const auto step_gain = static_cast<float>(std::pow(10, m.gain_step_db / 20));
+    d_interferer.add(rx, d_made - count, count, y);
     for (size_t i = 0; i < count; i++) {
-        const gr_complex z = y[i] + noise[i];
+        gr_complex z = y[i] + noise[i];
+        if (m.gain_step_period > 0 && (d_made - count + i) / m.gain_step_period % 2 == 1)
+            z *= step_gain;
         y[i] = gr_complex(level * z.real(),
                           q_axis.real() * z.imag() - q_axis.imag() * z.real()) +
                m.dc;
@@ -177,20 +201,22 @@ void radio_simulator::impair(size_t rx, gr_complex* y, size_t count, double snr_
 radio_simulator::progress radio_simulator::run(std::array<const gr_complex*, 2> in,
                                                size_t available,
                                                gr_complex* const* out,
-                                               size_t room,
+                                               size_t space,
                                                double snr_db)
 {
     const uint64_t first_input = d_taken;
     size_t produced = 0;
-    while (produced < room && newest_input(d_made) < first_input + available) {
+    while (produced < space && newest_input(d_made) < first_input + available) {
         const uint64_t newest = newest_input(d_made);
         const size_t within = d_made % step;
-        const size_t count = std::min(
-            { step - within, room - produced, first_input + available - newest });
-        if (within == 0) {
+        size_t count = std::min(
+            { step - within, space - produced, first_input + available - newest });
+        if (within == 0)
             update_gains();
+        if (within == 0 || room_at(d_made) != d_room)
             design_filters();
-        }
+        while (room_at(d_made + count - 1) != d_room)
+            count--;
         for (size_t tx = 0; tx < 2 && newest + count > d_taken; tx++)
             d_history[tx].insert(d_history[tx].end(),
                                  in[tx] + (d_taken - first_input),

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/channel/jakes_process.h"
-#include <gnuradio/stbc/radio_model.h>
+#include "link/interferer.h"
 
 namespace gr::stbc::link {
 
@@ -24,12 +24,12 @@ public:
         size_t consumed, produced;
     };
 
-    //! Makes up to `room` outputs, taking no more of the `available` inputs than they
+    //! Makes up to `space` outputs, taking no more of the `available` inputs than they
     //! need.
     progress run(std::array<const gr_complex*, 2> in,
                  size_t available,
                  gr_complex* const* out,
-                 size_t room,
+                 size_t space,
                  double snr_db);
 
     //! How many inputs not yet taken the next output needs: 0, 1 or 2.
@@ -44,6 +44,7 @@ private:
     }
 
     uint64_t newest_input(uint64_t position) const;
+    uint64_t room_at(uint64_t position) const;
     void design_filters();
     void update_gains();
     void impair(size_t rx, gr_complex* y, size_t count, double snr_db);
@@ -55,12 +56,13 @@ private:
     std::vector<float> d_amplitudes;
     std::vector<jakes_process> d_fading;
     std::vector<random_sequence> d_noise;
+    interferer d_interferer;
     random_sequence d_phase_noise;
     std::array<double, 4> d_phases{};     //!< two transmit oscillators, then two receive
     std::array<ops::buffer, 4> d_filters; //!< [rx][tx], oldest sample first
     std::array<gr_complex, step> d_carrier;
     std::array<ops::buffer, 2> d_history;
-    uint64_t d_forgotten = 0, d_taken = 0, d_made = 0;
+    uint64_t d_forgotten = 0, d_taken = 0, d_made = 0, d_room = 0;
 };
 
 } // namespace gr::stbc::link

@@ -109,3 +109,52 @@ QA_TEST(radio, rayleigh_paths_have_unit_power_and_the_jakes_correlation)
                 0.08,
                 lag);
 }
+
+QA_TEST(radio, tones_bursts_and_a_recording_have_their_powers_and_places)
+{
+    radio_model quiet;
+    quiet.gains = { 0, 0, 0, 0 };
+    quiet.input_power = 4;
+    const auto heard = [](const radio_model& m) {
+        return qa::through_radio(tones(0, 0, 101000), m, 300, 1);
+    };
+
+    radio_model m = quiet;
+    m.tones = { { 0.123, -20 }, { -0.49, 0 } };
+    for (const auto& y : heard(m)) {
+        QA_NEAR(std::abs(amplitude(y, 0.123)), 0.2, 1e-4, "");
+        QA_NEAR(std::abs(amplitude(y, -0.49)), 2, 1e-4, "");
+    }
+
+    m = quiet;
+    m.burst_db = 10;
+    m.burst_length = 30000;
+    m.burst_period = 70000;
+    auto y = heard(m)[1];
+    QA_NEAR(ops::energy(&y[70000], 30000) / 30000, 40, 1, "a burst");
+    QA_NEAR(ops::energy(&y[30000], 40000), 0, 1e-9, "between bursts");
+
+    m = quiet;
+    m.interference = { 0, 0, 0, 7 };
+    y = heard(m)[0];
+    QA_CHECK(std::abs(std::abs(y[99999]) - 4) < 1e-5 && std::abs(y[99998]) < 1e-5,
+             y[99999]);
+
+    m.interference = { 0 };
+    QA_THROWS(heard(m), "not all zeros");
+}
+
+QA_TEST(radio, gain_steps_and_rooms_change_on_their_sample)
+{
+    radio_model m;
+    m.gains = { 1, 0, 0, 0, -3, 0, 0, 0 };
+    m.room_length = 1001;
+    m.gain_step_db = 20;
+    m.gain_step_period = 777;
+    const auto y = qa::through_radio(tones(0, 0, 5000), m, 300, 1)[0];
+    for (size_t n = 100; n < 5000; n++)
+        QA_NEAR(y[n].real(),
+                ((n - 16) / 1001 % 2 == 0 ? 1 : -3) * (n / 777 % 2 == 0 ? 1 : 10),
+                0.01,
+                n);
+}

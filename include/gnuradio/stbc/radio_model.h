@@ -2,6 +2,8 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace gr::stbc {
@@ -26,6 +28,23 @@ struct radio_model {
     double level = 1;           //!< scales signal and noise alike
     //! The total input power that the SNR refers to: a link_tx's, at its default peak.
     double input_power = 0.06125;
+
+    // Interference reaches every receive antenna, each at a phase of its own. Its powers
+    // are in dB above input_power, from -200 to 100.
+
+    //! Up to 16 steady tones: the frequency in cycles per sample, and the power.
+    std::vector<std::pair<double, double>> tones{};
+    double burst_db = 0;       //!< the power of white noise while a burst lasts
+    uint64_t burst_length = 0; //!< in samples; 0 for no bursts
+    uint64_t burst_period = 0; //!< from the start of one to the start of the next
+    std::vector<gr_complex> interference{}; //!< a recording, played in a loop
+    double interference_db = 0;             //!< its mean power
+
+    double gain_step_db =
+        0; //!< the receiver's gain rises by this, and falls back, by turns
+    uint64_t gain_step_period = 0; //!< samples from one step to the next
+    //! If not 0, `gains` is [room][path][rx][tx], and each room lasts this many samples.
+    uint64_t room_length = 0;
 };
 
 } // namespace gr::stbc

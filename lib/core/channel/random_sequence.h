@@ -15,7 +15,8 @@ enum class random_use : uint8_t {
     choice,
     labels,
     phase,
-    interleaver
+    interleaver,
+    interference
 };
 
 //! `seed`, or a fresh one that is not 0 and that JSON readers hold exactly, if it is 0.

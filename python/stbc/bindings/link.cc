@@ -23,19 +23,34 @@ radio_channel::sptr make_radio(double snr_db,
                                double iq_gain_db,
                                double iq_phase_deg,
                                double level,
-                               double input_power)
+                               double input_power,
+                               const std::vector<std::pair<double, double>>& tones,
+                               double burst_db,
+                               int64_t burst_length,
+                               int64_t burst_period,
+                               const py::object& interference,
+                               double interference_db,
+                               double gain_step_db,
+                               int64_t gain_step_period,
+                               int64_t room_length)
 {
-    std::vector<gr_complex> fixed;
-    if (!gains.is_none()) {
-        const dense<gr_complex> values = numeric_array(gains, "gains");
-        fixed.assign(values.data(), values.data() + values.size());
-    }
+    const auto flat = [](const py::object& given, const char* name) {
+        if (given.is_none())
+            return std::vector<gr_complex>();
+        const dense<gr_complex> values = numeric_array(given, name);
+        return std::vector<gr_complex>(values.data(), values.data() + values.size());
+    };
+    const auto samples = [](int64_t count, const char* name) {
+        if (count < 0)
+            throw py::value_error(std::string(name) + " must not be negative");
+        return static_cast<uint64_t>(count);
+    };
     return radio_channel::make(snr_db,
                                n_rx,
                                seed_from(seed),
                                { delays,
                                  powers_db,
-                                 fixed,
+                                 flat(gains, "gains"),
                                  doppler,
                                  carrier_offset,
                                  clock_ppm,
@@ -46,7 +61,16 @@ radio_channel::sptr make_radio(double snr_db,
                                  iq_gain_db,
                                  iq_phase_deg,
                                  level,
-                                 input_power });
+                                 input_power,
+                                 tones,
+                                 burst_db,
+                                 samples(burst_length, "burst_length"),
+                                 samples(burst_period, "burst_period"),
+                                 flat(interference, "interference"),
+                                 interference_db,
+                                 gain_step_db,
+                                 samples(gain_step_period, "gain_step_period"),
+                                 samples(room_length, "room_length") });
 }
 
 py::dict stats_of(const link_rx& self)
@@ -163,10 +187,20 @@ void bind_link(py::module& m)
              py::arg("iq_phase_deg") = 0,
              py::arg("level") = usual.level,
              py::arg("input_power") = usual.input_power,
+             py::arg("tones") = usual.tones,
+             py::arg("burst_db") = 0,
+             py::arg("burst_length") = 0,
+             py::arg("burst_period") = 0,
+             py::arg("interference") = py::none(),
+             py::arg("interference_db") = 0,
+             py::arg("gain_step_db") = 0,
+             py::arg("gain_step_period") = 0,
+             py::arg("room_length") = 0,
              "Delays and skews are in samples, doppler and carrier_offset in cycles per "
              "sample. Paths are Rayleigh unless gains (paths, n_rx, 2) fixes them. The "
-             "SNR "
-             "refers to input_power, by default that of a link_tx at its default peak.")
+             "SNR refers to input_power, by default that of a link_tx at its default "
+             "peak. So do the powers of tones, a list of (frequency, dB), of bursts of "
+             "noise, and of interference, an array of samples that is played in a loop.")
         .def("set_snr_db",
              &radio_channel::set_snr_db,
              py::arg("snr_db"),
