@@ -27,6 +27,7 @@ endif()
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
 find_package(hwy 1.0 REQUIRED)
+find_package(ZLIB REQUIRED)
 include(GNUInstallDirs)
 
 if(STBC_BUILD_TESTS)

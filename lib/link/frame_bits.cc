@@ -4,6 +4,7 @@
 #include "core/util/common.h"
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
+#include <zlib.h>
 
 namespace gr::stbc::link {
 namespace {
@@ -19,9 +20,7 @@ uint32_t header_crc(const frame_header::bytes& packed)
 
 uint32_t payload_crc(const uint8_t* bytes, size_t count)
 {
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
+    return static_cast<uint32_t>(crc32_z(0, bytes, count));
 }
 
 } // namespace

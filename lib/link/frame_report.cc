@@ -9,7 +9,8 @@ double decibels(double ratio) { return 10 * std::log10(std::clamp(ratio, 1e-10, 
 
 double condition(const gr_complex* h)
 {
-    const double power = ops::energy(h, 4),
+    const double power = std::norm(h[0]) + std::norm(h[1]) + std::norm(h[2]) +
+                         std::norm(h[3]),
                  det = std::norm(complex(h[0] * h[3] - h[1] * h[2]));
     const double larger = (power + std::sqrt(std::max(power * power - 4 * det, 0.0))) / 2;
     return det > 0 ? std::max(larger * larger / det, 1.0) : HUGE_VAL;
@@ -23,6 +24,8 @@ channel_report::channel_report(const frame_layout& layout,
 {
     std::array<double, max_antennas> snr{};
     std::vector<double> conditions;
+    conditions.reserve(estimate.gains.size());
+    gains.reserve(2 * antennas * estimate.gains.size());
     for (const tone_gains& tone : estimate.gains) {
         tone_gains raw{};
         for (size_t path = 0; path < 2 * antennas; path++) {
