@@ -64,6 +64,7 @@ void channel_estimator::measure(const sample_buffer& samples, frame_timing& timi
     const training_tones& pattern = d_dc_tones;
     training_tones& z = d_tones;
     d_estimate.gains.assign(n, {});
+    d_estimate.tone_noise.assign(n, 0);
     for (size_t rx = 0; rx < samples.antennas(); rx++) {
         read_training(
             samples.at(rx, timing.window), d_layout.symbol_length(), timing.dc[rx], z);
@@ -94,6 +95,8 @@ void channel_estimator::measure(const sample_buffer& samples, frame_timing& timi
         for (size_t i = 0; i < n; i++) {
             d_estimate.gains[i][2 * rx] = (z[0][i] + z[1][i]) * (weight / 2);
             d_estimate.gains[i][2 * rx + 1] = (z[0][i] - z[1][i]) * (weight / 2);
+            d_estimate.tone_noise[i] +=
+                std::norm(z[2][i] * (weight / 2)) + std::norm(z[3][i] * (weight / 2));
         }
     }
 }

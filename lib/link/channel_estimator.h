@@ -10,7 +10,16 @@ struct channel_estimate {
     //! What to scale each antenna's tones by, for noise of variance 1. 0 if it is silent.
     std::array<float, max_antennas> weight{};
     std::vector<tone_gains> gains; //!< by tone, so scaled
+    std::vector<float> tone_noise; //!< likewise, and summed over the antennas
 };
+
+//! Summed over the tones and the antennas, in units of one tone's noise.
+inline float signal_power(const std::vector<tone_gains>& gains)
+{
+    return ops::energy(reinterpret_cast<const gr_complex*>(gains.data()),
+                       4 * gains.size()) /
+           2;
+}
 
 //! Estimates the channel, the noise and the DC from a frame's training, and refines its
 //! timing.

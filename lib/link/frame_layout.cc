@@ -42,6 +42,9 @@ frame_layout::frame_layout(int length)
     }
     for (float& polarity : d_polarity)
         polarity = bits.next(1) != 0 ? -1.0F : 1.0F;
+    for (size_t tone = 0; tone < tones(); tone++)
+        for (auto& symbol : midamble)
+            symbol.push_back(unit());
 }
 
 symbol_writer::symbol_writer(const frame_layout& layout, float rms)

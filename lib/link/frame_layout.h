@@ -2,14 +2,11 @@
 #pragma once
 
 #include "core/util/volk_ops.h"
+#include "link/tone_gains.h"
 #include <gnuradio/fft/fft.h>
 
 //! The OFDM link. docs/frame-format.md defines the frame.
 namespace gr::stbc::link {
-
-//! The gains of one tone, [rx][tx].
-using tone_gains = std::array<gr_complex, 4>;
-constexpr size_t max_antennas = 2;
 
 //! A run of pairs of OFDM symbols, counted from the start of the frame.
 struct field {
@@ -46,6 +43,8 @@ public:
     std::array<std::vector<gr_complex>, 2> sync; //!< by antenna
     //! Unit values. Antenna 0 sends them, and antenna 1 too but negated in odd symbols.
     std::array<std::vector<gr_complex>, training_symbols> training;
+    //! The same for the two symbols of a midamble.
+    std::array<std::vector<gr_complex>, 2> midamble;
 
     size_t tones() const { return frequency.size(); }
     size_t bin(size_t tone) const

@@ -37,46 +37,78 @@ tone_smoother::tone_smoother(const frame_layout& layout) : d_tones(layout.tones(
     }
 }
 
-void tone_smoother::smooth(std::vector<tone_gains>& gains) const
+void tone_smoother::analyse(const std::vector<tone_gains>& gains,
+                            std::vector<tone_gains>& terms) const
 {
+    std::vector<tone_gains> centred = gains;
     for (size_t i = 0; i < d_tones; i++)
-        for (gr_complex& gain : gains[i])
-            gain *= d_centring[i];
-
-    std::vector<tone_gains> terms(d_tones);
-    for (size_t term = 0; term < d_tones; term++) {
-        tone_gains sum{};
-        for (size_t i = 0; i < d_tones; i++)
-            for (size_t path = 0; path < 4; path++)
-                sum[path] += gains[i][path] * d_basis[term * d_tones + i];
-        terms[term] = sum;
-    }
-
-    size_t longest = 0;
-    for (size_t path = 0; path < 4; path += 2) {
-        // Keeping a term removes its energy from the error and adds twice its noise.
-        double risk = 0, least = 0;
-        size_t kept = 0;
-        for (size_t term = 0; term < d_tones; term++) {
-            risk += 4 - std::norm(terms[term][path]) - std::norm(terms[term][path + 1]);
-            if (risk < least) {
-                least = risk;
-                kept = term + 1;
-            }
+        turn(centred[i], d_centring[i]);
+    // Terms are even and odd in frequency by turns, so half the tones serve each.
+    const size_t half = d_tones / 2;
+    for (size_t i = 0; i < half; i++)
+        for (size_t path = 0; path < 4; path++) {
+            const gr_complex low = centred[i][path],
+                             high = centred[d_tones - 1 - i][path];
+            centred[i][path] = low + high;
+            centred[d_tones - 1 - i][path] = high - low;
         }
-        for (size_t term = kept; term < d_tones; term++)
-            terms[term][path] = terms[term][path + 1] = 0;
-        longest = std::max(longest, kept);
+    terms.resize(d_tones);
+    for (size_t term = 0; term < d_tones; term += 2) {
+        tone_gains even{}, odd{};
+        for (size_t i = 0; i < half; i++) {
+            add_scaled(even, centred[i], d_basis[term * d_tones + i]);
+            add_scaled(odd, centred[half + i], d_basis[(term + 1) * d_tones + half + i]);
+        }
+        terms[term] = even;
+        terms[term + 1] = odd;
     }
+}
 
+void tone_smoother::synthesise(std::vector<tone_gains> terms,
+                               std::array<size_t, max_antennas> kept,
+                               std::vector<tone_gains>& gains) const
+{
+    const size_t longest = std::max(kept[0], kept[1]);
+    for (size_t rx = 0; rx < max_antennas; rx++)
+        for (size_t term = kept[rx]; term < longest; term++)
+            terms[term][2 * rx] = terms[term][2 * rx + 1] = 0;
+    gains.resize(d_tones);
     for (size_t i = 0; i < d_tones; i++) {
         tone_gains sum{};
         for (size_t term = 0; term < longest; term++)
-            for (size_t path = 0; path < 4; path++)
-                sum[path] += terms[term][path] * d_basis[term * d_tones + i];
-        for (size_t path = 0; path < 4; path++)
-            gains[i][path] = sum[path] * std::conj(d_centring[i]);
+            add_scaled(sum, terms[term], d_basis[term * d_tones + i]);
+        turn(sum, std::conj(d_centring[i]));
+        gains[i] = sum;
     }
+}
+
+size_t tone_smoother::terms_worth(const std::vector<double>& energy, double price)
+{
+    double risk = 0, least = 0;
+    size_t kept = 0;
+    for (size_t term = 0; term < energy.size(); term++) {
+        risk += price - energy[term];
+        if (risk < least) {
+            least = risk;
+            kept = term + 1;
+        }
+    }
+    return kept;
+}
+
+void tone_smoother::smooth(std::vector<tone_gains>& gains) const
+{
+    std::vector<tone_gains> terms;
+    analyse(gains, terms);
+    std::array<size_t, max_antennas> kept{};
+    std::vector<double> energy(d_tones);
+    for (size_t rx = 0; rx < max_antennas; rx++) {
+        for (size_t term = 0; term < d_tones; term++)
+            energy[term] = antenna_power(terms[term], rx);
+        // Keeping a term removes its energy from the error and adds twice its noise.
+        kept[rx] = terms_worth(energy, 2);
+    }
+    synthesise(std::move(terms), kept, gains);
 }
 
 } // namespace gr::stbc::link

@@ -21,6 +21,18 @@ public:
     //! The gains' noise has variance 1, or they are all zero.
     void smooth(std::vector<tone_gains>& gains) const;
 
+    //! The gains' coefficients in the basis. White noise keeps its variance.
+    void analyse(const std::vector<tone_gains>& gains,
+                 std::vector<tone_gains>& terms) const;
+
+    //! The gains that each antenna's first `kept` terms make.
+    void synthesise(std::vector<tone_gains> terms,
+                    std::array<size_t, max_antennas> kept,
+                    std::vector<tone_gains>& gains) const;
+
+    //! How many terms are worth keeping: those whose energy repays `price` each.
+    static size_t terms_worth(const std::vector<double>& energy, double price);
+
 private:
     size_t d_tones;
     std::vector<gr_complex> d_centring;

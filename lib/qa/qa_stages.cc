@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each stage that begins a frame, by itself, against what was sent.
+#include "qa/support/check.h"
+#include "qa/support/gaussian.h"
+#include "qa/support/link_trial.h"
+#include <gnuradio/stbc/design.h>
+
+using namespace gr::stbc;
+using namespace gr::stbc::link;
+
+namespace {
+
+constexpr size_t lead = 1000;
+//! Where the frame starts in a sample_buffer, behind the radio.
+constexpr uint64_t start = sample_buffer::origin + lead + 16;
+
+sample_buffer
+one_frame(const radio_model& model, double snr_db, int fft_len, uint64_t seed = 1)
+{
+    qa::antenna_samples sent{ std::vector<gr_complex>(lead),
+                              std::vector<gr_complex>(lead) };
+    frame_writer writer(code("rgy", constellation("qam16")), fft_len, 0.7);
+    qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(2000)));
+    const auto heard = qa::through_radio(sent, model, snr_db, seed);
+    const gr_complex* const in[] = { heard[0].data(), heard[1].data() };
+    sample_buffer samples(2);
+    samples.append(in, heard[0].size());
+    return samples;
+}
+
+radio_model flat(double carrier_offset)
+{
+    radio_model model;
+    model.gains = { 1, 1, 1, -1 };
+    model.carrier_offset = carrier_offset;
+    return model;
+}
+
+frame_timing true_timing(const frame_layout& layout, double carrier_offset)
+{
+    return { start + layout.start_of(training_field) + layout.prefix / 2,
+             carrier_offset,
+             {} };
+}
+
+} // namespace
+
+QA_TEST(stages, the_detector_finds_the_sync_field_and_its_turn)
+{
+    for (const int fft_len : { 64, 128 }) {
+        const frame_layout layout(fft_len);
+        radio_model model = flat(0.3 / static_cast<double>(layout.period()));
+        model.dc = 5;
+        const auto found =
+            preamble_detector(layout, 2).search(one_frame(model, 10, fft_len));
+        QA_CHECK(found && found->position + layout.period() > start &&
+                     found->position <= start + layout.period(),
+                 fft_len);
+        QA_NEAR(found->turn, 0.3, 0.02, "");
+        model.gains = { 0, 0, 0, 0 };
+        QA_CHECK(!preamble_detector(layout, 2).search(one_frame(model, 10, fft_len)),
+                 "noise");
+    }
+}
+
+QA_TEST(stages, the_synchroniser_finds_the_timing_and_the_whole_cycles)
+{
+    for (const int fft_len : { 64, 128 })
+        for (const double offset : { -0.06, -0.02, 0.0, 0.047 }) {
+            const frame_layout layout(fft_len);
+            const auto period = static_cast<double>(layout.period());
+            const sample_buffer samples = one_frame(flat(offset), 20, fft_len);
+            synchroniser sync(layout, 2);
+            const auto timing = sync.confirm(
+                samples, { start + 9, std::remainder(offset * period, 1.0) });
+            QA_CHECK(timing && timing->window == true_timing(layout, 0).window, offset);
+            QA_NEAR(timing->offset, offset, 1e-4, "");
+            QA_CHECK(!sync.confirm(samples, { start + layout.frame_length(1), 0 }),
+                     "a payload");
+        }
+}
+
+QA_TEST(stages, the_estimator_finds_the_gains_the_noise_and_the_dc)
+{
+    const frame_layout layout(64);
+    radio_model model = flat(0.03);
+    model.delays = { 0, 3 };
+    model.gains = { 1, 1, 1, -1, 0.5F, 0, 0, { 0, 0.5F } };
+    model.dc = { 0.1F, -0.05F };
+    symbol_reader reader(layout);
+    frame_timing timing = true_timing(layout, 0.03);
+    channel_estimator estimator(layout, reader);
+    const channel_estimate& estimate =
+        estimator.estimate(one_frame(model, 30, 64), timing);
+    QA_NEAR(timing.dc[1], model.dc, 0.003, "");
+    // An FFT of 64 multiplies the noise's variance by 64, and a tone's amplitude too.
+    QA_NEAR(estimate.weight[0] * std::sqrt(64 * 0.06125e-3), 1, 0.15, "noise");
+    for (size_t tone = 0; tone < layout.tones(); tone++)
+        for (size_t path = 0; path < 4; path++) {
+            const gr_complex turn(
+                std::polar(1.0, -2 * pi * 3 * layout.frequency[tone] / 64));
+            QA_NEAR(std::abs(estimate.gains[tone][path]) / estimate.weight[path / 2] /
+                        (64 * 0.175 / std::sqrt(26.0)),
+                    std::abs(model.gains[path] + model.gains[4 + path] * turn),
+                    0.04,
+                    tone);
+        }
+}
+
+QA_TEST(stages, the_smoother_leaves_noise_in_proportion_to_the_delay_spread)
+{
+    const frame_layout layout(64);
+    const tone_smoother smoother(layout);
+    qa::gaussian noise;
+    for (const int reach : { 0, 4, 8 }) {
+        double error = 0;
+        for (int trial = 0; trial < 200; trial++) {
+            std::vector<tone_gains> truth(52), gains(52);
+            for (size_t path = 0; path < 4; path++) {
+                for (int delay = 8 - reach; delay <= 8 + reach; delay++) {
+                    const gr_complex tap = noise(1000);
+                    for (size_t i = 0; i < 52; i++)
+                        truth[i][path] +=
+                            tap * gr_complex(std::polar(
+                                      1.0, -2 * pi * delay * layout.frequency[i] / 64));
+                }
+                for (size_t i = 0; i < 52; i++)
+                    gains[i][path] = truth[i][path] + noise();
+            }
+            smoother.smooth(gains);
+            for (size_t i = 0; i < 208; i++)
+                error += std::norm(gains[i / 4][i % 4] - truth[i / 4][i % 4]) / (200 * 4);
+        }
+        QA_NEAR(error, 2 * reach + 1, 0.6, "one unit for each term kept");
+    }
+}
+
+QA_TEST(stages, the_pilot_tracker_finds_the_clock_and_the_carrier)
+{
+    for (const int fft_len : { 64, 128 }) {
+        const frame_layout layout(fft_len);
+        radio_model model = flat(0.01);
+        model.clock_ppm = -60;
+        const sample_buffer samples = one_frame(model, 30, fft_len);
+        header_reader header(layout, 2);
+        QA_CHECK(header.read(samples, true_timing(layout, 0.01 - 2e-5)), "its header");
+        for (size_t pair = 1; pair <= 10; pair++)
+            header.tracker().update(
+                pair, 0, header.pairs().read(samples, layout.start_of_pair(pair)));
+        QA_NEAR(header.tracker().clock_offset(), -60e-6, 4e-6, "");
+        QA_NEAR(header.tracker().carrier_offset(), 2e-5, 2e-6, "");
+    }
+}
