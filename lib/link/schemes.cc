@@ -32,6 +32,22 @@ uint32_t fingerprint(const code& code)
     return crc.checksum();
 }
 
+//! Finding these takes up to a third of a second, which would overflow a radio. A test
+//! holds them to optimise_r(), which is quick for the other named points.
+constexpr std::pair<std::string_view, complex> known_r[] = {
+    { "psk16", { 0.8597699061903765, 0.510681611583373 } },
+    { "apsk16", { 0.8293616416260089, 0.5587121507533298 } },
+    { "apsk32", { 0.9963087887977271, 0.08584169944966019 } },
+};
+
+complex best_r(const constellation& named_points)
+{
+    for (const auto& [name, r] : known_r)
+        if (name == named_points.name())
+            return r;
+    return optimise_r(named_points).r;
+}
+
 template <class Table>
 const char* name_with_id(const Table& table, uint32_t id)
 {
@@ -47,11 +63,18 @@ uint32_t scheme_id(const code& code)
 {
     const constellation& points = code.constellation();
     if (code.name() == "custom" || points.name() == "custom" ||
-        (code.r() != 0.0 && std::abs(code.r() - optimise_r(points).r) > 1e-9))
+        (code.r() != 0.0 && std::abs(code.r() - best_r(points)) > 1e-9))
         return fingerprint(code);
     return uint32_t{ find_named(code_table(), "code", code.name()).id } << 16 | uint32_t{
         find_named(constellation_table(), "constellation", points.name()).id
     } << 8;
+}
+
+code named_code(const std::string& name, const std::string& points_name)
+{
+    const constellation points(points_name);
+    const bool has_r = find_named(code_table(), "code", name).has_r;
+    return { name, points, has_r ? std::optional(best_r(points)) : std::nullopt };
 }
 
 scheme_book::scheme_book(const std::vector<code>& own)
@@ -74,7 +97,7 @@ const code* scheme_book::find(uint32_t id)
     const char* points = name_with_id(constellation_table(), id >> 8 & 0xFF);
     if (name == nullptr || points == nullptr || (id & 0xFF) != 0)
         return nullptr;
-    return &d_codes.emplace(id, code(name, constellation(points))).first->second;
+    return &d_codes.emplace(id, named_code(name, points)).first->second;
 }
 
 } // namespace gr::stbc::link

@@ -13,6 +13,9 @@ namespace gr::stbc::link {
  */
 uint32_t scheme_id(const code& code);
 
+//! A named code on named points with its best r. It takes under a millisecond.
+code named_code(const std::string& name, const std::string& points_name);
+
 //! The codes that a receiver knows.
 class scheme_book
 {

@@ -151,3 +151,12 @@ QA_TEST(stages, the_pilot_tracker_finds_the_clock_and_the_carrier)
         QA_NEAR(header.tracker().carrier_offset(), 2e-5, 2e-6, "");
     }
 }
+
+QA_TEST(stages, a_named_code_has_the_optimisers_r)
+{
+    for (const auto& name : constellation::names()) {
+        const code named = named_code("rgy", name);
+        QA_NEAR(named.r(), optimise_r(constellation(name)).r, 1e-12, name);
+        QA_CHECK(scheme_id(named) >> 16 == 1, name);
+    }
+}
