@@ -20,12 +20,13 @@ add_executable(qa_stbc
                qa_radio.cc
                qa_simulation.cc
                qa_stages.cc
+               qa_tracking.cc
                released_calls.cc
                support/main.cc)
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation stages)
+set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each stage that follows the channel through a coded frame, by itself, on made-up gains.
+#include "link/channel_interpolator.h"
+#include "qa/support/check.h"
+#include "qa/support/gaussian.h"
+#include <functional>
+#include <numeric>
+
+using namespace gr::stbc;
+using namespace gr::stbc::link;
+
+namespace {
+
+constexpr double times[] = { -2, -1, 0, 12, 23 };
+
+const frame_layout& layout()
+{
+    static const frame_layout usual(64);
+    return usual;
+}
+
+//! Two paths, one of which turns by `speed` radians a pair and the other by minus that.
+std::vector<tone_gains> channel(double time, double speed, double delay = 0)
+{
+    std::vector<tone_gains> gains(layout().tones());
+    for (size_t tone = 0; tone < gains.size(); tone++)
+        for (size_t path = 0; path < 4; path++) {
+            const double slope = -2 * pi * layout().frequency[tone] / 64,
+                         own = static_cast<double>(path);
+            gains[tone][path] = gr_complex(
+                20.0 * std::polar(1.0, slope * (7 + delay) + own + speed * time) +
+                20.0 * std::polar(1.0, slope * (10 + delay) - own - speed * time));
+        }
+    return gains;
+}
+
+//! `variance` is of the noise, by sounding and tone.
+channel_interpolator fitted(double speed,
+                            const std::function<double(size_t, size_t)>& variance)
+{
+    qa::gaussian noise;
+    std::vector<channel_interpolator::sounding> soundings;
+    for (const double time : times) {
+        auto gains = channel(time, speed);
+        for (size_t tone = 0; tone < gains.size(); tone++)
+            for (gr_complex& gain : gains[tone])
+                gain += noise(variance(soundings.size(), tone));
+        soundings.push_back({ time, gains });
+    }
+    channel_interpolator interpolator(layout());
+    interpolator.fit(soundings);
+    return interpolator;
+}
+
+//! The mean square error over the frame, once each pair's common phase is known.
+double error_of(channel_interpolator& interpolator, double speed)
+{
+    double error = 0;
+    for (int pair = 1; pair < 23; pair++) {
+        channel_interpolator::prediction predicted;
+        interpolator.predict(pair, predicted);
+        const auto truth = channel(pair, speed);
+        complex match = 0;
+        for (size_t i = 0; i < 208; i++) {
+            const complex a = truth[i / 4][i % 4], b = predicted.gains[i / 4][i % 4];
+            match += a * std::conj(b);
+            error += std::norm(a) + std::norm(b);
+        }
+        error -= 2 * std::abs(match);
+    }
+    return error / (22 * 208);
+}
+
+} // namespace
+
+QA_TEST(tracking, the_doppler_filter_averages_a_still_channel_and_follows_a_moving_one)
+{
+    for (const double spread : { 0.0, 0.05 }) {
+        qa::gaussian noise;
+        // Jakes's rays, one to each value.
+        const auto ray = [&](size_t i, double time) {
+            return gr_complex(
+                std::polar(30.0, spread * std::cos(0.3 + static_cast<double>(i)) * time));
+        };
+        std::vector<doppler_filter::sounding> soundings;
+        for (int i = 0; i < 20; i++) {
+            auto& s = soundings.emplace_back(doppler_filter::sounding{ 10.0 * i, 1, {} });
+            for (size_t value = 0; value < 400; value++)
+                s.values.push_back(ray(value, s.time) + noise());
+        }
+        doppler_filter filter;
+        filter.fit(soundings);
+        QA_CHECK(filter.spread() == spread, filter.spread());
+        const doppler_filter::taps taps = filter.at(95);
+        double error = 0;
+        for (size_t value = 0; value < 400; value++) {
+            gr_complex sum = 0;
+            for (size_t i = 0; i < taps.count; i++)
+                sum += taps.weights[i] * soundings[taps.first + i].values[value];
+            error += std::norm(sum - ray(value, 95)) / 400;
+        }
+        QA_NEAR(error / taps.error, 1, 0.2, "it knows its own error");
+        QA_CHECK(spread > 0 ? error < 0.6 : std::abs(error - 1.0 / 8) < 0.02, error);
+    }
+}
+
+QA_TEST(tracking, the_interpolator_smooths_in_both_directions)
+{
+    const auto even = [](size_t, size_t) { return 1.0; };
+    // Five soundings of 52 tones go into 5 terms.
+    auto still = fitted(0, even), moving = fitted(0.035, even);
+    QA_NEAR(error_of(still, 0), 5.0 / (5 * 52), 0.012, "");
+    QA_CHECK(error_of(moving, 0.035) < 0.5, error_of(moving, 0.035));
+    channel_interpolator::prediction predicted;
+    still.predict(5, predicted);
+    QA_NEAR(predicted.noise[1], 1.02, 0.2, "");
+    QA_CHECK(still.tone_noise() == std::vector<float>(52, 1), "");
+}
+
+QA_TEST(tracking, the_interpolator_discounts_a_spur_and_a_burst)
+{
+    auto spur = fitted(0, [](size_t, size_t tone) { return tone == 30 ? 300 : 1; });
+    QA_NEAR(spur.tone_noise()[30], 300, 150, "");
+    QA_CHECK(error_of(spur, 0) < 0.04, error_of(spur, 0));
+    auto burst =
+        fitted(0, [](size_t sounding, size_t) { return sounding == 3 ? 100 : 1; });
+    QA_CHECK(error_of(burst, 0) < 0.2, error_of(burst, 0));
+}
