@@ -69,6 +69,7 @@ set(STBC_LINK_SOURCES
     link/frame_scanner.cc
     link/frame_writer.cc
     link/interferer.cc
+    link/pilot_smoother.cc
     link/pilot_tracker.cc
     link/preamble_detector.cc
     link/radio_simulator.cc

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage that follows the channel through a coded frame, by itself, on made-up gains.
-#include "link/channel_interpolator.h"
+#include "link/pilot_smoother.h"
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
 #include <functional>
@@ -125,4 +125,35 @@ QA_TEST(tracking, the_interpolator_discounts_a_spur_and_a_burst)
     auto burst =
         fitted(0, [](size_t sounding, size_t) { return sounding == 3 ? 100 : 1; });
     QA_CHECK(error_of(burst, 0) < 0.2, error_of(burst, 0));
+}
+
+QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alone)
+{
+    const channel_interpolator::prediction expected{ channel(0, 0), { 1, 1 } };
+    for (const float step : { 1.0F, 1.41F }) {
+        const auto factor = [&](size_t pair, size_t path) {
+            return std::polar(pair >= 20 && path < 2 ? step : 1,
+                              0.3F * static_cast<float>(pair));
+        };
+        qa::gaussian noise;
+        pilot_smoother smoother(layout());
+        for (size_t pair = 0; pair < 40; pair++) {
+            std::vector<tone_gains> measured;
+            for (const size_t tone : layout().pilots) {
+                auto& gains = measured.emplace_back(expected.gains[tone]);
+                for (size_t path = 0; path < 4; path++)
+                    gains[path] =
+                        gains[path] * factor(pair, path) + noise(pair == 30 ? 20 : 1);
+            }
+            smoother.add(measured, expected, std::vector<float>(52, 1));
+        }
+        const auto& found = smoother.smooth();
+        double error = 0;
+        for (size_t i = 0; i < 120; i++)
+            error += std::norm(found[i / 4].gains[i % 4] - factor(i / 4, i % 4)) / 120;
+        // A gain taken afresh from four pilots of power 800 would have 1/3200.
+        QA_CHECK(error < (step > 1 ? 1.0 : 0.3) / 3200, error);
+        QA_NEAR(found[30].noise, 20, 12, "the burst");
+        QA_NEAR(smoother.phase(), 0.3 * 39, 0.03, "");
+    }
 }
