@@ -59,6 +59,7 @@ set(STBC_CORE_SOURCES
 set(STBC_LINK_SOURCES
     link/channel_estimator.cc
     link/channel_interpolator.cc
+    link/clock_tracker.cc
     link/doppler_filter.cc
     link/frame_bits.cc
     link/frame_demodulator.cc

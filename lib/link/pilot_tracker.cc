@@ -44,14 +44,15 @@ void pilot_tracker::start(const channel_estimate& estimate)
 
 int pilot_tracker::slip(size_t pair) const
 {
-    return whole_slip(d_layout, d_drift * since_training(d_layout, pair));
+    return whole_slip(d_layout,
+                      d_drift * since_training(d_layout, static_cast<double>(pair)));
 }
 
 void pilot_tracker::update(size_t pair,
                            int slip,
                            const std::array<std::vector<gr_complex>, 4>& tones)
 {
-    d_elapsed = since_training(d_layout, pair);
+    d_elapsed = since_training(d_layout, static_cast<double>(pair));
     delay_ramp(d_layout, d_drift * d_elapsed - slip, d_slope);
     measure(pair, tones);
 

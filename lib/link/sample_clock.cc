@@ -4,17 +4,17 @@
 
 namespace gr::stbc::link {
 
-double since_training(const frame_layout& layout, size_t pair)
+double since_training(const frame_layout& layout, double pair)
 {
-    return static_cast<double>(layout.start_of_pair(pair) + layout.symbol_length() -
-                               layout.start_of(training_field)) -
-           static_cast<double>(layout.length_of(training_field)) / 2;
+    constexpr double to_header =
+        header_field.first + 0.5 - (training_field.first + training_field.end()) / 2.0;
+    return (pair + to_header) * static_cast<double>(layout.pair_length());
 }
 
 int whole_slip(const frame_layout& layout, double delay)
 {
     const auto limit = static_cast<double>(layout.prefix);
-    return static_cast<int>(std::clamp(delay, -limit, limit));
+    return std::isnan(delay) ? 0 : static_cast<int>(std::clamp(delay, -limit, limit));
 }
 
 void delay_ramp(const frame_layout& layout, double delay, std::vector<gr_complex>& ramp)

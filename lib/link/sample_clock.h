@@ -9,8 +9,9 @@ namespace gr::stbc::link {
 //! The rms offset between two crystals that are each good to 20 ppm.
 constexpr double usual_clock_offset = 30e-6;
 
-//! Samples from the middle of the training to the middle of a pair.
-double since_training(const frame_layout& layout, size_t pair);
+//! Samples from the middle of the training to the middle of a pair. The training's own
+//! pairs have negative numbers.
+double since_training(const frame_layout& layout, double pair);
 
 //! How many samples late to read a symbol that has this delay. At most a prefix.
 int whole_slip(const frame_layout& layout, double delay);

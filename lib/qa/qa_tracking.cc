@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage that follows the channel through a coded frame, by itself, on made-up gains.
+#include "link/clock_tracker.h"
 #include "link/pilot_smoother.h"
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
@@ -155,5 +156,24 @@ QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alo
         QA_CHECK(error < (step > 1 ? 1.0 : 0.3) / 3200, error);
         QA_NEAR(found[30].noise, 20, 12, "the burst");
         QA_NEAR(smoother.phase(), 0.3 * 39, 0.03, "");
+    }
+}
+
+QA_TEST(tracking, the_clock_tracker_adds_up_its_steps_while_the_channel_moves)
+{
+    std::vector<size_t> tones(52);
+    std::iota(tones.begin(), tones.end(), 0);
+    for (const double ppm : { -100, 5 }) {
+        clock_tracker clock(layout());
+        clock.start(channel(-1.5, 0.03));
+        for (size_t pair = 11; pair < 700; pair += 11) {
+            const auto time = static_cast<double>(pair);
+            const int slip = clock.slip(pair);
+            clock.update(time,
+                         slip,
+                         channel(time, 0.03, 1e-6 * ppm * 160 * (time + 1.5) - slip),
+                         tones);
+        }
+        QA_NEAR(1e6 * clock.offset(), ppm, 1, "");
     }
 }
