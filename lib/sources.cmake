@@ -70,6 +70,7 @@ set(STBC_LINK_SOURCES
     link/frame_scanner.cc
     link/frame_writer.cc
     link/interferer.cc
+    link/noise_profile.cc
     link/pilot_smoother.cc
     link/pilot_tracker.cc
     link/preamble_detector.cc
@@ -77,6 +78,9 @@ set(STBC_LINK_SOURCES
     link/sample_buffer.cc
     link/sample_clock.cc
     link/schemes.cc
+    link/spur_canceller.cc
+    link/spur_search.cc
+    link/spur_watch.cc
     link/symbol_reader.cc
     link/synchroniser.cc
     link/tone_smoother.cc)

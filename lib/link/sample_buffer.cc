@@ -51,11 +51,16 @@ void sample_buffer::forget_before(uint64_t position)
     d_base += stale;
 }
 
-gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count)
+gr_complex mean_of(const gr_complex* samples, size_t count)
 {
     gr_complex sum;
-    volk_32fc_accumulator_s32fc(&sum, in, ops::length(count));
-    const gr_complex mean = sum / static_cast<float>(count);
+    volk_32fc_accumulator_s32fc(&sum, samples, ops::length(count));
+    return sum / static_cast<float>(count);
+}
+
+gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count)
+{
+    const gr_complex mean = mean_of(in, count);
     std::transform(in, in + count, out, [mean](gr_complex x) { return x - mean; });
     return mean;
 }

@@ -25,6 +25,10 @@ public:
     {
         return d_samples[antenna].data() + (position - d_base);
     }
+    gr_complex* at(size_t antenna, uint64_t position)
+    {
+        return d_samples[antenna].data() + (position - d_base);
+    }
 
     //! A sample that is not finite, or is beyond 1e9, becomes 0 and marks a break.
     void append(const gr_complex* const* in, size_t count);
@@ -40,6 +44,8 @@ private:
     uint64_t d_base = 0;
     std::deque<uint64_t> d_breaks;
 };
+
+gr_complex mean_of(const gr_complex* samples, size_t count);
 
 //! Copies `count` samples less their mean, and returns that mean.
 gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count);

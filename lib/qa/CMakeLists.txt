@@ -19,6 +19,7 @@ add_executable(qa_stbc
                qa_prbs.cc
                qa_radio.cc
                qa_simulation.cc
+               qa_spurs.cc
                qa_stages.cc
                qa_tracking.cc
                released_calls.cc
@@ -26,7 +27,8 @@ add_executable(qa_stbc
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation stages tracking)
+set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation
+           spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

@@ -29,6 +29,18 @@ struct link_stats {
     uint64_t duplicates = 0; //!< second copies of a frame, which are not counted again
     //! Samples by which antenna 1 lags antenna 0, if duplicates have shown that it does.
     int64_t antenna_offset = 0;
+
+    uint64_t raw_bits = 0;   //!< coded bits of the test pattern, in frames of version 2
+    uint64_t raw_errors = 0; //!< those that were wrong before LDPC decoding
+
+    // Goodput is the first of these over the second.
+    uint64_t payload_bytes = 0; //!< in frames that passed their CRC
+    uint64_t air_samples =
+        0; //!< from the first numbered frame's start to the last one's end
+
+    // The spur that was found last, and NaN if none has been.
+    double spur_frequency = NAN; //!< cycles per sample
+    double spur_db = NAN; //!< its power above the signal's; NaN until a frame is heard
 };
 
 } // namespace gr::stbc

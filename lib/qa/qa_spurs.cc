@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finding and cancelling steady tones.
+#include "link/spur_watch.h"
+#include "qa/support/check.h"
+#include "qa/support/gaussian.h"
+#include "qa/support/link_trial.h"
+
+using namespace gr::stbc;
+using namespace gr::stbc::link;
+
+namespace {
+
+constexpr size_t window = spur_search::window;
+
+gr_complex tone_at(double frequency, double amplitude, size_t position, double drift = 0)
+{
+    const auto n = static_cast<double>(position);
+    return gr_complex(std::polar(amplitude, 2 * pi * (frequency + drift * n / 2) * n));
+}
+
+void append(sample_buffer& samples,
+            const std::vector<gr_complex>& values,
+            size_t first,
+            size_t count)
+{
+    const gr_complex* const in[] = { &values[first] };
+    samples.append(in, count);
+}
+
+} // namespace
+
+QA_TEST(spurs, the_search_finds_a_tone_under_noise_and_nothing_in_noise_or_dc)
+{
+    qa::gaussian noise;
+    spur_search search;
+    for (int trial = 0; trial < 300; trial++) {
+        const double frequency = (trial - 149.5) / 301,
+                     amplitude = trial % 2 == 0 ? 0.3 : 0;
+        std::vector<gr_complex> values(window);
+        for (size_t i = 0; i < window; i++)
+            values[i] = noise() + 100.0F + tone_at(frequency, amplitude, i);
+        sample_buffer samples(1);
+        append(samples, values, 0, window);
+        const auto found = search.find(samples, sample_buffer::origin);
+        QA_CHECK(found.has_value() == (amplitude > 0), trial);
+        if (found) {
+            QA_NEAR(found->frequency, frequency, 0.25 / window, "");
+            QA_NEAR(std::abs(found->amplitude[0]), 0.3, 0.06, "");
+            QA_NEAR(found->share, 0.09 / 1.09, 0.03, "");
+        }
+    }
+}
+
+QA_TEST(spurs, the_canceller_follows_a_drifting_tone_and_lets_go_when_it_ends)
+{
+    qa::gaussian noise;
+    constexpr size_t ends = 30 * window, length = 50 * window;
+    std::vector<gr_complex> wanted(length), values(length), whole;
+    for (size_t i = 0; i < length; i++) {
+        wanted[i] = noise() + 30.0F;
+        values[i] = wanted[i] + tone_at(0.0123, i < ends ? 2 : 0, i, 3e-11);
+    }
+    for (const size_t piece : { window, size_t{ 37 } }) {
+        sample_buffer samples(1);
+        spur_canceller canceller;
+        append(samples, values, 0, window);
+        canceller.clean(samples);
+        const spur found = spur_search().find(samples, sample_buffer::origin).value();
+        QA_CHECK(canceller.adopt(samples, found) && !canceller.adopt(samples, found), "");
+        for (size_t at = window; at < length; at += piece) {
+            append(samples, values, at, std::min(piece, length - at));
+            canceller.clean(samples);
+        }
+        const gr_complex* cleaned = samples.at(0, sample_buffer::origin);
+        double left = 0;
+        for (size_t i = 0; i < ends; i++)
+            left += std::norm(cleaned[i] - wanted[i]) / ends;
+        QA_CHECK(left < 2e-3, left);
+        QA_CHECK(!canceller.strongest(), "it has gone");
+        if (whole.empty())
+            whole.assign(cleaned, cleaned + length);
+        QA_CHECK(std::equal(whole.begin(), whole.end(), cleaned), "pieces of ", piece);
+    }
+}
+
+QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_tones)
+{
+    const frame_layout layout(64);
+    channel_estimate estimate{ { 1, 1 },
+                               std::vector<tone_gains>(52, { 30, 30, 30, 30 }),
+                               std::vector<float>(52, 2) };
+    noise_profile quiet(layout), noisy(layout);
+    for (int frame = 0; frame < 4; frame++)
+        quiet.add(estimate);
+    for (size_t tone = 0; tone < 52; tone++) {
+        const double angle = pi * (layout.frequency[tone] - 10.3);
+        estimate.tone_noise[tone] +=
+            static_cast<float>(93.6 * std::pow(std::sin(angle) / angle, 2));
+    }
+    for (int frame = 0; frame < 4; frame++)
+        noisy.add(estimate);
+    QA_NEAR(noisy.spur(0.01).value().frequency, 0.01 + 10.3 / 64, 0.01 / 64, "");
+    QA_NEAR(noisy.spur(0.01).value().power_db, -30, 0.2, "");
+    QA_CHECK(!quiet.spur(0) && quiet.relative() == std::vector<float>(52, 1), "");
+    QA_CHECK(quiet.rules_out(10.3 / 64, 93.6) && !noisy.rules_out(10.3 / 64, 93.6), "");
+    QA_CHECK(!quiet.rules_out(30.0 / 64, 93.6),
+             "no tone would show one in the guard band");
+}
