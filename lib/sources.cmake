@@ -65,12 +65,15 @@ set(STBC_LINK_SOURCES
     link/frame_demodulator.cc
     link/frame_layout.cc
     link/frame_ledger.cc
+    link/frame_plan.cc
     link/frame_receiver.cc
     link/frame_report.cc
     link/frame_scanner.cc
     link/frame_writer.cc
     link/interferer.cc
     link/noise_profile.cc
+    link/pair_tones.cc
+    link/payload_codec.cc
     link/pilot_smoother.cc
     link/pilot_tracker.cc
     link/preamble_detector.cc

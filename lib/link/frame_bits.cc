@@ -2,6 +2,8 @@
 #include "link/frame_bits.h"
 #include "core/simulate/prbs.h"
 #include "core/util/common.h"
+#include <gnuradio/stbc/ldpc.h>
+#include <boost/algorithm/string.hpp>
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 #include <zlib.h>
@@ -25,9 +27,27 @@ uint32_t payload_crc(const uint8_t* bytes, size_t count)
 
 } // namespace
 
+fec_choice find_fec(const std::string& name)
+{
+    const std::string plain = boost::to_lower_copy(boost::erase_all_copy(name, " "));
+    for (unsigned rate = 0; rate < code_rates.size(); rate++)
+        if (plain == code_rates[rate].name)
+            return rate;
+    require(plain == "none",
+            "unknown fec '",
+            name,
+            "'; choose from ",
+            boost::join(ldpc::rates(), ", "),
+            ", none");
+    return std::nullopt;
+}
+
+const char* fec_name(fec_choice fec) { return fec ? code_rates.at(*fec).name : "none"; }
+
 frame_header::bytes frame_header::pack() const
 {
-    bytes packed{ static_cast<uint8_t>(version << 4 | static_cast<unsigned>(kind)) };
+    bytes packed{ static_cast<uint8_t>(version << 4 | fec().value_or(0) << 2 |
+                                       static_cast<unsigned>(kind)) };
     endian::store_big_u24(&packed[1], scheme);
     endian::store_big_u16(&packed[4], static_cast<uint16_t>(length));
     endian::store_big_u24(&packed[6], sequence);
@@ -35,25 +55,28 @@ frame_header::bytes frame_header::pack() const
     return packed;
 }
 
+uint32_t frame_header::syndrome(const bytes& packed)
+{
+    return endian::load_big_u24(&packed[9]) ^ header_crc(packed);
+}
+
 std::optional<frame_header> frame_header::parse(const bytes& packed)
 {
-    if (endian::load_big_u24(&packed[9]) != header_crc(packed))
+    if (syndrome(packed) != 0)
         return std::nullopt;
-    return frame_header{ static_cast<unsigned>(packed[0] >> 4),
-                         static_cast<frame_kind>(packed[0] & 15),
+    const unsigned version = packed[0] >> 4;
+    const bool coded = version == coded_version;
+    return frame_header{ version,
+                         static_cast<frame_kind>(packed[0] & (coded ? 3 : 15)),
                          endian::load_big_u24(&packed[1]),
                          endian::load_big_u16(&packed[4]),
-                         endian::load_big_u24(&packed[6]) };
+                         endian::load_big_u24(&packed[6]),
+                         coded ? packed[0] >> 2 & 3U : 0 };
 }
 
 bool frame_header::valid() const
 {
-    return version == frame_version && kind <= frame_kind::idle && length <= max_payload;
-}
-
-size_t frame_header::payload_pairs(size_t bits_per_pair) const
-{
-    return kind == frame_kind::idle ? 0 : divide_up(8 * (length + 4), bits_per_pair);
+    return known_version() && kind <= frame_kind::idle && length <= max_payload;
 }
 
 const code& header_code()
@@ -84,7 +107,7 @@ void seal_payload(std::vector<uint8_t>& bytes, size_t size, uint32_t sequence)
 
 bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence)
 {
-    scramble(bytes.data(), length + 4, sequence);
+    scramble(bytes.data(), length + payload_crc_bytes, sequence);
     const bool intact =
         endian::load_big_u32(&bytes[length]) == payload_crc(bytes.data(), length);
     bytes.resize(length);

@@ -5,8 +5,9 @@
 
 namespace gr::stbc::link {
 
-constexpr unsigned frame_version = 1;
+constexpr unsigned uncoded_version = 1, coded_version = 2;
 constexpr size_t max_payload = 4096;
+constexpr size_t payload_crc_bytes = 4;
 constexpr uint32_t sequence_modulus = 1 << 24;
 
 enum class frame_kind : uint8_t {
@@ -15,25 +16,51 @@ enum class frame_kind : uint8_t {
     idle,    //!< no payload; carries the number that the next frame will have
 };
 
+//! An LDPC code's rate. A header names it by its place in `code_rates`.
+struct code_rate {
+    const char* name;
+    size_t information, coded;
+};
+constexpr std::array<code_rate, 4> code_rates{
+    { { "1/2", 1, 2 }, { "2/3", 2, 3 }, { "3/4", 3, 4 }, { "5/6", 5, 6 } }
+};
+
+//! A place in `code_rates`, or nothing for an uncoded payload.
+using fec_choice = std::optional<unsigned>;
+
+//! \throws std::invalid_argument unless `name` is a rate's, or "none".
+fec_choice find_fec(const std::string& name);
+const char* fec_name(fec_choice fec);
+
 struct frame_header {
     static constexpr size_t size = 12; //!< bytes, with its CRC
     using bytes = std::array<uint8_t, size>;
 
-    unsigned version = frame_version;
+    unsigned version = uncoded_version;
     frame_kind kind = frame_kind::data;
     uint32_t scheme = 0; //!< see scheme_id()
     size_t length = 0;
     uint32_t sequence = 0;
+    unsigned rate = 0; //!< in version 2 only
+
+    fec_choice fec() const
+    {
+        return version == coded_version ? fec_choice(rate) : std::nullopt;
+    }
 
     bytes pack() const;
     //! Empty if the CRC fails.
     static std::optional<frame_header> parse(const bytes& packed);
 
-    //! Whether the fields are ones that this version defines.
-    bool valid() const;
+    //! The CRC that `packed` carries, XOR the one that it should.
+    static uint32_t syndrome(const bytes& packed);
 
-    //! Pairs of OFDM symbols that the payload and its CRC fill.
-    size_t payload_pairs(size_t bits_per_pair) const;
+    bool known_version() const
+    {
+        return version == uncoded_version || version == coded_version;
+    }
+    //! Whether the fields are ones that its version defines.
+    bool valid() const;
 };
 
 //! The header's code: Alamouti on 4-QAM.

@@ -4,12 +4,13 @@
 
 namespace gr::stbc::link {
 
-frame_writer::frame_writer(const code& code, int fft_len, double peak)
+frame_writer::frame_writer(const code& code, int fft_len, double peak, fec_choice fec)
     : d_code(code),
       d_scheme(scheme_id(code)),
       d_peak(static_cast<float>(peak)),
       d_layout(fft_len),
       d_symbols(d_layout, static_cast<float>(peak / crest)),
+      d_fec(fec),
       d_header_encoder(header_code()),
       d_encoder(code)
 {
@@ -25,16 +26,30 @@ frame_writer::frame_writer(const code& code, int fft_len, double peak)
     }
 }
 
+void frame_writer::set_scheme(const code& code, fec_choice fec)
+{
+    d_scheme = scheme_id(code);
+    d_encoder = codeword_encoder(code);
+    d_code = code;
+    d_fec = fec;
+}
+
+// An idle frame has nothing to code, so it stays one that every receiver knows.
 frame_header frame_writer::next_header(frame_kind kind, size_t length) const
 {
-    return { frame_version, kind, d_scheme, length, d_sequence };
+    const bool coded = d_fec && kind != frame_kind::idle;
+    return { coded ? coded_version : uncoded_version,
+             kind,
+             d_scheme,
+             length,
+             d_sequence,
+             coded ? *d_fec : 0 };
 }
 
 size_t frame_writer::frame_length(frame_kind kind, size_t bytes) const
 {
-    const frame_header header{ frame_version, kind, 0, bytes, 0 };
     return d_layout.frame_length(
-        header.payload_pairs(d_layout.data.size() * d_code.bits_per_codeword()));
+        frame_plan(d_layout, next_header(kind, bytes), d_code).pairs());
 }
 
 const frame_writer::samples& frame_writer::write(frame_kind kind,
@@ -54,56 +69,57 @@ const frame_writer::samples& frame_writer::write(frame_kind kind,
 const frame_writer::samples& frame_writer::write(const frame_header& header,
                                                  std::vector<uint8_t> payload)
 {
-    const size_t tones = d_layout.data.size(),
-                 bits_per_pair = tones * d_code.bits_per_codeword();
-    const size_t length = frame_length(header.kind, payload.size());
-    const size_t pairs = (length - d_layout.frame_length(0)) / d_layout.pair_length();
+    frame_header truth = header;
+    truth.length = payload.size();
+    const frame_plan plan(d_layout, truth, d_code);
     for (size_t tx = 0; tx < 2; tx++) {
         d_frame[tx] = d_preamble[tx];
-        d_frame[tx].resize(length);
+        d_frame[tx].resize(d_layout.frame_length(plan.pairs()));
     }
-
-    const frame_header::bytes packed = header.pack();
-    std::vector<uint8_t> repeats(tones / 2);
-    for (size_t i = 0; i < repeats.size(); i++)
-        repeats[i] = packed[i % packed.size()];
-    scramble(repeats.data(), repeats.size(), sequence_modulus);
-    write_pairs(d_header_encoder, header_code(), repeats, 0);
-    if (pairs > 0) {
-        seal_payload(payload, pairs * bits_per_pair / 8, header.sequence);
-        write_pairs(d_encoder, d_code, payload, 1);
+    header_tones(d_layout, header, d_header_encoder, d_tones);
+    write_pair(0);
+    if (plan.pairs() > 0)
+        encode_payload(truth, plan, std::move(payload));
+    for (size_t pair = 1, used = 0; pair <= plan.pairs(); pair++) {
+        if (plan.is_midamble(pair))
+            midamble_tones(d_layout, pair, d_tones);
+        else
+            data_tones(
+                d_layout, pair, &d_codewords[d_layout.data.size() * used++], d_tones);
+        write_pair(pair);
     }
     for (auto& antenna : d_frame)
         limit_peaks(antenna);
     return d_frame;
 }
 
-void frame_writer::write_pairs(codeword_encoder& encoder,
-                               const code& code,
-                               const std::vector<uint8_t>& bytes,
-                               size_t first_pair)
+void frame_writer::encode_payload(const frame_header& header,
+                                  const frame_plan& plan,
+                                  std::vector<uint8_t> payload)
 {
-    repack(bytes, 8, code.constellation().bits_per_symbol(), d_labels);
-    const size_t codewords = d_labels.size() / code.symbols_per_codeword();
-    for (auto& antenna : d_codewords)
-        antenna.resize(2 * codewords);
-    encoder.from_labels(
-        d_labels.data(), codewords, { { d_codewords[0].data(), d_codewords[1].data() } });
+    const unsigned label_bits = d_code.constellation().bits_per_symbol();
+    if (header.fec()) {
+        seal_payload(payload, header.length + payload_crc_bytes, header.sequence);
+        d_codec.encode(plan.blocks(), payload, d_bits);
+        repack(d_bits, 1, label_bits, d_labels);
+    } else {
+        seal_payload(payload, plan.bits() / 8, header.sequence);
+        repack(payload, 8, label_bits, d_labels);
+    }
+    d_codewords.resize(d_labels.size() / d_code.symbols_per_codeword());
+    encode_matrices(d_encoder, d_labels, d_codewords);
+}
 
+void frame_writer::write_pair(size_t pair)
+{
     const frame_layout& f = d_layout;
-    std::vector<gr_complex> tones(f.tones());
-    for (size_t symbol = 0; symbol < 2 * codewords / f.data.size(); symbol++)
-        for (size_t tx = 0; tx < 2; tx++) {
-            const size_t slot = symbol % 2, pair = first_pair + symbol / 2;
-            const gr_complex* x =
-                &d_codewords[tx][(symbol - slot) * f.data.size() + slot];
-            for (size_t i = 0; i < f.data.size(); i++)
-                tones[f.data[i]] = x[2 * i] * f.sign[f.data[i]];
-            for (const size_t tone : f.pilots)
-                tones[tone] =
-                    f.sign[tone] * f.polarity(pair) * frame_layout::cover(tx, slot);
+    std::vector<gr_complex> symbol(f.tones());
+    for (size_t tx = 0; tx < 2; tx++)
+        for (size_t slot = 0; slot < 2; slot++) {
+            for (size_t tone = 0; tone < symbol.size(); tone++)
+                symbol[tone] = d_tones[tone][2 * tx + slot];
             const size_t at = f.start_of_pair(pair) + slot * f.symbol_length();
-            d_symbols.write(tones.data(), f.prefix, f.symbol_length(), &d_frame[tx][at]);
+            d_symbols.write(symbol.data(), f.prefix, f.symbol_length(), &d_frame[tx][at]);
         }
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/codes/codeword_encoder.h"
-#include "link/frame_bits.h"
-#include "link/frame_layout.h"
+#include "link/pair_tones.h"
+#include "link/payload_codec.h"
 
 namespace gr::stbc::link {
 
@@ -17,7 +17,12 @@ public:
     static constexpr double crest = 4;
 
     //! No sample's magnitude exceeds `peak`, which is from 1e-6 to 1.
-    frame_writer(const code& code, int fft_len, double peak);
+    frame_writer(const code& code, int fft_len, double peak, fec_choice fec = {});
+
+    //! For the frames from now on. Their numbering carries on.
+    void set_scheme(const code& code, fec_choice fec);
+    const code& scheme() const { return d_code; }
+    fec_choice fec() const { return d_fec; }
 
     //! The header that the next frame would get.
     frame_header next_header(frame_kind kind, size_t length) const;
@@ -32,10 +37,10 @@ public:
     const samples& write(const frame_header& header, std::vector<uint8_t> payload);
 
 private:
-    void write_pairs(codeword_encoder& encoder,
-                     const code& code,
-                     const std::vector<uint8_t>& bytes,
-                     size_t first_pair);
+    void encode_payload(const frame_header& header,
+                        const frame_plan& plan,
+                        std::vector<uint8_t> payload);
+    void write_pair(size_t pair);
     void limit_peaks(std::vector<gr_complex>& antenna) const;
 
     code d_code;
@@ -43,9 +48,13 @@ private:
     float d_peak;
     frame_layout d_layout;
     symbol_writer d_symbols;
+    fec_choice d_fec;
     codeword_encoder d_header_encoder, d_encoder;
-    samples d_preamble, d_frame, d_codewords;
-    std::vector<uint8_t> d_labels;
+    payload_codec d_codec;
+    samples d_preamble, d_frame;
+    std::vector<uint8_t> d_bits, d_labels;
+    std::vector<tone_gains> d_codewords;
+    pair_tones d_tones;
 };
 
 } // namespace gr::stbc::link

@@ -2,7 +2,8 @@
 // Any bytes as a header, as a payload and as samples.
 #include "core/util/common.h"
 #include "io/sample_format.h"
-#include "link/frame_bits.h"
+#include "link/header_decoder.h"
+#include "link/payload_codec.h"
 #include <algorithm>
 
 using namespace gr::stbc;
@@ -46,6 +47,38 @@ void check_payload(const std::vector<uint8_t>& payload, uint32_t sequence)
     require(!link::open_payload(sealed, payload.size(), sequence), "a wrong bit is seen");
 }
 
+void check_header_llrs(const std::vector<uint8_t>& bytes)
+{
+    link::header_llrs llrs{};
+    for (size_t i = 0; i < std::min(llrs.size(), bytes.size()); i++)
+        llrs[i] = static_cast<float>(bytes[i] - 128) / 4;
+    const auto decoded = link::decode_header(llrs);
+    require(!decoded || !decoded->repaired || decoded->header.valid(),
+            "a repair is valid");
+}
+
+void check_coded_payload(std::vector<uint8_t> payload, uint32_t choices)
+{
+    static const link::frame_layout layout(64);
+    static const code codes[] = { code("alamouti", constellation("bpsk")),
+                                  code("rgy", constellation("qam64")) };
+    const link::frame_header header{
+        link::coded_version, link::frame_kind::data, 0, payload.size(), 0, choices % 4
+    };
+    const link::frame_plan plan(layout, header, codes[choices / 4 % 2]);
+    link::seal_payload(payload, payload.size() + link::payload_crc_bytes, choices);
+    std::vector<uint8_t> bits, decoded;
+    link::payload_codec codec;
+    codec.encode(plan.blocks(), payload, bits);
+    require(bits.size() == plan.bits(), "the bits fill the frame");
+    std::vector<float> llrs(bits.size());
+    std::transform(bits.begin(), bits.end(), llrs.begin(), [](uint8_t bit) {
+        return bit != 0 ? 8.0F : -8.0F;
+    });
+    codec.decode(plan.blocks(), llrs, decoded);
+    require(decoded == payload, "a coded payload comes back");
+}
+
 void check_samples(const std::vector<uint8_t>& bytes)
 {
     for (const io::sample_format& format : io::sample_format::all()) {
@@ -74,6 +107,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     check_header(header);
     const std::vector<uint8_t> bytes(data, data + size);
     check_payload(bytes, crc24(header.data(), header.size()));
+    check_header_llrs(bytes);
+    // It is far slower than the rest.
+    if (size % 16 == 0)
+        check_coded_payload(bytes, crc24(header.data(), header.size()));
     check_samples(bytes);
     return 0;
 }
