@@ -60,9 +60,9 @@ set(STBC_LINK_SOURCES
     link/channel_estimator.cc
     link/channel_interpolator.cc
     link/clock_tracker.cc
+    link/coded_reader.cc
     link/doppler_filter.cc
     link/frame_bits.cc
-    link/frame_demodulator.cc
     link/frame_layout.cc
     link/frame_ledger.cc
     link/frame_plan.cc
@@ -70,8 +70,11 @@ set(STBC_LINK_SOURCES
     link/frame_report.cc
     link/frame_scanner.cc
     link/frame_writer.cc
+    link/header_decoder.cc
+    link/header_reader.cc
     link/interferer.cc
     link/noise_profile.cc
+    link/pair_reader.cc
     link/pair_tones.cc
     link/payload_codec.cc
     link/pilot_smoother.cc
@@ -86,7 +89,8 @@ set(STBC_LINK_SOURCES
     link/spur_watch.cc
     link/symbol_reader.cc
     link/synchroniser.cc
-    link/tone_smoother.cc)
+    link/tone_smoother.cc
+    link/uncoded_reader.cc)
 
 set(STBC_IO_SOURCES
     io/iq_reader.cc

@@ -66,6 +66,14 @@ bool frame_ledger::is_late_copy(const sighting& frame)
     return is_recent(*d_newest, frame.start);
 }
 
+bool frame_ledger::expects(const frame_header& header) const
+{
+    // A number taken at random is this near once in 30,000 times.
+    constexpr uint32_t near = 256;
+    return !d_newest || header.sequence < near ||
+           steps(d_newest->header.sequence, header.sequence) < near;
+}
+
 bool frame_ledger::open(const sighting& frame)
 {
     const bool behind = d_newest && falls_behind(frame, *d_newest);
@@ -84,6 +92,11 @@ bool frame_ledger::open(const sighting& frame)
         if (frame.antennas[rx])
             d_latest[rx] = frame;
     d_open = frame;
+    if (frame.header.kind != frame_kind::idle) {
+        d_first_start = d_first_start.value_or(frame.start);
+        d_stats.air_samples = std::max(
+            d_stats.air_samples, frame.start + frame.length + d_dropped - *d_first_start);
+    }
 
     const record* first = late ? find(frame.header.sequence, frame.start) : nullptr;
     if (first == nullptr || first->frame.antennas.none() ||
@@ -99,7 +112,9 @@ bool frame_ledger::open(const sighting& frame)
 void frame_ledger::count_skipped(const sighting& frame)
 {
     const uint32_t skipped = steps(next_number(*d_newest), frame.header.sequence);
-    d_after_drop = follows_drop(frame, skipped);
+    const drop missing = drop_before(frame, skipped);
+    d_after_drop = missing.cuts_a_frame;
+    d_dropped += d_first_start ? missing.samples : 0;
     // The frame before was then cut short, and not received in error.
     const record* before = find(d_newest->header.sequence, frame.start);
     if (d_after_drop && before != nullptr && before->result == outcome::bad)
@@ -114,7 +129,8 @@ void frame_ledger::count_skipped(const sighting& frame)
 
 // Some radios drop samples without a word. A header then comes sooner after the one
 // before than it can have been sent.
-bool frame_ledger::follows_drop(const sighting& frame, uint32_t skipped) const
+frame_ledger::drop frame_ledger::drop_before(const sighting& frame,
+                                             uint32_t skipped) const
 {
     const sighting& before = *d_newest;
     // The frames between two that are alike are taken to be alike too.
@@ -127,11 +143,13 @@ bool frame_ledger::follows_drop(const sighting& frame, uint32_t skipped) const
     // If it starts just as the other ends, only whole frames are missing.
     const uint64_t end = before.start + before.length;
     const bool adjoins = frame.start + slack >= end && frame.start <= end + slack;
-    return (before.antennas & frame.antennas).any() && !adjoins &&
-           frame.start + slack < before.start + sent;
+    if ((before.antennas & frame.antennas).none() ||
+        frame.start + slack >= before.start + sent)
+        return {};
+    return { before.start + sent - frame.start, !adjoins };
 }
 
-bool frame_ledger::close(outcome result, uint64_t bits, uint64_t errors)
+bool frame_ledger::close(outcome result, const pattern_errors& errors)
 {
     const record* first = find(d_open.header.sequence, d_open.start);
     if (first != nullptr && first->frame.antennas.any() && result <= first->result)
@@ -139,7 +157,7 @@ bool frame_ledger::close(outcome result, uint64_t bits, uint64_t errors)
     // The drop may have reached into this frame's preamble.
     enter(d_after_drop && result == outcome::bad
               ? record{ d_series, d_open, outcome::lost }
-              : record{ d_series, d_open, result, bits, errors });
+              : record{ d_series, d_open, result, errors });
     return true;
 }
 
@@ -147,22 +165,24 @@ bool frame_ledger::close(outcome result, uint64_t bits, uint64_t errors)
 void frame_ledger::enter(const record& entry)
 {
     const uint32_t sequence = entry.frame.header.sequence;
-    if (const record* old = find(sequence, entry.frame.start)) {
-        count_of(old->result)--;
-        d_stats.bits -= old->bits;
-        d_stats.errors -= old->errors;
-    }
-    count_of(entry.result)++;
-    d_stats.bits += entry.bits;
-    d_stats.errors += entry.errors;
+    if (const record* old = find(sequence, entry.frame.start))
+        tally(*old, -1);
+    tally(entry, 1);
     d_records[sequence % remembered] = entry;
 }
 
-uint64_t& frame_ledger::count_of(outcome result)
+void frame_ledger::tally(const record& entry, int sign)
 {
-    return result == outcome::ok    ? d_stats.frames_ok
-           : result == outcome::bad ? d_stats.frames_bad
-                                    : d_stats.frames_lost;
+    const auto times = static_cast<uint64_t>(sign);
+    const bool ok = entry.result == outcome::ok;
+    (ok                             ? d_stats.frames_ok
+     : entry.result == outcome::bad ? d_stats.frames_bad
+                                    : d_stats.frames_lost) += times;
+    d_stats.payload_bytes += ok ? times * entry.frame.header.length : 0;
+    d_stats.bits += times * entry.errors.bits;
+    d_stats.errors += times * entry.errors.errors;
+    d_stats.raw_bits += times * entry.errors.raw_bits;
+    d_stats.raw_errors += times * entry.errors.raw_errors;
 }
 
 } // namespace gr::stbc::link

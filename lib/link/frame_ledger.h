@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_bits.h"
-#include "link/frame_layout.h"
+#include "link/payload_reader.h"
 #include <gnuradio/stbc/link_stats.h>
 #include <bitset>
 
@@ -36,30 +35,39 @@ public:
     bool open(const sighting& frame);
 
     /*!
-     * Counts the frame last opened, with its bits and errors of the test pattern. Returns
+     * Counts the frame last opened, with its errors in the test pattern. Returns
      * false, and counts nothing, for a copy that is no better than the first.
      */
-    bool close(outcome result, uint64_t bits = 0, uint64_t errors = 0);
+    bool close(outcome result, const pattern_errors& errors = {});
+
+    //! Whether a frame's number is one that could well come next, or after a restart.
+    bool expects(const frame_header& header) const;
 
 private:
     struct record {
         uint64_t series = 0;
         sighting frame{}; //!< with no antennas if it was skipped
         outcome result = outcome::lost;
-        uint64_t bits = 0, errors = 0;
+        pattern_errors errors{};
     };
 
     record* find(uint32_t sequence, uint64_t now);
     bool is_late_copy(const sighting& frame);
     void count_skipped(const sighting& frame);
-    bool follows_drop(const sighting& frame, uint32_t skipped) const;
+    struct drop {
+        uint64_t samples = 0;
+        bool cuts_a_frame = false;
+    };
+    drop drop_before(const sighting& frame, uint32_t skipped) const;
     void enter(const record& entry);
-    uint64_t& count_of(outcome result);
+    void tally(const record& entry, int sign);
 
     const frame_layout& d_layout;
     link_stats& d_stats;
-    std::vector<record> d_records; //!< a ring, by sequence number
-    uint64_t d_series = 1;         //!< rises when the transmitter restarts
+    std::vector<record> d_records;         //!< a ring, by sequence number
+    uint64_t d_series = 1;                 //!< rises when the transmitter restarts
+    std::optional<uint64_t> d_first_start; //!< of the first numbered frame
+    uint64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
     sighting d_open{};
     bool d_after_drop = false;        //!< whether samples are missing just before d_open
     std::optional<sighting> d_newest; //!< the one with the highest number

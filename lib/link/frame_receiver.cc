@@ -23,7 +23,10 @@ frame_receiver::frame_receiver(int antennas,
       d_samples(checked_antennas(antennas)),
       d_detector(d_layout, d_samples.antennas()),
       d_synchroniser(d_layout, d_samples.antennas()),
-      d_demodulator(d_layout, d_samples.antennas()),
+      d_header_reader(d_layout, d_samples.antennas()),
+      d_uncoded(d_layout, d_samples.antennas(), d_header_reader),
+      d_coded(d_layout, d_samples.antennas(), d_header_reader),
+      d_spurs(d_layout, d_stats),
       d_ledger(d_layout, d_stats)
 {
     begin_stream();
@@ -38,14 +41,32 @@ void frame_receiver::begin_stream()
 
 void frame_receiver::push(const gr_complex* const* in, size_t count)
 {
-    constexpr size_t run = 8192;
-    for (size_t done = 0; done < count; done += run) {
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        run = std::min(count - done, spur_watch::room(d_samples));
         const gr_complex* const from[] = { in[0] + done,
                                            in[d_samples.antennas() - 1] + done };
-        d_samples.append(from, std::min(run, count - done));
+        d_samples.append(from, run);
+        d_spurs.clean(d_samples);
         while (advance()) {
         }
-        d_samples.forget_before(d_detector.position() - 2 * d_layout.pair_length());
+        // A frame that a spur was hiding is still in the buffer.
+        const uint64_t recent =
+            d_samples.end() -
+            std::min(d_samples.end(), spur_search::window + 2 * d_layout.period());
+        if (d_spurs.search(d_samples, d_code != nullptr)) {
+            if (d_code == nullptr) {
+                d_candidate.reset();
+                d_detector.seek(
+                    std::min(d_detector.position(), std::max(d_searched, recent)));
+            } else if (frame_start() >= recent) {
+                read_again();
+            }
+        }
+        while (advance()) {
+        }
+        // A frame can start a period before its candidate, and paths before that.
+        const uint64_t needed = std::min(d_detector.position(), recent);
+        d_samples.forget_before(needed - std::min(needed, 2 * d_layout.pair_length()));
     }
     d_stats.samples = d_samples.end() - sample_buffer::origin - d_padding;
 }
@@ -61,6 +82,7 @@ void frame_receiver::flush()
     // Zeros complete the last frame. If it then fails its CRC, it is lost and not bad.
     const uint64_t end = d_samples.end();
     d_samples.mark_break(end);
+    d_spurs.end_stream(end);
     const uint64_t searched = end + (synchroniser::reach + 1) * d_layout.period();
     const std::vector<gr_complex> zeros(d_layout.prefix);
     const gr_complex* const in[] = { zeros.data(), zeros.data() };
@@ -74,16 +96,23 @@ void frame_receiver::flush()
 //! Takes one step, or returns false if that needs more samples.
 bool frame_receiver::advance()
 {
-    if (d_code != nullptr) {
-        if (d_samples.end() < d_demodulator.needed_for(d_pair))
+    if (d_code != nullptr && d_pair > d_plan.pairs()) {
+        // It may have failed through a spur that the stream's first search will find.
+        if (!d_intact && d_spurs.yet_to_search(frame_start(), d_samples))
             return false;
-        d_demodulator.read_pair(d_samples, d_pair, *d_code, d_labels);
+        end_frame();
+        return true;
+    }
+    if (d_code != nullptr) {
+        if (d_samples.end() < d_reader->needed_for(d_pair))
+            return false;
+        d_reader->read_pair(d_samples, d_pair);
         if (!cut_by(d_pair))
             note_offsets();
-        if (d_keep_symbols && d_symbols.size() < 1024)
-            d_demodulator.estimate_symbols(*d_code, d_symbols);
-        if (d_pair++ == d_pairs)
-            end_frame();
+        if (d_pair++ == d_plan.pairs()) {
+            d_reader->finish(d_payload);
+            d_intact = open_payload(d_payload, d_header.length, d_header.sequence);
+        }
         return true;
     }
     if (!d_candidate)
@@ -91,64 +120,91 @@ bool frame_receiver::advance()
     if (!d_candidate ||
         d_samples.end() < d_candidate->position + synchroniser::reach * d_layout.period())
         return false;
-    const auto timing = d_synchroniser.confirm(d_samples, *d_candidate);
+    d_preamble = *d_candidate;
     d_candidate.reset();
-    if (timing)
+    if (const auto timing = d_synchroniser.confirm(d_samples, d_preamble))
         begin_frame(*timing);
     return true;
 }
 
-void frame_receiver::begin_frame(const frame_timing& timing)
+void frame_receiver::resume_search(uint64_t position)
 {
-    const std::optional<frame_header> header =
-        d_demodulator.read_header(d_samples, timing);
+    d_searched = position;
+    d_detector.seek(position);
+}
+
+template <class... Parts>
+void frame_receiver::reject(const Parts&... cause)
+{
+    d_stats.bad_headers++;
+    d_spurs.note_failure();
+    d_listener.on_bad_header(join_text(cause...));
+}
+
+//! Empty unless it is a valid one.
+std::optional<frame_header> frame_receiver::read_header(const frame_timing& timing)
+{
+    std::optional<decoded_header> decoded = d_header_reader.read(d_samples, timing);
+    d_reader = &d_uncoded; // which knows where the header ends
+    if (decoded && decoded->repaired &&
+        !(d_ledger.expects(decoded->header) &&
+          d_schemes.find(decoded->header.scheme) != nullptr))
+        decoded.reset();
     // If samples were lost, the next frame may start anywhere after this one's sync
     // field.
-    d_detector.seek(std::max(d_detector.position(),
-                             d_demodulator.start() + d_layout.length_of(sync_field)));
-    const auto reject = [&](const auto&... cause) {
-        d_stats.bad_headers++;
-        d_listener.on_bad_header(join_text(cause...));
-    };
-    if (!header && cut_by(0))
-        return; // Not corrupt. If it was numbered, the next header shows the gap.
+    const uint64_t next =
+        std::max(d_detector.position(), frame_start() + d_layout.length_of(sync_field));
+    if (!decoded) {
+        d_detector.seek(next);
+        // One that was cut is not corrupt. If it was numbered, the next header shows the
+        // gap.
+        if (!cut_by(0))
+            reject("a frame's header is corrupt: it failed its CRC");
+        return std::nullopt;
+    }
+    resume_search(next);
+    const frame_header& header = decoded->header;
+    if (header.valid())
+        return header;
+    if (header.known_version())
+        reject("a frame's header is corrupt: its kind or its length is out of range");
+    else
+        reject("a frame is of format version ",
+               header.version,
+               ", and this receiver reads versions ",
+               uncoded_version,
+               " and ",
+               coded_version);
+    return std::nullopt;
+}
+
+void frame_receiver::begin_frame(const frame_timing& timing)
+{
+    const std::optional<frame_header> header = read_header(timing);
     if (!header)
-        return reject("a frame's header is corrupt: it failed its CRC");
-    if (header->version != frame_version)
-        return reject("a frame is of format version ",
-                      header->version,
-                      ", and this receiver reads version ",
-                      frame_version);
-    if (!header->valid())
-        return reject(
-            "a frame's header is corrupt: its kind or its length is out of range");
-    d_report.emplace(d_layout, d_demodulator.channel(), d_samples.antennas());
+        return;
+    d_report.emplace(d_layout, d_header_reader.channel(), d_samples.antennas());
+    note_offsets();
+    d_spurs.note_header(d_header_reader.channel(), d_carrier_offset);
     if (!d_listener.on_header(*header, stream_start(), *d_report))
         return;
 
     const bool idle = header->kind == frame_kind::idle;
     const code* scheme = idle ? nullptr : d_schemes.find(header->scheme);
-    d_pairs =
-        scheme == nullptr
-            ? 0
-            : header->payload_pairs(d_layout.data.size() * scheme->bits_per_codeword());
+    d_plan = scheme == nullptr ? frame_plan() : frame_plan(d_layout, *header, *scheme);
     // Streams that are misaligned by whole frames share the training, but not the header.
     const auto hearing = d_report->hearing(),
-               agreeing = hearing & ~d_demodulator.dissenters();
+               agreeing = hearing & ~d_header_reader.dissenters();
     if (!d_ledger.open({ *header,
-                         d_demodulator.start(),
-                         d_layout.frame_length(d_pairs),
+                         frame_start(),
+                         d_layout.frame_length(d_plan.pairs()),
                          agreeing.any() ? agreeing : hearing }))
         return;
     d_header = *header;
-    note_offsets();
-    d_labels.clear();
     d_payload.clear();
-    d_symbols.clear();
     if (idle) {
-        d_detector.seek(d_demodulator.start() + d_layout.frame_length(0) -
-                        2 * d_layout.period());
-        return announce(true);
+        resume_search(frame_start() + d_layout.frame_length(0) - 2 * d_layout.period());
+        return announce(true, false);
     }
     if (scheme == nullptr) {
         d_ledger.close(frame_ledger::outcome::lost);
@@ -156,51 +212,73 @@ void frame_receiver::begin_frame(const frame_timing& timing)
             "a frame uses a code, constellation or r that this receiver was not given");
     }
     d_code = scheme;
+    if (d_header.fec())
+        d_reader = &d_coded;
+    begin_payload();
+}
+
+void frame_receiver::begin_payload()
+{
     d_pair = 1;
-    d_keep_symbols = d_listener.wants_symbols();
+    d_reader->begin(d_samples, d_header, d_plan, *d_code, d_listener.wants_symbols());
+}
+
+//! From the frame's preamble, now that a spur has been taken out of its samples.
+void frame_receiver::read_again()
+{
+    if (const auto timing = d_synchroniser.confirm(d_samples, d_preamble)) {
+        d_header_reader.read(d_samples, *timing);
+        d_report.emplace(d_layout, d_header_reader.channel(), d_samples.antennas());
+        begin_payload();
+    }
 }
 
 //! Whether samples are missing between the frame's start and the end of this pair.
 bool frame_receiver::cut_by(size_t pair) const
 {
-    return d_samples.has_break(d_demodulator.start(), d_demodulator.needed_for(pair));
+    return d_samples.has_break(frame_start(), d_reader->needed_for(pair));
 }
 
 void frame_receiver::note_offsets()
 {
-    d_carrier_offset = d_demodulator.carrier_offset();
-    d_clock_offset = d_demodulator.clock_offset();
+    d_carrier_offset = d_reader->carrier_offset();
+    d_clock_offset = d_reader->clock_offset();
 }
 
 int64_t frame_receiver::stream_start() const
 {
-    return static_cast<int64_t>(d_demodulator.start() - sample_buffer::origin -
-                                d_padding);
+    return static_cast<int64_t>(frame_start() - sample_buffer::origin - d_padding);
 }
 
 void frame_receiver::end_frame()
 {
     using outcome = frame_ledger::outcome;
-    repack(d_labels, d_code->constellation().bits_per_symbol(), 8, d_payload);
-    const bool intact = open_payload(d_payload, d_header.length, d_header.sequence);
-    const outcome result = intact            ? outcome::ok
-                           : cut_by(d_pairs) ? outcome::lost
-                                             : outcome::bad;
-    static const std::array<uint8_t, max_payload> zeros{};
-    const size_t compared =
-        d_header.kind == frame_kind::pattern && result != outcome::lost ? d_payload.size()
-                                                                        : 0;
-    if (intact)
-        d_detector.seek(d_demodulator.needed_for(d_pairs) - 3 * d_layout.period());
-    if (d_ledger.close(result,
-                       8 * compared,
-                       count_bit_errors(d_payload.data(), zeros.data(), compared)))
-        announce(intact);
+    const bool intact = d_intact, cut = cut_by(d_plan.pairs());
+    if (!cut)
+        note_offsets();
+    const outcome result = intact ? outcome::ok : cut ? outcome::lost : outcome::bad;
+    pattern_errors errors;
+    if (d_header.kind == frame_kind::pattern && result != outcome::lost) {
+        static const std::array<uint8_t, max_payload> zeros{};
+        errors.bits = 8 * d_payload.size();
+        errors.errors =
+            count_bit_errors(d_payload.data(), zeros.data(), d_payload.size());
+        d_reader->count_raw_errors(errors);
+    }
+    // A coded frame can be intact though samples were lost, so the next may start within
+    // it.
+    if (intact && !d_header.fec())
+        resume_search(d_reader->needed_for(d_plan.pairs()) - 3 * d_layout.period());
+    if (!intact)
+        d_spurs.note_failure();
+    if (d_ledger.close(result, errors))
+        announce(intact, cut);
     d_code = nullptr;
 }
 
-void frame_receiver::announce(bool intact)
+void frame_receiver::announce(bool intact, bool cut)
 {
+    static const std::vector<gr_complex> no_symbols;
     const channel_report& report = d_report.value();
     d_stats.snr_db = report.snr_db;
     d_stats.carrier_offset = d_carrier_offset;
@@ -208,12 +286,15 @@ void frame_receiver::announce(bool intact)
     d_listener.on_frame({ d_header,
                           d_code,
                           intact,
+                          cut,
                           d_payload,
                           stream_start(),
                           d_carrier_offset,
                           d_clock_offset,
                           report,
-                          d_symbols });
+                          d_header_reader.channel(),
+                          d_code != nullptr ? d_reader->excess_noise() : 1,
+                          d_code != nullptr ? d_reader->symbols() : no_symbols });
 }
 
 } // namespace gr::stbc::link

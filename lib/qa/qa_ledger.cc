@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each frame is counted once, whatever becomes of the streams.
-#include "qa/support/check.h"
+#include "qa/support/both_versions.h"
 #include "qa/support/link_trial.h"
 #include <algorithm>
 #include <random>
@@ -12,13 +12,15 @@ using gr::stbc::link::frame_ledger;
 
 namespace {
 
-constexpr size_t sent = 30, frame = 3200;
+constexpr size_t sent = 30;
+
+size_t frame_length() { return qa::fec ? 4320 : 3200; }
 
 //! Pattern frames, as two antennas hear them, and then `silence`.
 qa::antenna_samples pattern(size_t silence = 0)
 {
     gr::stbc::link::frame_writer writer(
-        code("rgy", constellation("grid-apsk16")), 64, 0.7);
+        code("rgy", constellation("grid-apsk16")), 64, 0.7, qa::fec);
     qa::antenna_samples samples;
     for (size_t i = 0; i < sent; i++)
         qa::append(samples,
@@ -47,8 +49,8 @@ struct account {
             1, frame_kind::pattern, 0, 1500, sequence
         };
         const bool bad = result == frame_ledger::outcome::bad;
-        return ledger.open({ header, start, frame, antennas }) &&
-               ledger.close(result, 12000, bad ? 7 : 0);
+        return ledger.open({ header, start, frame_length(), antennas }) &&
+               ledger.close(result, { 12000, bad ? 7U : 0U });
     }
 
     gr::stbc::link::frame_layout layout{ 64 };
@@ -58,9 +60,9 @@ struct account {
 
 } // namespace
 
-QA_TEST(ledger, no_misalignment_counts_or_announces_a_frame_twice)
+QA_TEST_BOTH_VERSIONS(ledger, no_misalignment_counts_or_announces_a_frame_twice)
 {
-    const size_t longest = 40 * frame;
+    const size_t frame = frame_length(), longest = 40 * frame;
     const auto aligned = pattern(longest);
     std::mt19937 random(1);
     for (size_t trial = 0; trial < 400; trial++) {
@@ -90,7 +92,7 @@ QA_TEST(ledger, no_misalignment_counts_or_announces_a_frame_twice)
     }
 }
 
-QA_TEST(ledger, a_restarted_transmitter_is_heard_afresh)
+QA_TEST_BOTH_VERSIONS(ledger, a_restarted_transmitter_is_heard_afresh)
 {
     auto twice = pattern();
     qa::append(twice, pattern());
@@ -103,7 +105,7 @@ QA_TEST(ledger, a_restarted_transmitter_is_heard_afresh)
     QA_CHECK(moved_cable.hear(0, 0, 0b01) && moved_cable.hear(0, 10000000, 0b10), "");
 }
 
-QA_TEST(ledger, a_drop_with_no_tag_makes_no_bit_errors)
+QA_TEST_BOTH_VERSIONS(ledger, a_drop_with_no_tag_makes_no_bit_errors)
 {
     const auto clean = pattern();
     std::mt19937 random(2);
@@ -111,7 +113,7 @@ QA_TEST(ledger, a_drop_with_no_tag_makes_no_bit_errors)
         // A LimeSDR's packets, a bladeRF's buffers, and whole pairs of symbols.
         const size_t length =
             std::array{ 1020, 2048, 160 }[trial % 3] * (1 + random() % 9);
-        const size_t first = 2 * frame + random() % (15 * frame);
+        const size_t first = 2 * frame_length() + random() % (15 * frame_length());
         qa::link_log log;
         log.push(clean, SIZE_MAX, 0, first);
         log.push(clean, SIZE_MAX, first + length);
@@ -127,12 +129,13 @@ QA_TEST(ledger, a_better_copy_replaces_a_worse_one)
 {
     using outcome = frame_ledger::outcome;
     account a;
-    QA_CHECK(a.hear(5, 0, 0b01, outcome::bad) && a.hear(7, 2 * frame, 0b01), "");
+    QA_CHECK(a.hear(5, 0, 0b01, outcome::bad) && a.hear(7, 2 * frame_length(), 0b01), "");
     QA_CHECK(a.stats.frames_bad == 1 && a.stats.frames_lost == 1 && a.stats.errors == 7,
              "");
-    QA_CHECK(a.hear(4, 20000 - frame, 0b10), "one from before the first is news");
-    QA_CHECK(a.hear(5, 20000, 0b10) && a.hear(6, 20000 + frame, 0b10), "");
-    QA_CHECK(!a.hear(7, 20000 + 2 * frame, 0b10), "");
+    QA_CHECK(a.hear(4, 20000 - frame_length(), 0b10),
+             "one from before the first is news");
+    QA_CHECK(a.hear(5, 20000, 0b10) && a.hear(6, 20000 + frame_length(), 0b10), "");
+    QA_CHECK(!a.hear(7, 20000 + 2 * frame_length(), 0b10), "");
     QA_CHECK(a.stats.frames_ok == 4 && counted(a.stats) == 4 && a.stats.errors == 0 &&
                  a.stats.bits == 48000 && a.stats.duplicates == 2,
              a.stats.frames_ok);
@@ -142,7 +145,7 @@ QA_TEST(ledger, the_numbering_may_wrap_round)
 {
     constexpr uint32_t last = gr::stbc::link::sequence_modulus - 1;
     account a;
-    QA_CHECK(a.hear(last - 1, 0, 0b01) && a.hear(1, 3 * frame, 0b01), "");
+    QA_CHECK(a.hear(last - 1, 0, 0b01) && a.hear(1, 3 * frame_length(), 0b01), "");
     QA_CHECK(a.stats.frames_lost == 2, a.stats.frames_lost);
-    QA_CHECK(a.hear(last, 5 * frame, 0b10) && a.stats.frames_lost == 1, "");
+    QA_CHECK(a.hear(last, 5 * frame_length(), 0b10) && a.stats.frames_lost == 1, "");
 }

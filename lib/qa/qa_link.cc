@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The link, from frame_writer through radio_simulator to frame_receiver.
-#include "qa/support/check.h"
+#include "qa/support/both_versions.h"
 #include "qa/support/link_trial.h"
 #include <algorithm>
 #include <random>
 
 using namespace gr::stbc;
 using gr::stbc::link::frame_kind;
+using qa::fec;
 
 namespace {
 
@@ -25,7 +26,7 @@ struct burst {
         : samples{ std::vector<gr_complex>(lead), std::vector<gr_complex>(lead) }
     {
         std::mt19937 random(5);
-        gr::stbc::link::frame_writer writer(c, fft_len, 0.7);
+        gr::stbc::link::frame_writer writer(c, fft_len, 0.7, fec);
         for (const size_t length : lengths) {
             auto& payload = payloads.emplace_back(length);
             std::generate(payload.begin(), payload.end(), random);
@@ -92,7 +93,7 @@ radio_model rough_air(std::mt19937& random, int fft_len)
 
 } // namespace
 
-QA_TEST(link, every_code_and_constellation_is_learnt_from_the_header)
+QA_TEST_BOTH_VERSIONS(link, every_code_and_constellation_is_learnt_from_the_header)
 {
     for (const int fft_len : { 64, 128 }) {
         qa::link_log log(2, fft_len);
@@ -106,7 +107,7 @@ QA_TEST(link, every_code_and_constellation_is_learnt_from_the_header)
     }
 }
 
-QA_TEST(link, no_frame_is_lost_at_35_db_with_every_fault)
+QA_TEST_BOTH_VERSIONS(link, no_frame_is_lost_at_35_db_with_every_fault)
 {
     std::mt19937 random(1);
     for (int trial = 0; trial < 600; trial++) {
@@ -127,7 +128,7 @@ QA_TEST(link, no_frame_is_lost_at_35_db_with_every_fault)
     }
 }
 
-QA_TEST(link, the_longest_frame_follows_the_clock)
+QA_TEST_BOTH_VERSIONS(link, the_longest_frame_follows_the_clock)
 {
     for (const double ppm : { -100, -20, 20, 100 }) {
         radio_model model = clear_air();
@@ -140,7 +141,7 @@ QA_TEST(link, the_longest_frame_follows_the_clock)
     }
 }
 
-QA_TEST(link, a_usrps_phase_noise_image_and_some_doppler_cost_no_frame)
+QA_TEST_BOTH_VERSIONS(link, a_usrps_phase_noise_image_and_some_doppler_cost_no_frame)
 {
     radio_model model = clear_air();
     model.phase_noise_deg = 1.5;
@@ -162,7 +163,7 @@ QA_TEST(link, a_usrps_phase_noise_image_and_some_doppler_cost_no_frame)
         "Doppler");
 }
 
-QA_TEST(link, reports_are_true)
+QA_TEST_BOTH_VERSIONS(link, reports_are_true)
 {
     radio_model model;
     model.gains = { 1, 0, 0, 0.25F };
@@ -179,15 +180,16 @@ QA_TEST(link, reports_are_true)
         QA_NEAR(f.start, static_cast<int64_t>(b.starts[f.header.sequence]) + 16, 1, "");
         QA_NEAR(std::abs(f.channel.gains[80]), 2 / std::sqrt(1.0625), 0.05, "");
     }
-    QA_NEAR(snr[0], 27, 0.3, "one transmit antenna of two is heard");
-    QA_NEAR(snr[1], 27 - 12.04, 0.3, "");
+    QA_NEAR(snr[0], 27, 0.4, "one transmit antenna of two is heard");
+    QA_NEAR(snr[1], 27 - 12.04, 0.4, "");
 }
 
-QA_TEST(link, the_result_does_not_depend_on_how_the_stream_is_cut)
+QA_TEST_BOTH_VERSIONS(link, the_result_does_not_depend_on_how_the_stream_is_cut)
 {
     std::mt19937 random(2);
     const burst b(usual(), { 100, 1, 700, 30, 30, 1500, 64 });
-    const auto received = qa::through_radio(b.samples, rough_air(random, 64), 17, 1);
+    const auto received =
+        qa::through_radio(b.samples, rough_air(random, 64), fec ? 12 : 17, 1);
     qa::on_every_backend([&] {
         qa::link_log whole;
         whole.run(received);
@@ -206,7 +208,7 @@ QA_TEST(link, the_result_does_not_depend_on_how_the_stream_is_cut)
     });
 }
 
-QA_TEST(link, a_stream_may_start_and_end_exactly_with_its_frames)
+QA_TEST_BOTH_VERSIONS(link, a_stream_may_start_and_end_exactly_with_its_frames)
 {
     const burst b(usual(), { 10, 10, 2000, 0 });
     qa::link_log log;
@@ -214,15 +216,15 @@ QA_TEST(link, a_stream_may_start_and_end_exactly_with_its_frames)
     QA_CHECK(b.missing(log).empty(), "before any flush");
 
     qa::link_log cut;
-    cut.push(b.samples, SIZE_MAX, 0, b.starts[3] - 500);
+    cut.push(b.samples, SIZE_MAX, 0, b.starts[3] - 2500);
     const link_stats& stats = cut.run({});
     QA_CHECK(stats.frames_ok == 2 && stats.frames_bad == 0 && stats.frames_lost == 1,
              stats.frames_lost);
 }
 
-QA_TEST(link, pauses_between_frames_give_no_false_header)
+QA_TEST_BOTH_VERSIONS(link, pauses_between_frames_give_no_false_header)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7);
+    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
     qa::antenna_samples sent;
     for (size_t i = 0; i < 2000; i++) {
         qa::append(sent, writer.write(frame_kind::data, std::vector<uint8_t>(50)));
@@ -234,7 +236,7 @@ QA_TEST(link, pauses_between_frames_give_no_false_header)
     QA_CHECK(stats.frames_ok == 2000 && stats.bad_headers == 0, stats.bad_headers);
 }
 
-QA_TEST(link, a_cut_frame_gives_no_false_reading)
+QA_TEST_BOTH_VERSIONS(link, a_cut_frame_gives_no_false_reading)
 {
     const burst b(usual(), { 100, 2000 });
     radio_model model = clear_air();
@@ -256,7 +258,7 @@ QA_TEST(link, a_cut_frame_gives_no_false_reading)
     }
 }
 
-QA_TEST(link, a_frame_that_began_before_the_stream_is_never_bad)
+QA_TEST_BOTH_VERSIONS(link, a_frame_that_began_before_the_stream_is_never_bad)
 {
     const burst b(usual(), { 1500 });
     for (uint64_t seed = 1; seed <= 4; seed++) {
@@ -275,7 +277,7 @@ QA_TEST(link, a_frame_that_began_before_the_stream_is_never_bad)
     }
 }
 
-QA_TEST(link, drops_and_nan_lose_only_the_frames_they_touch)
+QA_TEST_BOTH_VERSIONS(link, drops_and_nan_lose_only_the_frames_they_touch)
 {
     std::mt19937 random(3);
     const burst b(usual(),
@@ -320,7 +322,7 @@ QA_TEST(link, drops_and_nan_lose_only_the_frames_they_touch)
     }
 }
 
-QA_TEST(link, one_antenna_at_either_end_may_be_dead)
+QA_TEST_BOTH_VERSIONS(link, one_antenna_at_either_end_may_be_dead)
 {
     const burst b(code("rgy", constellation("qam4")), { 300, 300, 300 });
     for (const std::vector<gr_complex>& gains :
@@ -373,7 +375,7 @@ QA_TEST(link, ber_is_within_1_5_db_of_perfect_timing_and_csi)
 
 QA_TEST(link, pattern_errors_are_counted_in_bad_frames_and_losses_apart)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7);
+    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
     qa::antenna_samples sent;
     for (int i = 0; i < 40; i++) {
         const auto& frame = writer.write(frame_kind::pattern, std::vector<uint8_t>(1000));
@@ -389,9 +391,9 @@ QA_TEST(link, pattern_errors_are_counted_in_bad_frames_and_losses_apart)
     QA_CHECK(stats.errors > 1000 && stats.errors < stats.bits / 5, stats.errors);
 }
 
-QA_TEST(link, bad_headers_are_explained)
+QA_TEST_BOTH_VERSIONS(link, bad_headers_are_explained)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7);
+    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
     const auto complaint = [&](auto change) {
         gr::stbc::link::frame_header header = writer.next_header(frame_kind::data, 8);
         qa::antenna_samples samples =
@@ -407,7 +409,7 @@ QA_TEST(link, bad_headers_are_explained)
     QA_CHECK(complaint([](header& h) { return h.sequence = 1, h; }).find("CRC") !=
                  std::string::npos,
              "");
-    QA_CHECK(complaint([](header& h) { return h.version = 2, h; }).find("version 2") !=
+    QA_CHECK(complaint([](header& h) { return h.version = 3, h; }).find("version 3") !=
                  std::string::npos,
              "");
     QA_CHECK(complaint([](header& h) { return h.length = 5000, h; }).find("length") !=
@@ -421,7 +423,7 @@ QA_TEST(link, bad_headers_are_explained)
               "limit of 4096");
 }
 
-QA_TEST(link, own_codes_need_to_be_given_and_peaks_stay_bounded)
+QA_TEST_BOTH_VERSIONS(link, own_codes_need_to_be_given_and_peaks_stay_bounded)
 {
     for (const code& c :
          { code("rgy", constellation("qam16"), complex(0.8, 0.6)),

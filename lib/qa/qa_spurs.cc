@@ -106,3 +106,43 @@ QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_tones)
     QA_CHECK(!quiet.rules_out(30.0 / 64, 93.6),
              "no tone would show one in the guard band");
 }
+
+QA_TEST(spurs, a_first_frame_that_a_spur_spoilt_is_read_again)
+{
+    // The first search comes during a frame of 16 points, and after one of 64.
+    for (const char* points : { "qam16", "qam64" }) {
+        frame_writer writer(code("rgy", constellation(points)), 64, 0.7, find_fec("5/6"));
+        qa::antenna_samples sent;
+        for (int i = 0; i < 4; i++)
+            qa::append(sent,
+                       writer.write(frame_kind::pattern, std::vector<uint8_t>(1500)));
+        radio_model model;
+        model.gains = { 1, 1, 1, -1 };
+        model.tones = { { 0.1, -10 } };
+        const auto heard = qa::through_radio(sent, model, 35, 1);
+        for (const size_t piece : { SIZE_MAX, size_t{ 1 } }) {
+            qa::link_log log;
+            const link_stats& stats = log.run(heard, piece);
+            QA_CHECK(stats.frames_ok == 4 && stats.frames_bad == 0, points);
+        }
+    }
+}
+
+QA_TEST(spurs, frames_that_a_spur_hid_are_found_however_the_stream_is_cut)
+{
+    frame_writer writer(code("alamouti", constellation("qam4")), 64, 0.7);
+    qa::antenna_samples sent;
+    for (int i = 0; i < 30; i++)
+        qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(30)));
+    radio_model model;
+    model.gains = { 1, 1, 1, -1 };
+    model.tones = { { 29.6 / 64, 20 }, { -0.47, 6 } };
+    const auto heard = qa::through_radio(sent, model, 30, 1);
+    for (const size_t piece : { SIZE_MAX, size_t{ 1 }, size_t{ 1000 } }) {
+        qa::link_log log;
+        const link_stats& stats = log.run(heard, piece);
+        QA_CHECK(stats.frames_ok == 30 && stats.duplicates == 0, stats.frames_ok);
+        QA_NEAR(stats.spur_frequency, 29.6 / 64, 1e-5, "");
+        QA_NEAR(stats.spur_db, 20, 0.5, "");
+    }
+}

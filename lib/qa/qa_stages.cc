@@ -152,6 +152,30 @@ QA_TEST(stages, the_pilot_tracker_finds_the_clock_and_the_carrier)
     }
 }
 
+QA_TEST(stages, a_header_is_repaired_only_where_its_bits_are_in_doubt)
+{
+    const frame_header sent{ coded_version, frame_kind::pattern, 0x010D00, 1500, 77, 2 };
+    header_llrs clean{};
+    for (size_t bit = 0; bit < clean.size(); bit++)
+        clean[bit] = (sent.pack()[bit / 8] << bit % 8 & 0x80) != 0 ? 9 : -9;
+    QA_CHECK(!decode_header(clean).value().repaired, "");
+
+    header_llrs llrs = clean;
+    for (const size_t bit : { 0, 5, 40, 41, 95 })
+        llrs[bit] *= -0.5;
+    const auto repaired = decode_header(llrs);
+    QA_CHECK(repaired && repaired->repaired && repaired->header.pack() == sent.pack(),
+             "");
+    llrs[50] *= -3;
+    QA_CHECK(!decode_header(llrs), "a bit that is wrong and sure");
+
+    qa::gaussian noise;
+    for (int trial = 0; trial < 20000; trial++) {
+        std::generate(llrs.begin(), llrs.end(), [&] { return noise().real(); });
+        QA_CHECK(!decode_header(llrs), "noise made a header, in trial ", trial);
+    }
+}
+
 QA_TEST(stages, a_named_code_has_the_optimisers_r)
 {
     for (const auto& name : constellation::names()) {

@@ -41,7 +41,8 @@ public:
         require(stats.samples == d_pushed, "every sample is counted");
         require(stats.frames_ok <= d_frames && stats.frames_bad <= d_frames &&
                     stats.frames_lost <= d_frames * link::sequence_modulus &&
-                    stats.errors <= stats.bits &&
+                    stats.errors <= stats.bits && stats.raw_errors <= stats.raw_bits &&
+                    stats.payload_bytes <= stats.frames_ok * link::max_payload &&
                     stats.bits <= d_frames * 8 * link::max_payload,
                 "the counts are possible");
     }
@@ -58,10 +59,11 @@ private:
     {
         auto payload =
             d_script.ConsumeBytes<uint8_t>(d_script.ConsumeIntegral<uint8_t>());
-        link::frame_header header = d_writer.next_header(link::frame_kind::data, 0);
-        header.version = usually<uint8_t>(1) % 16;
-        header.kind =
-            static_cast<link::frame_kind>(usually<uint8_t>(payload.size() % 3) % 16);
+        link::frame_header header;
+        header.version = usually<uint8_t>(d_script.ConsumeBool() ? 2 : 1) % 16;
+        header.rate = d_script.ConsumeIntegralInRange(0, 3);
+        header.kind = static_cast<link::frame_kind>(usually<uint8_t>(payload.size() % 3) %
+                                                    (header.fec() ? 4 : 16));
         // Other codes on the small constellations, and ids that are none. Decoding junk
         // as 256 points is right but slow.
         header.scheme = usually<uint8_t>(1) << 16 | usually<uint8_t>(2) % 5 << 8 |
@@ -74,10 +76,16 @@ private:
 
         link::frame_writer::samples samples = d_writer.write(header, payload);
         for (auto& antenna : samples) {
-            const float gain = std::ldexp(1.0F, usually<int8_t>(0));
-            for (gr_complex& x : antenna)
-                x *= gain;
+            const float gains[] = { std::ldexp(1.0F, usually<int8_t>(0)),
+                                    std::ldexp(1.0F, usually<int8_t>(0)) };
+            const size_t step = usually<uint16_t>(0);
+            for (size_t i = 0; i < antenna.size(); i++)
+                antenna[i] *= gains[i < step ? 0 : 1];
         }
+        if (const float spur = std::ldexp(usually<uint8_t>(0), -6); spur > 0)
+            for (size_t i = 0; i < samples[0].size(); i++)
+                samples[0][i] +=
+                    std::polar(spur, static_cast<float>((d_pushed + i) % 5) * 1.2566371F);
         const size_t length = samples[0].size();
         const size_t first = usually<uint16_t>(0) % length;
         push(&samples[0][first],

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Runs a test once with coded frames, and once with uncoded ones.
+#pragma once
+
+#include "link/frame_bits.h"
+#include "qa/support/check.h"
+
+namespace gr::stbc::qa {
+
+//! The rate of the frames that a test sends.
+inline link::fec_choice fec;
+
+template <class Body>
+void with_and_without_fec(Body body)
+{
+    for (const char* rate : { "3/4", "none" }) {
+        fec = link::find_fec(rate);
+        const std::string error = error_of(body);
+        fec.reset();
+        QA_CHECK(error.empty(), "with fec ", rate, ": ", error);
+    }
+}
+
+} // namespace gr::stbc::qa
+
+#define QA_TEST_BOTH_VERSIONS(suite, name)                                    \
+    static void name##_once();                                                \
+    QA_TEST(suite, name) { gr::stbc::qa::with_and_without_fec(name##_once); } \
+    static void name##_once()
