@@ -9,6 +9,12 @@ parameters:
     label: Code
     dtype: raw
     default: code
+-   id: fec
+    label: LDPC Rate
+    dtype: string
+    default: none
+    options: [none, 1/2, 2/3, 3/4, 5/6]
+    option_labels: [No FEC, 1/2, 2/3, 3/4, 5/6]
 -   id: fill
     label: Between PDUs
     dtype: enum
@@ -34,6 +40,9 @@ inputs:
 -   id: pdus
     domain: message
     optional: true
+-   id: scheme
+    domain: message
+    optional: true
 
 outputs:
 -   label: tx
@@ -50,12 +59,19 @@ asserts:
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.link_tx(${code}, '${fill}', ${fft_len}, ${peak}, ${pattern_bytes})
+        stbc.link_tx(${code}, '${fill}', ${fft_len}, ${peak}, ${pattern_bytes}, ${fec})
+    callbacks:
+    - set_code(${code})
+    - set_fec(${fec})
 
 documentation: |-
     Sends PDUs of up to 4096 bytes as OFDM frames on two antennas. No sample exceeds Peak.
 
     A radio needs an unbroken stream, so between PDUs send idle frames, or the test pattern,
     from which the receiver measures BER. "Nothing" suits files and simulation.
+
+    LDPC Rate adds error correction, which a real room needs. The receiver learns it from each
+    header. A new Code or LDPC Rate takes effect at the next frame. To adapt to the channel,
+    connect a Link Receiver's advice to scheme.
 
 file_format: 1

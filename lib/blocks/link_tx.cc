@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "link/frame_writer.h"
+#include "link/schemes.h"
 #include <gnuradio/stbc/link_tx.h>
 #include <atomic>
 #include <deque>
@@ -23,11 +24,12 @@ public:
                  const std::string& fill,
                  int fft_len,
                  double peak,
-                 int pattern_bytes)
+                 int pattern_bytes,
+                 const std::string& fec)
         : gr::sync_block("link_tx",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(2, 2, sizeof(gr_complex))),
-          d_writer(code, fft_len, peak),
+          d_writer(code, fft_len, peak, link::find_fec(fec)),
           d_fills(fill != "none"),
           d_fill(fill == "pattern" ? link::frame_kind::pattern : link::frame_kind::idle),
           d_fill_bytes(d_fill == link::frame_kind::pattern
@@ -39,10 +41,15 @@ public:
                 fill,
                 "'; choose from idle, pattern, none");
         require_range("pattern_bytes", pattern_bytes, 1, max_pdu);
-        if (!code.warning().empty())
+        // LDPC blocks span the tones and both antennas, and so bring diversity of their
+        // own.
+        if (!d_writer.fec() && !code.warning().empty())
             d_logger->warn("{:s}", code.warning());
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
+        message_port_register_in(d_scheme_port);
+        set_msg_handler(d_scheme_port,
+                        [this](const pmt::pmt_t& message) { follow(message); });
         set_blkd_input_timer_value(static_cast<unsigned>(1000 * usual_flush_delay));
     }
 
@@ -100,8 +107,39 @@ public:
         d_flush_delay = seconds;
     }
 
+    void set_scheme(const code& code, const std::string& fec) override
+    {
+        const std::lock_guard lock(d_writer_mutex);
+        d_writer.set_scheme(code, link::find_fec(fec));
+    }
+
+    void set_code(const code& code) override
+    {
+        const std::lock_guard lock(d_writer_mutex);
+        d_writer.set_scheme(code, d_writer.fec());
+    }
+
+    void set_fec(const std::string& fec) override
+    {
+        const std::lock_guard lock(d_writer_mutex);
+        d_writer.set_scheme(d_writer.scheme(), link::find_fec(fec));
+    }
+
+    code next_code() const override
+    {
+        const std::lock_guard lock(d_writer_mutex);
+        return d_writer.scheme();
+    }
+
+    std::string fec() const override
+    {
+        const std::lock_guard lock(d_writer_mutex);
+        return link::fec_name(d_writer.fec());
+    }
+
     size_t frame_length(size_t bytes) const override
     {
+        const std::lock_guard lock(d_writer_mutex);
         return d_writer.frame_length(link::frame_kind::data, bytes);
     }
 
@@ -166,6 +204,29 @@ private:
         }
     }
 
+    void follow(const pmt::pmt_t& message)
+    {
+        if (pmt::is_eof_object(message))
+            return;
+        try {
+            const auto name = name_in(message, "code"),
+                       points = name_in(message, "constellation"),
+                       rate = name_in(message, "fec");
+            require(name || points || rate,
+                    "it is not a dictionary with a code, a constellation or an fec");
+            const std::lock_guard lock(d_writer_mutex);
+            const code present = d_writer.scheme();
+            d_writer.set_scheme(
+                name || points
+                    ? link::named_code(name.value_or(present.name()),
+                                       points.value_or(present.constellation().name()))
+                    : present,
+                rate ? link::find_fec(*rate) : d_writer.fec());
+        } catch (const std::invalid_argument& error) {
+            d_logger->error("ignored a message on the port scheme: {:s}", error.what());
+        }
+    }
+
     bool next_frame()
     {
         if (d_ended)
@@ -174,6 +235,8 @@ private:
         const bool ending = d_closed || d_frames_this_run >= d_last_frame || finished();
         while (const pmt::pmt_t message = delete_head_nowait(d_port))
             accept(message);
+        while (const pmt::pmt_t message = delete_head_nowait(d_scheme_port))
+            follow(message);
         std::unique_lock lock(d_mutex);
         link::frame_kind kind = d_fill;
         const bool sending = !d_queue.empty() || (d_fills && !ending);
@@ -186,6 +249,7 @@ private:
         }
         lock.unlock();
         if (sending) {
+            const std::lock_guard writing(d_writer_mutex);
             d_frame = &d_writer.write(kind, std::move(payload));
             d_frames += kind != link::frame_kind::idle ? 1 : 0;
             d_frames_this_run += kind != link::frame_kind::idle ? 1 : 0;
@@ -209,7 +273,8 @@ private:
                std::chrono::duration<double>(now - *d_dry_since).count() >= d_flush_delay;
     }
 
-    const pmt::pmt_t d_port = pmt::mp("pdus");
+    const pmt::pmt_t d_port = pmt::mp("pdus"), d_scheme_port = pmt::mp("scheme");
+    mutable std::mutex d_writer_mutex;
     link::frame_writer d_writer;
     bool d_fills;
     link::frame_kind d_fill;
@@ -240,8 +305,18 @@ link_tx::sptr link_tx::make(const code& code,
                             double peak,
                             int pattern_bytes)
 {
+    return make(code, fill, fft_len, peak, pattern_bytes, "none");
+}
+
+link_tx::sptr link_tx::make(const code& code,
+                            const std::string& fill,
+                            int fft_len,
+                            double peak,
+                            int pattern_bytes,
+                            const std::string& fec)
+{
     return gnuradio::make_block_sptr<link_tx_impl>(
-        code, fill, fft_len, peak, pattern_bytes);
+        code, fill, fft_len, peak, pattern_bytes, fec);
 }
 
 } // namespace gr::stbc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
+#include "core/util/common.h"
 
 namespace gr::stbc {
 
@@ -14,6 +15,18 @@ pmt::pmt_t make_dictionary(dictionary_entries entries)
 double error_rate(uint64_t errors, uint64_t bits)
 {
     return bits == 0 ? 0 : static_cast<double>(errors) / static_cast<double>(bits);
+}
+
+std::optional<std::string> name_in(const pmt::pmt_t& message, const char* key)
+{
+    // Not pmt::dict_ref(), which throws on some pairs that pmt::is_dict() accepts.
+    for (pmt::pmt_t rest = message; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (const pmt::pmt_t entry = pmt::car(rest);
+            pmt::is_pair(entry) && pmt::eq(pmt::car(entry), pmt::mp(key))) {
+            require(pmt::is_symbol(pmt::cdr(entry)), "its ", key, " is not a name");
+            return pmt::symbol_to_string(pmt::cdr(entry));
+        }
+    return std::nullopt;
 }
 
 void apply_number(const pmt::pmt_t& message,

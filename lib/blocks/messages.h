@@ -6,6 +6,7 @@
 #include <chrono>
 #include <functional>
 #include <initializer_list>
+#include <optional>
 
 namespace gr::stbc {
 
@@ -25,6 +26,10 @@ void apply_number(const pmt::pmt_t& message,
                   const pmt::pmt_t& key,
                   gr::logger& log,
                   const std::function<void(double)>& set);
+
+//! The name under `key`, if `message` is a dictionary that has one.
+//! \throws std::invalid_argument if it has something else there.
+std::optional<std::string> name_in(const pmt::pmt_t& message, const char* key);
 
 //! The memory that a payload takes in a queue, with its vector and the allocator's share.
 inline size_t queued_size(const std::vector<uint8_t>& payload)

@@ -14,6 +14,11 @@ namespace gr::stbc {
  * would take the queue past 64 MiB is logged, counted and dropped. The stream ends, after
  * the queue, when close() is called or a block that feeds the port finishes. The
  * block is then open again for another run, and its counts and numbering carry on.
+ *
+ * The port "scheme" takes a dictionary with any of the names "code", "constellation" and
+ * "fec", as link_rx's port "advice" gives. It acts as set_scheme() does. GNU Radio does
+ * not say which port a block fed when it finishes, so one that feeds this port ends the
+ * stream too.
  */
 class STBC_API link_tx : virtual public gr::sync_block
 {
@@ -22,24 +27,36 @@ public:
     static constexpr size_t max_pdu = 4096;
 
     /*!
+     * \brief A transmitter of uncoded frames, which are of format version 1.
+     *
      * \param code Any. A receiver needs to be given only one that is not a named code on
-     * a named constellation with its best r.
-     *
+     *             a named constellation with its best r.
      * \param fill What to send while no PDU waits: "idle" frames, "pattern" frames for
-     * measuring BER, or "none", which stops the stream and suits no radio.
-     *
+     *             measuring BER, or "none", which stops the stream and suits no radio.
      * \param fft_len 64 or 128, as at the receiver.
-     *
-     * \param peak No sample's magnitude exceeds this. Each antenna's rms is a quarter of
-     * it.
-     *
+     * \param peak No sample's magnitude exceeds this, which is from 1e-6 to 1. Each
+     *             antenna's rms is a quarter of it.
      * \param pattern_bytes The length of a pattern frame, from 1 to max_pdu.
+     * \throws std::invalid_argument for a parameter out of range.
      */
     static sptr make(const code& code,
                      const std::string& fill = "idle",
                      int fft_len = 64,
                      double peak = 0.7,
                      int pattern_bytes = 1500);
+
+    /*!
+     * \brief The same with error correction, in frames of format version 2.
+     *
+     * \param fec The LDPC code's rate: "1/2", "2/3", "3/4" or "5/6". With "none" the
+     *            frames are uncoded.
+     */
+    static sptr make(const code& code,
+                     const std::string& fill,
+                     int fft_len,
+                     double peak,
+                     int pattern_bytes,
+                     const std::string& fec);
 
     //! Queues a payload, as the port would. Throws std::invalid_argument if it cannot.
     virtual void send(const std::vector<uint8_t>& payload) = 0;
@@ -66,6 +83,17 @@ public:
      * infinity, frames are always back to back.
      */
     virtual void set_flush_delay(double seconds) = 0;
+
+    //! Changes the code and the rate from the next frame on, even while it runs.
+    virtual void set_scheme(const code& code, const std::string& fec) = 0;
+    //! Changes only the code.
+    virtual void set_code(const code& code) = 0;
+    //! Changes only the rate.
+    virtual void set_fec(const std::string& fec) = 0;
+    //! The code of the next frame.
+    virtual code next_code() const = 0;
+    //! The rate of the next frame, or "none".
+    virtual std::string fec() const = 0;
 };
 
 } // namespace gr::stbc

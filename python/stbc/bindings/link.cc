@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include <gnuradio/stbc/ldpc.h>
 #include <gnuradio/stbc/link_rx.h>
 #include <gnuradio/stbc/link_tx.h>
 #include <gnuradio/stbc/radio_channel.h>
@@ -92,7 +93,21 @@ py::dict stats_of(const link_rx& self)
                     "carrier_offset"_a = known(s.carrier_offset),
                     "condition_db"_a = known(s.condition_db),
                     "duplicates"_a = s.duplicates,
-                    "antenna_offset"_a = s.antenna_offset);
+                    "antenna_offset"_a = s.antenna_offset,
+                    "raw_bits"_a = s.raw_bits,
+                    "raw_errors"_a = s.raw_errors,
+                    "payload_bytes"_a = s.payload_bytes,
+                    "air_samples"_a = s.air_samples,
+                    "spur_frequency"_a = known(s.spur_frequency),
+                    "spur_db"_a = known(s.spur_db));
+}
+
+//! A rate's name, "none", None or an stbc.ldpc.
+std::string rate_from(const py::object& fec)
+{
+    if (py::isinstance<ldpc>(fec))
+        return fec.cast<ldpc>().rate();
+    return fec.is_none() ? "none" : py::str(fec).cast<std::string>();
 }
 
 } // namespace
@@ -103,13 +118,39 @@ void bind_link(py::module& m)
         m,
         "link_tx",
         "PDUs on the port 'pdus', or a test pattern, to OFDM frames on two antennas.")
-        .def(py::init(&link_tx::make),
+        .def(py::init([](const code& c,
+                         const std::string& fill,
+                         int fft_len,
+                         double peak,
+                         int pattern_bytes,
+                         const py::object& fec) {
+                 return link_tx::make(
+                     c, fill, fft_len, peak, pattern_bytes, rate_from(fec));
+             }),
              py::arg("code"),
              py::arg("fill") = "idle",
              py::arg("fft_len") = 64,
              py::arg("peak") = 0.7,
              py::arg("pattern_bytes") = 1500,
-             "fill is what to send while no PDU waits: 'idle', 'pattern' or 'none'.")
+             py::arg("fec") = "none",
+             "fill is what to send while no PDU waits: 'idle', 'pattern' or 'none'. fec "
+             "is the LDPC rate: '1/2', '2/3', '3/4', '5/6' or 'none'.")
+        .def(
+            "set_scheme",
+            [](link_tx& self, const code& c, const py::object& fec) {
+                self.set_scheme(c, rate_from(fec));
+            },
+            py::arg("code"),
+            py::arg("fec"),
+            "Change the code and the rate from the next frame on.")
+        .def("set_code", &link_tx::set_code, py::arg("code"), "Change only the code.")
+        .def(
+            "set_fec",
+            [](link_tx& self, const py::object& fec) { self.set_fec(rate_from(fec)); },
+            py::arg("fec"),
+            "Change only the rate.")
+        .def("next_code", &link_tx::next_code, "The code of the next frame.")
+        .def("fec", &link_tx::fec, "The rate of the next frame, or 'none'.")
         .def_readonly_static("max_pdu", &link_tx::max_pdu)
         .def(
             "send",

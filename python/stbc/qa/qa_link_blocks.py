@@ -216,3 +216,56 @@ def test_radio_channel_does_not_depend_on_how_the_stream_is_cut():
 def test_bad_parameters_name_their_cause(call, text):
     with pytest.raises(ValueError, match=text):
         call()
+
+
+def test_the_scheme_changes_at_the_next_frame_by_a_setter_or_a_message():
+    graph, tx, rx = gr.top_block(), stbc.link_tx(CODE, "none", fec="3/4"), stbc.link_rx()
+    join(graph, tx, rx)
+    store = listen_to(graph, rx, "frames")
+
+    def post(message):
+        return lambda: tx._post(pmt.intern("scheme"), pmt.to_pmt(message))
+
+    steps = [(lambda: None, "rgy grid-apsk16 3/4"),
+             (lambda: tx.set_fec(None), "rgy grid-apsk16 none"),
+             (lambda: tx.set_code(stbc.code("golden", "qam4")), "golden qam4 none"),
+             (lambda: tx.set_scheme(CODE, stbc.ldpc("5/6")), "rgy grid-apsk16 5/6"),
+             (post({"code": "alamouti", "constellation": "qam64", "fec": "1/2", "other": 1}),
+              "alamouti qam64 1/2"),
+             (post({"constellation": "apsk32"}), "alamouti apsk32 1/2"),
+             *((post(bad), "alamouti apsk32 1/2")
+               for bad in ({"code": "rgy", "fec": "9/10"}, {"fec": 0.75}, "rgy", (1, 2), {}))]
+    graph.start()
+    for sent, (change, _) in enumerate(steps, 1):
+        change()
+        tx.send(PAYLOADS[0])
+        wait_until(lambda: tx.frames() == sent)
+    tx.close()
+    graph.wait()
+    assert [(f["sequence"], f["crc_ok"], f"{f['code']} {f['constellation']} {f['fec']}")
+            for f in messages(store)] == [(i, True, step[1]) for i, step in enumerate(steps)]
+    assert (tx.next_code().name(), tx.fec()) == ("alamouti", "1/2")
+    with pytest.raises(ValueError, match="choose from 1/2"):
+        tx.set_fec("0.75")
+
+
+@pytest.mark.parametrize("before, after", [(1e-11, 1e6), (1e8, 1e-12), (1e-17, 1e8)])
+def test_a_payload_of_wildly_another_size_is_only_a_bad_frame(before, after):
+    tx = stbc.link_tx(stbc.code("alamouti", "qam4"), "none", fec="1/2")
+    for _ in range(2):
+        tx.send(PAYLOADS[4])
+    tx.close()
+    samples, length = record(tx), tx.frame_length(1500)
+    samples[:, :640] *= before
+    samples[:, 640:length] = after * gaussian(np.random.default_rng(1), 2, length - 640)
+    rx = stbc.link_rx()
+    run_block(rx, np.hstack([samples[:, :length], np.zeros((2, 9999)), samples[:, length:]]), [])
+    assert rx.stats()["frames_ok"] == 1
+
+
+@pytest.mark.parametrize("first, last", [(9000, 21000), (6400, 19200)])
+def test_air_time_includes_samples_that_were_dropped(first, last):
+    rx = stbc.link_rx()
+    run_block(rx, np.delete(frames_of([PAYLOADS[4]] * 10), slice(first, last), axis=1), [])
+    assert rx.stats()["air_samples"] == pytest.approx(32000, abs=16)
+    assert rx.stats()["payload_bytes"] == 1500 * rx.stats()["frames_ok"] <= 9000
