@@ -43,6 +43,9 @@ outputs:
 -   id: channel
     domain: message
     optional: true
+-   id: advice
+    domain: message
+    optional: true
 
 asserts:
 - ${ 1 <= n_rx <= 2 }
@@ -62,5 +65,8 @@ documentation: |-
     pdus gives the payloads that pass their CRC, and frames a report on every frame. Connect
     stats to an STBC Stats Display, constellation to a Constellation Sink of type Complex
     Message, and channel to a Time Sink of type Float Message.
+
+    advice names the code, constellation and LDPC rate that would carry the most. Connect it
+    to a Link Transmitter's scheme, or to an STBC Stats Display.
 
 file_format: 1

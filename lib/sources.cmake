@@ -57,8 +57,10 @@ set(STBC_CORE_SOURCES
     core/util/worker_pool.cc)
 
 set(STBC_LINK_SOURCES
+    link/advisor.cc
     link/channel_estimator.cc
     link/channel_interpolator.cc
+    link/channel_log.cc
     link/clock_tracker.cc
     link/coded_reader.cc
     link/doppler_filter.cc
@@ -73,6 +75,7 @@ set(STBC_LINK_SOURCES
     link/header_decoder.cc
     link/header_reader.cc
     link/interferer.cc
+    link/loss_model.cc
     link/noise_profile.cc
     link/pair_reader.cc
     link/pair_tones.cc

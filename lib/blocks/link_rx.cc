@@ -2,6 +2,7 @@
 #include "blocks/finishing_sink.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "link/advisor.h"
 #include "link/frame_receiver.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/link_rx.h>
@@ -15,17 +16,26 @@
 namespace gr::stbc {
 namespace {
 
+//! Samples from one piece of advice to the next: an eighth of a second at 1 MS/s.
+constexpr int64_t advice_period = 1 << 17;
+
 class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
 {
 public:
     link_rx_impl(int n_rx, int fft_len, const std::vector<code>& codes)
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
-          d_receiver(n_rx, fft_len, codes, *this)
+          d_receiver(n_rx, fft_len, codes, *this),
+          d_advisor(fft_len, d_antennas),
+          d_tone_noise(d_receiver.noise().relative())
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
-        for (const auto& port :
-             { d_pdus, d_frames, d_stats_port, d_constellation, d_channel })
+        for (const auto& port : { d_pdus,
+                                  d_frames,
+                                  d_stats_port,
+                                  d_constellation,
+                                  d_channel,
+                                  d_advice_port })
             message_port_register_out(port);
     }
 
@@ -42,6 +52,45 @@ public:
         const std::lock_guard lock(d_mutex);
         d_kept_bytes = 0;
         return std::exchange(d_kept, {});
+    }
+
+    std::optional<link_advice> advice(bool whole_run) const override
+    {
+        using link::channel_log;
+        std::unique_lock lock(d_mutex);
+        const link::heard_channels latest = d_log.recent(channel_log::one_fade);
+        // Failures are remembered for longer, or a link would soon go back to their
+        // scheme.
+        const link::advisor::evidence heard{
+            whole_run ? d_log.spread() : latest,
+            latest,
+            whole_run ? d_log.spread() : d_log.recent(channel_log::usual_capacity),
+            d_tone_noise
+        };
+        lock.unlock();
+        const std::lock_guard advising(d_advisor_mutex);
+        return d_advisor.advise(heard);
+    }
+
+    void keep_channels(int frames) override
+    {
+        require_range("the frames whose channels are kept", frames, 2, 1 << 16);
+        const std::lock_guard lock(d_mutex);
+        d_log.set_capacity(static_cast<size_t>(frames));
+    }
+
+    std::vector<gr_complex> channels() const override
+    {
+        std::unique_lock lock(d_mutex);
+        const link::heard_channels all = d_log.spread();
+        lock.unlock();
+        return link::unit_power_gains(all, d_antennas);
+    }
+
+    size_t tones() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_tone_noise.size();
     }
 
 private:
@@ -125,6 +174,34 @@ private:
                           pmt::init_c32vector(frame.symbols.size(), frame.symbols)));
         if (heard(d_channel) && d_channel_timer.due())
             draw_channel(report);
+        if (frame.code != nullptr && heard(d_stats_port))
+            d_scheme = frame.code->name() + " " + frame.code->constellation().name() +
+                       " " + link::fec_name(frame.header.fec());
+        log_channel(frame);
+    }
+
+    void log_channel(const link::received_frame& frame)
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_log.add(frame.estimate,
+                      frame.header,
+                      !frame.intact && !frame.cut,
+                      frame.cut ? 1 : frame.excess_noise);
+            d_tone_noise = d_receiver.noise().relative();
+        }
+        if (frame.start < d_next_advice || !heard(d_advice_port))
+            return;
+        d_next_advice = frame.start + advice_period;
+        const link_advice best = advice(false).value();
+        message_port_pub(
+            d_advice_port,
+            make_dictionary(
+                { { "code", pmt::mp(best.code) },
+                  { "constellation", pmt::mp(best.constellation) },
+                  { "fec", pmt::mp(best.fec) },
+                  { "bits_per_sample", pmt::from_double(best.bits_per_sample) },
+                  { "frame_loss", pmt::from_double(best.frame_loss) } }));
     }
 
     static pmt::pmt_t describe(const link::received_frame& frame,
@@ -138,6 +215,7 @@ private:
               { "code", pmt::mp(frame.code ? frame.code->name() : "none") },
               { "constellation",
                 pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
+              { "fec", pmt::mp(link::fec_name(frame.header.fec())) },
               { "start", pmt::from_long(frame.start) },
               { "snr_db", pmt::from_double(report.snr_db) },
               { "antenna_snr_db",
@@ -184,6 +262,9 @@ private:
                       { "ber", pmt::from_double(error_rate(s.errors, s.bits)) },
                       { "bits", pmt::from_uint64(s.bits) },
                       { "errors", pmt::from_uint64(s.errors) },
+                      { "raw_ber",
+                        pmt::from_double(error_rate(s.raw_errors, s.raw_bits)) },
+                      { "scheme", pmt::mp(d_scheme) },
                       { "snr_db", pmt::from_double(s.snr_db) },
                       { "carrier_offset", pmt::from_double(s.carrier_offset) },
                       { "condition_db", pmt::from_double(s.condition_db) } }));
@@ -192,14 +273,21 @@ private:
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_frames = pmt::mp("frames"),
                      d_stats_port = pmt::mp("stats"),
                      d_constellation = pmt::mp("constellation"),
-                     d_channel = pmt::mp("channel"), d_rx_time = pmt::mp("rx_time");
+                     d_channel = pmt::mp("channel"), d_advice_port = pmt::mp("advice"),
+                     d_rx_time = pmt::mp("rx_time");
     size_t d_antennas;
     link::frame_receiver d_receiver;
+    mutable std::mutex d_advisor_mutex;
+    mutable link::advisor d_advisor;
+    int64_t d_next_advice = INT64_MIN;
     std::vector<tag_t> d_tags;
     std::set<std::string> d_causes;
+    std::string d_scheme = "none yet"; //!< of the last numbered frame
     report_timer d_stats_timer, d_symbol_timer, d_channel_timer;
     mutable std::mutex d_mutex;
     link_stats d_stats;
+    link::channel_log d_log;
+    std::vector<float> d_tone_noise;
     bool d_named_offset = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::atomic<size_t> d_kept_bytes{ 0 };

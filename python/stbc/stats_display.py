@@ -17,6 +17,8 @@ def _text(key: str, value: Any) -> str:
     if isinstance(value, float):
         if math.isnan(value):
             return "none yet"
+        if key == "bits_per_sample":
+            return f"{value:.2f}"
         return f"{value:.1f}" if key.endswith("_db") else f"{value:.3e}"
     return str(value)
 

@@ -3,18 +3,21 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/stbc/code.h>
+#include <gnuradio/stbc/link_advice.h>
 #include <gnuradio/stbc/link_stats.h>
 
 namespace gr::stbc {
 
 /*!
- * \brief Receives link_tx's frames on one or two antennas.
+ * \brief Receives link_tx's frames, coded or not, on one or two antennas.
  * \ingroup stbc
  *
  * Its message ports:
  * - "pdus": each data frame that passes its CRC.
  * - "frames": a dictionary for every frame, with SNR, offsets, channel and conditioning.
  * - "stats": link_stats and the latest SNR, up to ten times a second and at the end.
+ * - "advice": advice() as a dictionary, for link_tx's port "scheme". It comes with the
+ *   first frame, and then with a frame every 131,072 samples.
  * - "constellation" and "channel": PDUs for Qt sinks to draw, up to ten times a second.
  */
 class STBC_API link_rx : virtual public gr::block
@@ -35,6 +38,23 @@ public:
     virtual void keep_pdus() = 0;
     //! The payloads kept since the last call, oldest first.
     virtual std::vector<std::vector<uint8_t>> take_pdus() = 0;
+
+    /*!
+     * The scheme that would carry the most through the channels and noise of the last 32
+     * frames, or with `whole_run` of all so far. Empty before the first frame. It takes
+     * milliseconds, in the caller's thread.
+     */
+    virtual std::optional<link_advice> advice(bool whole_run = false) const = 0;
+
+    //! The most frames that channels() may hold, from 2 to 65,536. It starts at 256.
+    virtual void keep_channels(int frames) = 0;
+    /*!
+     * The frames' channels as [frame][tone][rx][tx], scaled together to unit mean power.
+     * Once the frames are too many it has every second one, then every fourth, and so on.
+     */
+    virtual std::vector<gr_complex> channels() const = 0;
+    //! The tones in use: 52 or 104.
+    virtual size_t tones() const = 0;
 };
 
 } // namespace gr::stbc

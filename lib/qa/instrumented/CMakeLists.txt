@@ -37,7 +37,7 @@ endforeach()
 
 add_watched(threaded thread ${STBC_BLOCK_SOURCES} ${STBC_IO_SOURCES} core/codes/code.cc
             core/detect/clipped_detector.cc core/detect/ml_detector.cc core/simulate/prbs.cc
-            core/simulate/simulation.cc core/util/worker_pool.cc link/frame_ledger.cc
-            link/frame_receiver.cc link/frame_writer.cc)
+            core/simulate/simulation.cc core/util/worker_pool.cc link/advisor.cc
+            link/channel_log.cc link/frame_ledger.cc link/frame_receiver.cc link/frame_writer.cc)
 add_executable(threads threads.cc)
 target_link_libraries(threads threaded)

@@ -3,6 +3,7 @@
 #include "blocks/iq_blocks.h"
 #include "blocks/radio_helpers.h"
 #include "core/util/common.h"
+#include <gnuradio/blocks/message_debug.h>
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/stbc/ber_sink.h>
 #include <gnuradio/stbc/encoder.h>
@@ -103,6 +104,7 @@ void link_through_a_pipe(const code& scheme)
     join(sending, 2, { tx, air, transmit_drain::make(1e9), sink });
     join(receiving, 2, { source, rx });
     join(receiving, 2, { source, tap });
+    receiving->msg_connect(rx, "advice", gr::blocks::message_debug::make(), "store");
     rx->keep_pdus();
     sending->start();
     receiving->start();
@@ -116,7 +118,16 @@ void link_through_a_pipe(const code& scheme)
             tx->_post(pmt::mp("pdus"),
                       pmt::cons(pmt::PMT_NIL, pmt::make_u8vector(50, 1)));
         tx->set_flush_delay(turn % 2 * 0.01);
+        tx->set_fec(turn % 3 == 0 ? "none" : "3/4");
+        tx->_post(pmt::mp("scheme"),
+                  pmt::dict_add(pmt::make_dict(),
+                                pmt::mp("constellation"),
+                                pmt::mp(turn % 2 == 0 ? "qam4" : "qam16")));
         air->set_snr_db(40 + turn % 3);
+        rx->keep_channels(8 + turn % 2);
+        if (turn % 50 == 0 && rx->advice(true))
+            require(!rx->channels().empty() && tx->next_code().name() == "rgy",
+                    "the channels are kept");
         taken += rx->take_pdus().size();
         require(!sink->failure() && !source->failure() && tap->latest().size() == 2 &&
                     tx->frames() + tx->queued() + tx->dropped() <= frames + 1 &&

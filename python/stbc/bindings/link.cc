@@ -102,6 +102,32 @@ py::dict stats_of(const link_rx& self)
                     "spur_db"_a = known(s.spur_db));
 }
 
+py::object advice_of(const link_rx& self, bool whole_run)
+{
+    using namespace py::literals;
+    std::optional<link_advice> best;
+    {
+        const py::gil_scoped_release unlocked;
+        best = self.advice(whole_run);
+    }
+    if (!best)
+        return py::none();
+    return py::dict("code"_a = best->code,
+                    "constellation"_a = best->constellation,
+                    "fec"_a = best->fec,
+                    "bits_per_sample"_a = best->bits_per_sample,
+                    "frame_loss"_a = best->frame_loss);
+}
+
+py::array channels_of(const link_rx& self)
+{
+    const std::vector<gr_complex> gains = self.channels();
+    const size_t tones = self.tones(), antennas = self.input_signature()->min_streams();
+    return py::array_t<gr_complex>(
+        { gains.size() / (2 * antennas * tones), tones, antennas, size_t{ 2 } },
+        gains.data());
+}
+
 //! A rate's name, "none", None or an stbc.ldpc.
 std::string rate_from(const py::object& fec)
 {
@@ -183,7 +209,7 @@ void bind_link(py::module& m)
     block_class<link_rx>(m,
                          "link_rx",
                          "One or two antennas to CRC-checked PDUs. Message ports: pdus, "
-                         "frames, stats, constellation, channel.")
+                         "frames, stats, advice, constellation, channel.")
         .def(py::init(&link_rx::make),
              py::arg("n_rx") = 2,
              py::arg("fft_len") = 64,
@@ -192,6 +218,20 @@ void bind_link(py::module& m)
         .def("stats",
              &stats_of,
              "The running counts and the latest frame's readings, as a dict.")
+        .def("advice",
+             &advice_of,
+             py::arg("whole_run") = false,
+             "The code, constellation and fec that would carry the most with under a "
+             "tenth lost, judged by the last 32 frames or by the whole run. None before "
+             "any frame.")
+        .def("keep_channels",
+             &link_rx::keep_channels,
+             py::arg("frames"),
+             "The most frames that channels() may hold. It starts at 256.")
+        .def("channels",
+             &channels_of,
+             "The channels heard, (frames, tones, n_rx, 2), at unit mean power. If the "
+             "frames are too many, it has an even sample of them.")
         .def("keep_pdus",
              &link_rx::keep_pdus,
              "Keep payloads for take_pdus(). The receiver waits once a megabyte is kept.")

@@ -249,6 +249,32 @@ def test_the_scheme_changes_at_the_next_frame_by_a_setter_or_a_message():
         tx.set_fec("0.75")
 
 
+def test_with_a_way_back_the_link_adapts_by_itself():
+    graph, rx = gr.top_block(), stbc.link_rx()
+    tx = stbc.link_tx(stbc.code("alamouti", "qam4"), "pattern", fec="1/2")
+    air = stbc.radio_channel(28, seed=1, **AIR)
+    join(graph, tx, air, rx)
+    graph.msg_connect(rx, "advice", tx, "scheme")
+    graph.start()
+    for snr_db, shortest, longest in ((28, 2000, 3000), (6, 7000, 12000), (16, 3500, 5000)):
+        air.set_snr_db(snr_db)
+        wait_until(lambda: shortest <= tx.frame_length(1500) <= longest)
+        before = rx.stats()["frames_ok"]
+        wait_until(lambda: rx.stats()["frames_ok"] > before + 20)
+    graph.stop()
+    graph.wait()
+
+
+def test_the_channels_that_are_kept_are_an_even_sample():
+    rx = stbc.link_rx(1)
+    rx.keep_channels(4)
+    frames = frames_of([b""] * 11)[0, :-512].reshape(11, -1) * np.arange(1, 12)[:, None]
+    run_block(rx, [frames.ravel()], [])
+    sizes = np.abs(rx.channels()[:, :, 0, 0]).mean(axis=1)
+    assert rx.channels().shape == (3, 52, 1, 2)
+    assert sizes / sizes[0] == pytest.approx([1, 5, 9], rel=0.01)
+
+
 @pytest.mark.parametrize("before, after", [(1e-11, 1e6), (1e8, 1e-12), (1e-17, 1e8)])
 def test_a_payload_of_wildly_another_size_is_only_a_bad_frame(before, after):
     tx = stbc.link_tx(stbc.code("alamouti", "qam4"), "none", fec="1/2")
