@@ -110,6 +110,11 @@ def test_the_simulated_link_carries_the_pattern():
     assert int(shown["bits"]) > 3e6 and float(shown["ber"]) < 0.02
 
 
+def test_the_adaptive_link_leaves_the_scheme_that_it_began_with():
+    link, = run_example("link_adaptive", ["display"])
+    assert link["scheme"] != "alamouti qam4 1/2" and int(link["frames ok"]) > 150
+
+
 @pytest.mark.parametrize("driver, device, rate", [
     ("Usrp", SIMULATED_USRP, 10e6), ("Usrp", f"{SIMULATED_USRP},model=n210", 2e6),
     ("Soapy", f"{SIMULATED_SOAPY},model=bladerf", 2e6)])
