@@ -108,6 +108,8 @@ public:
     {
     }
 
+    uint64_t clipped() const override { return d_writer.clipped(); }
+
 private:
     void take(uint64_t, size_t count, const gr_vector_const_void_star& in) override
     {

@@ -35,6 +35,9 @@ class STBC_API iq_sink : virtual public iq_block
 {
 public:
     static std::shared_ptr<iq_sink> make(const std::vector<io::iq_file>& files);
+
+    //! Samples that were too large for an integer type, over all antennas.
+    virtual uint64_t clipped() const = 0;
 };
 
 } // namespace gr::stbc

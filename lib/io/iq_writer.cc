@@ -19,6 +19,13 @@ size_t most_without_blocking(int descriptor)
                                                                      : PIPE_BUF;
 }
 
+bool is_over_full_scale(gr_complex sample)
+{
+    // A sample that was limited to 1 may have been rounded up.
+    constexpr float full_scale = 1.0001F;
+    return std::max(std::abs(sample.real()), std::abs(sample.imag())) > full_scale;
+}
+
 } // namespace
 
 iq_writer::iq_writer(const std::vector<iq_file>& files)
@@ -36,9 +43,14 @@ void iq_writer::add(const gr_complex* const* in, size_t count)
     for (output& out : d_outputs) {
         const size_t bytes = count * out.channels * out.format->bytes;
         uint8_t* to = out.queue.reserve(bytes);
-        for (size_t channel = 0; channel < out.channels && count > 0; channel++)
+        for (size_t channel = 0; channel < out.channels && count > 0; channel++) {
+            const gr_complex* from = *in++;
             out.format->encode(
-                *in++, count, to + channel * out.format->bytes, out.channels);
+                from, count, to + channel * out.format->bytes, out.channels);
+            if (out.format->saturates)
+                d_clipped += static_cast<uint64_t>(
+                    std::count_if(from, from + count, is_over_full_scale));
+        }
         out.queue.commit(bytes);
     }
 }

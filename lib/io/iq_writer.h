@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/iq_file.h"
+#include <atomic>
 
 namespace gr::stbc::io {
 
@@ -21,6 +22,9 @@ public:
     //! file_error
     void flush();
 
+    //! Samples that were too large for an integer type, over all antennas.
+    uint64_t clipped() const { return d_clipped; }
+
     bool is_empty() const;
     //! Whether a reader may be waiting for more, while the queues still have room.
     bool wants_more() const;
@@ -34,6 +38,7 @@ private:
     };
 
     std::vector<output> d_outputs;
+    std::atomic<uint64_t> d_clipped{ 0 };
 };
 
 } // namespace gr::stbc::io

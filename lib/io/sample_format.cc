@@ -73,7 +73,9 @@ void encode(const gr_complex* in, size_t count, uint8_t* out, size_t stride)
 template <class T, order Order = order::little>
 sample_format format(const char* name)
 {
-    return { name, 2 * sizeof(T), decode<T, Order>, encode<T, Order> };
+    return {
+        name, 2 * sizeof(T), std::is_integral_v<T>, decode<T, Order>, encode<T, Order>
+    };
 }
 
 } // namespace

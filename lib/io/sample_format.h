@@ -16,7 +16,8 @@ namespace gr::stbc::io {
  */
 struct STBC_API sample_format {
     const char* name;
-    size_t bytes; //!< of one sample
+    size_t bytes;   //!< of one sample
+    bool saturates; //!< whether it is an integer type
     void (*decode)(const uint8_t* in, size_t stride, size_t count, gr_complex* out);
     //! Integers are rounded and saturate. NaN gives 0.
     void (*encode)(const gr_complex* in, size_t count, uint8_t* out, size_t stride);

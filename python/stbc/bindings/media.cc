@@ -52,7 +52,8 @@ void bind_files(py::module& m)
         .def("has_leftovers", &iq_source::has_leftovers);
     block_class<iq_sink>(m, "iq_sink")
         .def(py::init(&iq_sink::make))
-        .def("failure", [](const iq_sink& self) { return self.failure(); });
+        .def("failure", [](const iq_sink& self) { return self.failure(); })
+        .def("clipped", &iq_sink::clipped);
 }
 
 } // namespace

@@ -6,6 +6,7 @@ import warnings
 from typing import TextIO
 
 from .. import interrupts
+from .. import stbc_python as core
 from ..link import sending
 from ..link.medium import USUAL_FFT_LEN
 from ..link.recordings.track import USUAL_DATATYPE
@@ -14,6 +15,8 @@ from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
 from .values import DEFAULT, add_scheme, file_path, real, report, whole
 
 INPUTS, OUTPUTS = ("input", "code", "constellation"), ("iq",)
+
+_USUAL_FILE_FEC = "3/4"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         type=whole(1, sending.MAX_FRAME_BYTES),
                         help="of the file or pattern in each frame" + DEFAULT)
     add_scheme(parser)
+    parser.add_argument("--fec", metavar="RATE",
+                        help=f"the LDPC code's rate: {', '.join(core.ldpc.rates())} or none "
+                             f"(default: {_USUAL_FILE_FEC} for a file, and none for the "
+                             "pattern)")
     parser.add_argument("--peak", type=real(1e-6, 1), default=sending.USUAL_PEAK, metavar="X",
                         help="the largest magnitude of a sample" + DEFAULT)
     parser.add_argument("--datatype", type=datatype, default=USUAL_DATATYPE, metavar="TYPE",
@@ -50,8 +57,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     warnings.filterwarnings("ignore", ".*full diversity")  # link_tx logs it.
     code = Scheme.find(options.code, options.constellation, options.r).build()
     medium = medium_of(options)
+    usual_fec = "none" if options.pattern else _USUAL_FILE_FEC
     frame = {"frame_bytes": options.frame_bytes, "fft_len": options.fft_len or USUAL_FFT_LEN,
-             "peak": options.peak}
+             "peak": options.peak, "fec": usual_fec if options.fec is None else options.fec}
     if options.pattern:
         sent = sending.send_pattern(medium, code, frames=options.frames,
                                     duration=options.duration, **frame)

@@ -49,6 +49,9 @@ class Sink(_End):
     def __init__(self, name: str) -> None:
         super().__init__(name, 2, 0)
 
+    def note_frame_version(self, version: int) -> None:
+        """Says which format the frames will have, for a sink that records that."""
+
     def underflows(self) -> int:
         """How often the radio has said that samples came too late."""
         return 0
@@ -56,6 +59,9 @@ class Sink(_End):
 
 class Source(_End):
     """A block with an output for each antenna."""
+
+    #: The carrier in Hz, if a recording says what it was.
+    freq: float | None = None
 
     def __init__(self, name: str, antennas: int, fft_len: int, swap_iq: bool) -> None:
         super().__init__(name, 0, antennas)

@@ -49,15 +49,18 @@ def _whole(name: str, value: float, most: int = 10**18) -> int:
 
 def send_file(medium: Medium, file: streams.PathLike | bytes, code: Any, *, repeat: int = 1,
               frame_bytes: int = USUAL_FRAME_BYTES, fft_len: int = USUAL_FFT_LEN,
-              peak: float = USUAL_PEAK) -> Transmission:
-    """Sends a file, given by its name or as bytes, and returns once all of it is out."""
+              peak: float = USUAL_PEAK, fec: str | None = "none") -> Transmission:
+    """Sends a file, given by its name or as bytes, and returns once all of it is out.
+
+    `fec` is the LDPC code's rate, or "none".
+    """
     repeat = _whole("repeat", repeat)
     frame_bytes = _whole("frame_bytes", frame_bytes, MAX_FRAME_BYTES)
     if not isinstance(file, bytes):
         transfer.require_apart("--input", streams.as_path(file), medium.files())
     data = transfer.contents(file)
     # It is made before the medium is opened, so that bad settings leave old files alone.
-    tx = core.link_tx(code, "idle" if medium.live else "none", fft_len, peak)
+    tx = core.link_tx(code, "idle" if medium.live else "none", fft_len, peak, fec=fec)
     tx.set_flush_delay(math.inf)
     pdus = (pdu for _ in range(repeat) for pdu in transfer.pieces(data, frame_bytes))
     return _send(tx, medium.sink(fft_len), pdus)
@@ -65,7 +68,8 @@ def send_file(medium: Medium, file: streams.PathLike | bytes, code: Any, *, repe
 
 def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
                  duration: float | None = None, frame_bytes: int = USUAL_FRAME_BYTES,
-                 fft_len: int = USUAL_FFT_LEN, peak: float = USUAL_PEAK) -> Transmission:
+                 fft_len: int = USUAL_FFT_LEN, peak: float = USUAL_PEAK,
+                 fec: str | None = "none") -> Transmission:
     """Sends the test pattern until there have been `frames` frames or `duration` seconds.
 
     With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C.
@@ -74,7 +78,7 @@ def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
     frame_bytes = _whole("frame_bytes", frame_bytes, core.link_tx.max_pdu)
     if duration is not None and not 0 < duration < math.inf:
         raise ValueError(f"duration must be positive, not {duration}")
-    tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes)
+    tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes, fec)
     sink = medium.sink(fft_len)
     if duration:
         limits.append(int(min(max(duration * sink.rate / tx.frame_length(frame_bytes), 1), 1e18)))
@@ -87,6 +91,7 @@ def _send(tx: Any, sink: Sink, pdus: Iterator[bytes] | None) -> Transmission:
     graph = gr.top_block()
     join(graph, 2, tx, sink)
     with interrupts.deferred() as signals, closing(sink):
+        sink.note_frame_version(1 if tx.fec() == "none" else 2)
         with Running(graph, sink.start_patience) as running:
             _feed(tx, sink, running, pdus, signals)
             if interrupted := not running.ended(0):

@@ -29,12 +29,14 @@ def contents(file: streams.PathLike | bytes) -> bytes:
     return data
 
 
-def require_apart(option: str, path: Path, recordings: Iterable[Path]) -> None:
-    """Refuses a file that is also one of the recordings."""
-    for other in recordings:
+def require_apart(option: str, path: Path, others: Iterable[Path],
+                  their_option: str = "--iq") -> None:
+    """Refuses a file that is also one of the others."""
+    for other in others:
         if streams.STANDARD not in (path, other) and (path.resolve() == other.resolve() or (
                 path.exists() and other.exists() and path.samefile(other))):
-            raise ValueError(f"{option} {path} and --iq {other} are the same file, so one would "
+            second = f"{their_option} {other}" if their_option else other
+            raise ValueError(f"{option} {path} and {second} are the same file, so one would "
                              "overwrite the other")
 
 

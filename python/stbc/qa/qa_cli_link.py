@@ -66,7 +66,7 @@ def test_one_antenna_is_enough_and_own_points_must_be_given():
 
 
 def test_lost_frames_are_listed_and_the_rest_kept():
-    command("tx --input in.bin", RAW)
+    command("tx --input in.bin --fec none", RAW)
     cut(np.r_[:1000, 33000:39000, -1000:0])
     result = check_partial(command("rx --output out.bin --json", RAW, status=1))
     assert result["missing"] == [[0, 1499], [15000, 19499], [58500, 59999]]
@@ -137,7 +137,7 @@ def test_a_file_of_which_every_frame_fails_is_an_error_and_each_is_counted_once(
 
 
 def test_the_table_parts_bad_frames_from_lost_ones():
-    command("tx --input in.bin", RAW)
+    command("tx --input in.bin --fec none", RAW)
     x = np.fromfile("a.cf32", "c8")
     x[11000:11500] = x[21000:21500] = 0
     x.tofile("a.cf32")

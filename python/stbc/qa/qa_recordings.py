@@ -2,6 +2,7 @@
 """Recordings as people have them. Each is made here with NumPy, tar or GNU Radio's own sink."""
 
 import json
+import sys
 import tarfile
 from pathlib import Path
 
@@ -211,7 +212,7 @@ def test_another_sample_rate_is_resampled(air, ratio, recwarn):
     for stats in (whole(sigmf("x", other, sample_rate=2e6 * ratio), rate=2e6),
                   whole(raw(other), iq_rate=1e6 * ratio)):
         assert stats["snr_db"] > direct - 3
-    assert not recwarn
+    assert not [str(w.message) for w in recwarn]
 
 
 def test_the_rate_at_which_frames_are_heard_wins(air):
@@ -252,7 +253,7 @@ def test_an_antenna_that_missed_a_first_transmission_is_not_misaligned(air, recw
     ("ci16_le", True, 128, None), ("cu8", False, 64, None), ("cf64_le", False, 64, None),
     ("cf32_le", False, 64, "sc16"), ("cu8", False, 64, "ci8"), ("ci16_be", False, 64, "sc16")])
 def test_what_is_wrong_is_found_and_the_cure_works(datatype, swap, fft_len, given):
-    x = recorded(lambda medium: send_file(medium, DATA, CODE, fft_len=fft_len))
+    x = recorded(lambda medium: send_file(medium, DATA, CODE, fft_len=fft_len, fec="3/4"))
     # After long silence, as when the recording is started first.
     paths = raw(np.pad(x.imag + 1j * x.real if swap else x, ((0, 0), (1500000, 0))), datatype)
     problem, = receive(Recordings(paths, datatype=given)).problems
@@ -319,3 +320,8 @@ def test_bad_containers_are_named(name, content, cause):
     Path(name).write_bytes(content)
     with pytest.raises(ValueError, match=cause):
         receive(Recordings(name))
+
+
+def test_receiving_leaves_the_callers_arithmetic_alone(air):
+    whole(raw(air))
+    assert sys.float_info.min / 2 > 0

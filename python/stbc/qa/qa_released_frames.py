@@ -81,7 +81,8 @@ def test_the_fingerprint_of_a_users_own_scheme(code, fingerprint):
 @pytest.mark.parametrize("name, options", [
     ("rgy", ""), ("golden", "--code golden --constellation apsk8 --fft-len 128 --frame-bytes 900")])
 def test_tx_still_writes_the_released_recordings(name, options):
-    command("tx --datatype ci16_le --iq new.sigmf-data --input", RELEASED / "payload.bin", options)
+    command("tx --fec none --datatype ci16_le --iq new.sigmf-data --input",
+            RELEASED / "payload.bin", options)
     new, old = (np.fromfile(path, "<i2").astype(int)
                 for path in ("new.sigmf-data", RELEASED / f"{name}.sigmf-data"))
     # Another CPU's FFT may round the other way.

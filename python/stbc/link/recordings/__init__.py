@@ -36,7 +36,8 @@ class Recordings(Medium):
 
     def __post_init__(self) -> None:
         if not 1 <= len(self._paths()) <= 2:
-            raise ValueError(f"--iq takes one or two files, not {len(self._paths())}")
+            raise ValueError("a recording is one file, or one for each of two antennas, not "
+                             f"{len(self._paths())} files")
         if self._paths().count(streams.STANDARD) > 1:
             raise ValueError("give '-' once; on its own it holds both antennas")
         if not all(rate is None or 0 < rate < math.inf for rate in (self.rate, self.iq_rate)):

@@ -16,7 +16,6 @@ from .track import Extent, Gap, Track, usual_datatype
 
 DATA, META, COLLECTION, ARCHIVE = ".sigmf-data", ".sigmf-meta", ".sigmf-collection", ".sigmf"
 _COMPRESSED = tuple(ARCHIVE + ending for ending in (".gz", ".xz", ".bz2", ".zip"))
-_FRAME_VERSION = 1
 _MAX_JSON_BYTES = 64 << 20
 
 
@@ -191,11 +190,19 @@ def _recording(place: _Place, name: str, datatype: str | None) -> Track:
         path, whole = place.locate(_beside(name, top["core:dataset"], "core:dataset")
                                    if top.get("core:dataset") else name.removesuffix(META) + DATA)
         track = Track(path, datatype, None, channels, rate=rate or None, fft_len=fft_len or None,
-                      name=place.describe(name))
+                      name=place.describe(name), freq=_carrier(captures))
         return _divide(track, whole, top, captures)
     except ValueError as error:
         raise ValueError(f"{place.describe(name)} is not SigMF metadata that the link can read: "
                          f"{error}") from None
+
+
+def _carrier(captures: list[dict[str, Any]]) -> float | None:
+    """Decoding does not need it, so one that makes no sense is passed over."""
+    try:
+        return _number(captures[0], "core:frequency") or None
+    except (IndexError, ValueError):
+        return None
 
 
 def _divide(track: Track, whole: Extent | None, top: dict[str, Any],
@@ -240,13 +247,14 @@ def _gaps(starts: list[int], captures: list[dict[str, Any]]) -> list[Gap]:
     return list(gaps.values())
 
 
-def write_meta(path: Path, track: Track, frequency: float) -> None:
+def write_meta(path: Path, track: Track, frequency: float, frame_version: int | None) -> None:
+    frames = {"stbc:frame_version": frame_version} if frame_version else {}
     write_atomically(path, json.dumps({
         "global": {
             "core:datatype": track.datatype, "core:version": "1.0.0",
             "core:sample_rate": track.rate, "core:num_channels": track.channels,
             "core:recorder": f"gr-stbc {core.__version__}",
             "core:extensions": [{"name": "stbc", "version": "1.0.0", "optional": True}],
-            "stbc:frame_version": _FRAME_VERSION, "stbc:fft_len": track.fft_len},
+            **frames, "stbc:fft_len": track.fft_len},
         "captures": [{"core:sample_start": 0, "core:frequency": frequency}],
         "annotations": []}, indent=1) + "\n")

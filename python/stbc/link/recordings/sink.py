@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes the two antennas to recordings."""
 
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -32,23 +33,34 @@ class RecordingSink(Sink):
         self.rate = rate
         files = [_files(path) for path in paths]
         if len(files) == 1 and len(files[0]) == 1 and paths[0] != streams.STANDARD:
-            raise ValueError("--iq needs two files, one for each antenna, or one SigMF file, or -")
+            raise ValueError("write to two files, one for each antenna, or one SigMF file, or -")
         every = [file for group in files for file in group]
         for i, file in enumerate(every):
-            require_apart("--iq", file, every[i + 1:])
+            require_apart("the recordings", file, every[i + 1:], "")
         self._tracks = [Track(group[0], datatype, None, 2 // len(files), rate=rate, fft_len=fft_len)
                         for group in files]
+        self._metas = [(meta, track) for track, (_, *metas) in zip(self._tracks, files)
+                       for meta in metas]
+        self._freq = freq
         with ExitStack() as opened:
             pipes.open_to_write(self._tracks, opened)
-            for track, (_, *metas) in zip(self._tracks, files):
-                for meta in metas:
-                    sigmf.write_meta(meta, track, freq)
+            self._write_metas(None)
             self._opened = opened.pop_all()
         self._block = _media.iq_sink([track.native() for track in self._tracks])
         join(self, 2, self, self._block)
+
+    def _write_metas(self, frame_version: int | None) -> None:
+        for meta, track in self._metas:
+            sigmf.write_meta(meta, track, self._freq, frame_version)
+
+    def note_frame_version(self, version: int) -> None:
+        self._write_metas(version)
 
     def check(self) -> None:
         pipes.raise_failure(self._block, self._tracks)
 
     def close(self) -> None:
         self._opened.close()
+        if clipped := self._block.clipped():
+            warnings.warn(f"{clipped} samples were clipped, since {self._tracks[0].datatype} holds "
+                          "nothing above 1; lower the level, or write cf32_le")

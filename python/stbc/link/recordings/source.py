@@ -18,6 +18,7 @@ class RecordingSource(Source):
     def __init__(self, reader: Reader, swap_iq: bool, opened: ExitStack) -> None:
         super().__init__("recording_source", reader.antennas, reader.fft_len, swap_iq)
         self.rate, self._reader, self._opened = reader.rate, reader, opened
+        self.freq = reader.tracks[0].freq
         delay = reader.resampling.delay
         gaps = sorted({gap.before + delay for track in reader.tracks for gap in track.gaps})
         self._block = _media.iq_source([track.native() for track in reader.tracks],

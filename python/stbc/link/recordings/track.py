@@ -54,6 +54,7 @@ class Track:
     name: str = ""  # for messages; by default its path
     descriptor: int = -1  # once it is open
     head: bytes = b""  # what has been read from a pipe
+    freq: float | None = None  # the carrier, if the metadata gives one
 
     def __post_init__(self) -> None:
         self.name = self.name or str(self.path)
