@@ -2,19 +2,36 @@
 """Replaces a file in one step, so that a crash or a full disk leaves the old one whole."""
 
 import os
+import tempfile
 from pathlib import Path
 
 from . import interrupts, streams
 from .text import encodable
 
 
+def _regular(path: Path) -> Path:
+    path = path.resolve()
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    return path
+
+
+def require_writable(path: Path, what: str) -> None:
+    """Raises now what write_atomically() would raise once the work was done."""
+    if path == streams.STANDARD:
+        return streams.require_no_terminal(what)
+    path = _regular(path)
+    try:
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     data = encodable(content).encode() if isinstance(content, str) else content
     if path == streams.STANDARD:
         return streams.write_out(data)
-    path = path.resolve()
-    if path.exists() and not path.is_file():
-        raise ValueError(f"{path} is not a regular file")
+    path = _regular(path)
     draft = path.with_name(f".{path.name}.tmp")
     with interrupts.deferred():
         try:

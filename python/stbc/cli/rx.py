@@ -11,13 +11,17 @@ from ..text import printable
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
 from .values import DEFAULT, add_scheme, file_path, real, report, whole
 
-INPUTS, OUTPUTS = ("iq", "code", "constellation"), ("output",)
+INPUTS, OUTPUTS = ("iq", "code", "constellation"), ("output", "save_channels")
+
+_ADVISED = ("code", "constellation", "fec")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", type=file_path, metavar="FILE",
                         help="where to put the file, or - for standard output; without it, only "
                              "count frames and errors")
+    parser.add_argument("--save-channels", type=file_path, metavar="FILE.npy",
+                        help="save the channels that were heard, for ber --channel-file")
     parser.add_argument("--n-rx", type=whole(1, 2), metavar="N",
                         help="the radio's channels, or the antennas interleaved in one raw "
                              "stream (default: 2, or what the recordings hold)")
@@ -40,16 +44,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "only if the transmitter uses its own points, r or matrices"))
 
 
+def _speed(bits_a_second: float) -> str:
+    return (f"{bits_a_second / 1e6:.2f} Mbit/s" if bits_a_second >= 1e6
+            else f"{bits_a_second / 1e3:.1f} kbit/s")
+
+
 def _show_status(stats: dict[str, Any]) -> None:
     text = ("no frames yet" if stats["snr_db"] is None else
-            f"{stats['frames_ok']} ok, {stats['frames_bad']} bad, {stats['frames_lost']} lost; "
-            f"SNR {stats['snr_db']:.1f} dB, condition {stats['condition_db']:.0f} dB")
+            f"{stats['frames_ok']} ok, {stats['frames_bad']} bad, {stats['frames_lost']} lost, "
+            f"{_speed(stats['goodput'])}; SNR {stats['snr_db']:.1f} dB, "
+            f"condition {stats['condition_db']:.0f} dB")
     ber = f", BER {stats['errors'] / stats['bits']:.2e}" if stats["bits"] else ""
     print(text + ber, file=sys.stderr)
 
 
 def _facts(got: Reception) -> dict[str, Any]:
     facts = dict(got.stats)
+    if facts["raw_bits"]:
+        facts["raw_ber"] = facts["raw_errors"] / facts["raw_bits"]
     if facts["bits"]:
         facts["ber"] = facts["errors"] / facts["bits"]
     if got.file:
@@ -68,6 +80,10 @@ def _for_json(got: Reception) -> dict[str, Any]:
             facts.update(frames_ok=got.file.pieces_received, frames_lost=got.file.pieces_missing)
         else:
             facts["frames_lost"] += facts["frames_bad"]
+    facts["advice"] = got.advice and {flag: got.advice[flag] for flag in _ADVISED}
+    if got.advice:
+        facts.update(advised_goodput=got.advice["bits_per_sample"] * got.rate,
+                     advised_frame_loss=got.advice["frame_loss"])
     return facts
 
 
@@ -81,7 +97,17 @@ def _for_table(got: Reception) -> dict[str, Any]:
     hidden = [key for key in ("duplicates", "antenna_offset") if not facts[key]]
     hidden += [] if facts["bits"] else ["bits", "errors"]
     hidden += [] if facts.get("pieces_received") else ["pieces_received", "pieces_missing"]
-    return {key: value for key, value in facts.items() if key not in hidden and value is not None}
+    hidden += ["raw_bits", "raw_errors", "payload_bytes", "air_samples", "spur_frequency",
+               "spur_db"]
+    facts["goodput"] = _speed(facts.pop("goodput"))
+    if got.advice:
+        facts["advice"] = " ".join(f"--{flag} {got.advice[flag]}" for flag in _ADVISED)
+        facts["it_should_give"] = (f"{_speed(got.advice['bits_per_sample'] * got.rate)}, with "
+                                   f"{got.advice['frame_loss']:.0%} of frames lost")
+    names = {"raw_ber": "ber before decoding", "ber": "ber after decoding"} if (
+        "raw_ber" in facts) else {}
+    return {names.get(key, key): value for key, value in facts.items()
+            if key not in hidden and value is not None}
 
 
 def run(options: argparse.Namespace, out: TextIO) -> int:
@@ -91,7 +117,8 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         medium_of(options, iq_rate=options.iq_rate, trim=options.trim), options.output,
         codes=[Scheme.find(options.code, options.constellation, options.r).build()],
         antennas=options.n_rx, fft_len=options.fft_len, swap_iq=options.swap_iq,
-        duration=options.duration, timeout=options.timeout, on_status=_show_status)
+        duration=options.duration, timeout=options.timeout, on_status=_show_status,
+        save_channels=options.save_channels)
     report(_for_json(got) if options.json else _for_table(got), options.json, out)
     notes = [f"the earlier file of that name is kept as {got.file.kept}"] if (
         got.file and got.file.kept) else []

@@ -103,3 +103,11 @@ def antenna_offset(first: Iterable[Samples], second: Iterable[Samples], fft_len:
 def describe_offset(offset: int, names: Sequence[str] = ("antenna 0", "antenna 1")) -> str:
     early, late = names if offset > 0 else names[::-1]
     return f"the antennas are misaligned: {late} is {abs(offset)} samples behind {early}"
+
+
+def describe_spur(offset_hz: float, power_db: float | None) -> str:
+    level = ("" if power_db is None else
+             f", {abs(power_db):.0f} dB {'above' if power_db > 0 else 'below'} the signal")
+    return (f"a spur, or steady tone, lies {abs(offset_hz) / 1e3:.1f} kHz "
+            f"{'above' if offset_hz > 0 else 'below'} the receiver's centre frequency{level}. "
+            "Coded frames withstand one, and another --freq may avoid it")

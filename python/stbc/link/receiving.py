@@ -14,8 +14,8 @@ from gnuradio import gr
 
 from .. import interrupts, streams
 from .. import stbc_python as core
-from . import diagnosis, transfer
-from .medium import Medium, Source, join
+from . import channels_file, diagnosis, transfer
+from .medium import USUAL_RATE, Medium, Source, join
 from .running import Running
 
 USUAL_TIMEOUT = 5
@@ -40,44 +40,57 @@ class ReceivedFile:
 
 @dataclass(frozen=True)
 class Reception:
-    stats: Stats  # link_rx's
+    stats: Stats  # link_rx's, and the `goodput` in bits a second
     file: ReceivedFile | None  # if an output was named
     problems: list[str]  # sentences for the user; empty if all went well
     interrupted: bool  # by Ctrl-C, which raises nothing once receiving has begun
+    rate: float = USUAL_RATE  # samples a second
+    advice: dict[str, Any] | None = None  # link_rx's, for the whole run
 
 
 def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Sequence[Any] = (),
             antennas: int | None = None, fft_len: int | None = None, swap_iq: bool = False,
             duration: float | None = None, timeout: float = USUAL_TIMEOUT,
-            on_status: Callable[[Stats], None] | None = None) -> Reception:
+            on_status: Callable[[Stats], None] | None = None,
+            save_channels: streams.PathLike | None = None) -> Reception:
     """Reads recordings to their end.
 
     A radio is read until the file is whole, until `timeout` seconds after the last frame, or
     for `duration` seconds. `codes` lists any with your own points, r or matrices, and
-    `on_status` is given the counts every two seconds.
+    `on_status` is given the counts every two seconds. `save_channels` names a .npy file for the
+    channels that were heard, of shape (frames, tones, antennas, 2).
     """
     if duration and not medium.live:
         raise ValueError("--duration is for a radio; IQ files are read to their end")
+    channels = None if save_channels is None else streams.as_path(save_channels)
+    if channels:
+        channels_file.check(channels, medium.files(), output)
     assembler = None
     if output is not None:
         transfer.require_apart("--output", streams.as_path(output), medium.files())
         assembler = transfer.Assembler(streams.as_path(output))
-    if medium.live:
-        # Its r takes long enough to find that the radio would overflow meanwhile.
-        core.optimise_r(core.constellation("apsk32"))
     with closing(medium.source(antennas, fft_len, swap_iq)) as source:
         listener = _Listener(source, codes, assembler)
+        if channels:
+            listener.rx.keep_channels(channels_file.MOST_FRAMES)
         with interrupts.deferred() as signals:
             try:
                 listener.run(signals, duration or math.inf, timeout, on_status)
             finally:
                 file = _close(assembler) if assembler else None
+            advice = listener.rx.advice(True)
             interrupted = bool(signals)
             signals.clear()
         if assembler:
             assembler.pass_on()
         problems = listener.problems(interrupted) + (_faults_of(file) if file else [])
-    return Reception(listener.rx.stats(), file, problems, interrupted)
+    if channels:
+        problems += channels_file.save(channels, listener.rx.channels())
+    stats = listener.stats()
+    if stats["spur_frequency"] is not None:
+        warnings.warn(diagnosis.describe_spur(stats["spur_frequency"] * source.rate,
+                                              stats["spur_db"]))
+    return Reception(stats, file, problems, interrupted, source.rate, advice)
 
 
 def _heard(stats: Stats) -> int:
@@ -97,6 +110,11 @@ class _Listener:
         self._finding: str | None = None
         self._offset: int | None = None  # until a header has been heard
 
+    def stats(self) -> Stats:
+        stats: Stats = self.rx.stats()
+        seconds = stats["air_samples"] / self._source.rate
+        return {**stats, "goodput": 8 * stats["payload_bytes"] / seconds if seconds else 0.0}
+
     def run(self, signals: list[int], duration: float, timeout: float,
             on_status: Callable[[Stats], None] | None) -> None:
         source, graph = self._source, gr.top_block()
@@ -112,7 +130,7 @@ class _Listener:
                 last = stats
                 if on_status and now > shown_at + _STATUS_SECONDS:
                     shown_at = now
-                    on_status(stats)
+                    on_status(self.stats())
                 if not source.live:
                     continue
                 if now > examined_at + _EXAMINE_SECONDS:
@@ -163,7 +181,7 @@ class _Listener:
             return found
         if stats["frames_bad"]:
             return found + [f"every frame failed its CRC, at an SNR of {stats['snr_db']:.1f} dB: "
-                            + (self._finding or "raise that, or send a smaller constellation")]
+                            + (self._finding or "raise that, or send as the advice says")]
         return found + [f"no frames were decoded: {self._finding or self._advice(stats)}"]
 
     def _advice(self, stats: Stats) -> str:
