@@ -2,7 +2,7 @@
 """Sends and receives files and the test pattern, through recordings or radios.
 
     medium = stbc.link.Recordings(["a.cf32", "b.cf32"])
-    stbc.link.send_file(medium, "file.bin", stbc.code("rgy", "qam16"))
+    stbc.link.send_file(medium, "file.bin", stbc.code("rgy", "qam16"), fec="3/4")
     stbc.link.receive(medium, "copy.bin").problems
 
 Only the names here are public. The modules behind them may change.
@@ -12,8 +12,10 @@ from .medium import Medium, Sink, Source
 from .receiving import ReceivedFile, Reception, receive
 from .recordings import Recordings
 from .sending import Transmission, send_file, send_pattern
+from .simulating import Passage, through_channel
 from .soapy import Soapy
 from .usrp import Usrp
 
-__all__ = ["Medium", "ReceivedFile", "Reception", "Recordings", "Sink", "Soapy", "Source",
-           "Transmission", "Usrp", "receive", "send_file", "send_pattern"]
+__all__ = ["Medium", "Passage", "ReceivedFile", "Reception", "Recordings", "Sink", "Soapy",
+           "Source", "Transmission", "Usrp", "receive", "send_file", "send_pattern",
+           "through_channel"]

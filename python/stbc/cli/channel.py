@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pass IQ files through simulated radios and a room, to try the link with no hardware."""
+
+import argparse
+from typing import Any, TextIO
+
+import numpy as np
+
+from .. import interrupts
+from ..link import Recordings, through_channel
+from ..link.recordings.loading import load_samples
+from ..link.recordings.track import USUAL_DATATYPE
+from ..link.taps_file import MOST_TAPS, load_taps
+from ..link.transfer import require_apart
+from .radio_options import DATATYPE_HELP, datatype
+from .values import DEFAULT, coefficient, file_path, real, report, whole
+
+INPUTS, OUTPUTS = ("iq", "taps"), ("output",)
+
+# radio_channel's keywords that an option gives as they are: a group, a type, a unit and help.
+_FAULTS: dict[str, tuple[str, Any, str, str]] = {
+    "doppler": ("the room", real(), "CYCLES",
+                "the Rayleigh paths' greatest Doppler shift a sample, to 0.001. At 1 MS/s and "
+                "2.4 GHz, a walker makes 1e-5"),
+    "room_length": ("the room", whole(1), "N", "move to the next room of --taps every N samples"),
+    "carrier_offset": ("the radios", real(), "CYCLES", "a sample, within 0.5"),
+    "clock_ppm": ("the radios", real(), "PPM", "how much faster the receiver samples, within 200"),
+    "tx_skew": ("the radios", real(), "N", "the second antenna's extra delay, within 16 samples"),
+    "rx_skew": ("the radios", real(), "N", "the same at the receiver"),
+    "phase_noise_deg": ("the radios", real(), "DEG", "rms, over a path"),
+    "dc": ("the radios", coefficient, "A+Bj", "the receiver's offset"),
+    "iq_gain_db": ("the radios", real(), "DB", "of the receiver's Q over its I"),
+    "iq_phase_deg": ("the radios", real(), "DEG", "the error in their right angle"),
+    "level": ("the radios", real(), "X", "a scale on signal and noise alike"),
+    "gain_step_db": ("the radios", real(), "DB",
+                     "the receiver's gain rises by this and falls back, by turns"),
+    "gain_step_period": ("the radios", whole(1), "N", "samples from one step to the next"),
+    "burst_db": ("interference", real(), "DB", "the power of white noise while a burst lasts"),
+    "burst_length": ("interference", whole(1), "N", "in samples"),
+    "burst_period": ("interference", whole(1), "N", "from the start of one to that of the next"),
+    "interference_db": ("interference", real(), "DB", "the mean power of --interference"),
+}
+
+
+def _numbers(text: str) -> list[float]:
+    return [real()(item) for item in text.split(",")]
+
+
+def _tone(text: str) -> tuple[float, float]:
+    if text.count(":") != 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a frequency and a power, like 0.1:-10")
+    frequency, power_db = map(real(), text.split(":"))
+    return frequency, power_db
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--iq", nargs="+", type=file_path, required=True, metavar="FILE",
+                        help="what tx wrote: a file for each antenna, or one that holds both; - "
+                             "is standard input")
+    parser.add_argument("--output", nargs="+", type=file_path, required=True, metavar="FILE",
+                        help="the same for rx to read; - is standard output")
+    parser.add_argument("--snr", type=real(-200, 300), default=30, metavar="DB",
+                        help="the mean at each receive antenna, over the whole band" + DEFAULT)
+    parser.add_argument("--seed", type=whole(0, 2**64 - 1), default=0, metavar="N",
+                        help="of the fades and the noise (default: a new one, which is printed)")
+    parser.add_argument("--input-power", type=real(1e-30, 1e18), metavar="X",
+                        help="of both antennas together, which the SNR refers to (default: "
+                             "measured)")
+    parser.add_argument("--datatype", type=datatype, metavar="TYPE",
+                        help=f"of the input: {DATATYPE_HELP} (default: what the files say, or "
+                             f"{USUAL_DATATYPE})")
+    parser.add_argument("--trim", action="store_true",
+                        help="read files of unequal length as far as the shorter")
+    parser.add_argument("--output-datatype", type=datatype, metavar="TYPE",
+                        help=f"(default: as --datatype, or {USUAL_DATATYPE})")
+    groups = {title: parser.add_argument_group(title, text) for title, text in (
+        ("the room", "By default it is one Rayleigh path, drawn once from the seed."),
+        ("the radios", "Each fault is off by default."),
+        ("interference", "Its powers are in dB above the signal."))}
+    room = groups["the room"]
+    room.add_argument("--delays", type=_numbers, metavar="N,...",
+                      help="of up to 32 Rayleigh paths, in samples")
+    room.add_argument("--powers-db", type=_numbers, metavar="DB,...",
+                      help="one for each path (default: equal)")
+    room.add_argument("--taps", type=file_path, metavar="FILE.npy",
+                      help=f"in place of those, up to {MOST_TAPS} taps one sample apart, of shape "
+                           "(taps, rx, tx) or (rooms, taps, rx, tx)")
+    room.add_argument("--room", type=whole(0), metavar="K",
+                      help="which room of --taps, counting from 0 (default: 0)")
+    noise = groups["interference"]
+    noise.add_argument("--tone", type=_tone, action="append", metavar="CYCLES:DB",
+                       help="a steady tone, such as 0.1:-10, in cycles a sample; up to 16")
+    noise.add_argument("--interference", type=file_path, metavar="FILE",
+                       help="one antenna's recording, or a .npy array, to play in a loop")
+    noise.add_argument("--interference-datatype", type=datatype, metavar="TYPE",
+                       help=f"(default: what the file or its ending says, or {USUAL_DATATYPE})")
+    for name, (group, kind, unit, text) in _FAULTS.items():
+        groups[group].add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit,
+                                   help=text)
+
+
+def _room(options: argparse.Namespace) -> dict[str, Any]:
+    if not options.taps:
+        if options.room is not None or options.room_length:
+            raise ValueError("--room and --room-length are for --taps")
+        return {"delays": options.delays or [0], "powers_db": options.powers_db or []}
+    if options.delays or options.powers_db or options.doppler:
+        raise ValueError("--taps is in place of --delays, --powers-db and --doppler")
+    rooms, first = load_taps(options.taps), options.room or 0
+    if first >= len(rooms):
+        raise ValueError(f"--room is {first}, but {options.taps} has rooms 0 to {len(rooms) - 1}")
+    return {"delays": range(rooms.shape[1]),
+            "gains": np.roll(rooms, -first, 0) if options.room_length else rooms[first]}
+
+
+def run(options: argparse.Namespace, out: TextIO) -> int:
+    heard = Recordings(options.output, datatype=options.output_datatype or options.datatype)
+    for file in heard.files():
+        for name in ("taps", "interference"):
+            require_apart("--output", file, filter(None, [getattr(options, name)]), f"--{name}")
+    faults = {name: value for name in _FAULTS if (value := getattr(options, name)) is not None}
+    if options.interference:
+        faults["interference"] = load_samples(options.interference, options.interference_datatype)
+    done = through_channel(
+        Recordings(options.iq, datatype=options.datatype, trim=options.trim), heard, options.snr,
+        seed=options.seed, input_power=options.input_power, tones=options.tone or [],
+        **_room(options), **faults)
+    report({"samples": done.samples, "seed": done.seed, "input_power": done.input_power},
+           options.json, out)
+    if done.interrupted:
+        interrupts.announce()
+        return interrupts.STATUS
+    return 0
