@@ -11,14 +11,22 @@ import numpy as np
 from gnuradio import blocks, digital, gr, stbc
 from gnuradio.stbc.paper.curves import snr_at
 
+from rooms import Rooms, Scheme, link_delivery, threshold
 from tools import BUILD, heading, json_from, one_core, row, seconds, take_turns
 
 FRAMES = 40
+GAINS = np.array([[1, 0.5j], [0.4, 1]])
+# Coded frames are slowest near their threshold, where the search is wide and LDPC iterates.
+OVER_THRESHOLD_DB = 3
+UNCODED = Scheme("rgy", "grid-apsk16", "none")
+CASES = [(UNCODED, 1500), (UNCODED, 200), (Scheme("rgy", "grid-apsk16", "3/4"), 1500),
+         (Scheme("rgy", "qam16", "3/4"), 1500), (Scheme("rgy", "qam64", "3/4"), 1500),
+         (Scheme("rgy", "grid-apsk64", "3/4"), 1500)]
 
 
-def our_signal(size: int) -> list[Any]:
-    graph, tx = gr.top_block(), stbc.link_tx(stbc.code("rgy", "grid-apsk16"), "none")
-    air = stbc.radio_channel(30, seed=1, gains=[[1, 0.5j], [0.4, 1]], carrier_offset=0.001)
+def our_signal(scheme: Scheme, size: int, snr_db: float) -> list[Any]:
+    graph, tx = gr.top_block(), stbc.link_tx(scheme.build(), "none", fec=scheme.fec)
+    air = stbc.radio_channel(snr_db, seed=1, gains=GAINS, carrier_offset=0.001)
     sinks = [blocks.vector_sink_c() for _ in range(2)]
     for port, sink in enumerate(sinks):
         graph.connect((tx, port), (air, port), sink)
@@ -77,16 +85,17 @@ def speed() -> None:
 
 
 def compare_speeds() -> None:
-    heading("link_rx beside ofdm_rx", ["Bytes a frame", "Cores", "link_rx, MS/s per antenna",
+    heading("link_rx beside ofdm_rx", ["Scheme", "Bytes a frame", "SNR, dB", "link_rx, MS/s",
                                        "ofdm_rx, MS/s", "Ratio"])
-    for size in (1500, 200):
-        contest = partial(take_turns, partial(our_rate, our_signal(size)),
-                          partial(their_rate, their_signal(size), size), 5)
+    rooms = Rooms(np.tile(GAINS, (FRAMES, 1, 1, 1)), (0,))
+    for scheme, size in CASES:
+        snr_db = 30 if scheme == UNCODED else OVER_THRESHOLD_DB + threshold(
+            partial(link_delivery, scheme, rooms), 10, 35)
         with one_core():
-            results = {"one": contest()}
-        results["all"] = contest()
-        for cores, (ours, theirs, ratio) in results.items():
-            row(size, cores, f"{ours / 1e6:.1f}", f"{theirs / 1e6:.1f}", f"{ratio:.1f}")
+            ours, theirs, ratio = take_turns(partial(our_rate, our_signal(scheme, size, snr_db)),
+                                             partial(their_rate, their_signal(size), size), 5)
+        row(scheme, size, f"{snr_db:.1f}", f"{ours / 1e6:.1f}", f"{theirs / 1e6:.1f}",
+            f"{ratio:.1f}")
 
 
 def loss() -> None:

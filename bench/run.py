@@ -7,7 +7,9 @@ import sys
 import warnings
 from pathlib import Path
 
+import disturbance
 import fec
+import goodput
 import ldpc
 import link
 import scaling
@@ -16,7 +18,7 @@ import speed
 OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "ldpc-loss": ldpc.loss,
           "ldpc-floor": ldpc.floor, "link-speed": link.speed, "link-loss": link.loss,
           "fec": fec.table}
-PARTS = ("speed", *OTHERS)
+PARTS = ("speed", *OTHERS, "coded-loss", "disturbance")
 
 
 def main() -> int:
@@ -27,8 +29,15 @@ def main() -> int:
                         help="draw speed against SNR and size, in place of the default parts")
     parser.add_argument("--channels", type=Path, metavar="FILE.npy",
                         help="also time the decoder on these matrices, of shape (..., 2, 2)")
+    parser.add_argument("--goodput", type=Path, metavar="FILE",
+                        help="draw the link's goodput against SNR, in place of the default parts")
+    parser.add_argument("--taps", type=Path, metavar="FILE.npy",
+                        help="rooms for that and coded-loss, of shape (rooms, taps, 2, 2)")
+    parser.add_argument("--interference", type=Path, metavar="FILE",
+                        help="a recording of one antenna, for disturbance to try too")
     options = parser.parse_args()
-    parts = PARTS if "all" in options.parts else options.parts or PARTS[:0 if options.plot else 3]
+    usual = () if options.plot or options.goodput else PARTS[:3]
+    parts = PARTS if "all" in options.parts else options.parts or usual
     if not set(parts) <= set(PARTS):
         parser.error(f"choose from {', '.join(PARTS)} or all")
     warnings.filterwarnings("ignore", ".*full diversity")
@@ -38,6 +47,12 @@ def main() -> int:
     for name, part in OTHERS.items():
         if name in parts:
             part()
+    if "coded-loss" in parts:
+        goodput.loss(options.taps)
+    if "disturbance" in parts:
+        disturbance.table(options.interference)
+    if options.goodput:
+        goodput.draw(options.goodput, options.taps)
     if options.plot:
         speed.draw(options.plot)
     return 0 if alike else 1
