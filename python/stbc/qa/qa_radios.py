@@ -174,7 +174,8 @@ def test_dropped_samples_lose_only_their_frames_and_make_no_errors(model, overfl
     now = NOW if overflows else ""
     command("tx --input in.bin", radio(model), now, **RADIO)
     air = np.fromfile("air", "c8")[::2]
-    at = np.flatnonzero(air)[-1] - 50000
+    # In the middle of a frame, since the code would mend the loss of its last symbols.
+    at = np.flatnonzero(air)[-1] - 51500
     dropping = radio(model, f"overflow_at={at}", "overflow_length=5000"), now, "--timeout 0.5"
     result = check_partial(command("rx --output out.bin --json", *dropping, status=1, **RADIO))
     assert (result["overflows"], result["frames_bad"]) == (overflows, 0)
