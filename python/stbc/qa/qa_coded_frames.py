@@ -9,10 +9,8 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from qa_released_frames import header_of, shift_register
+from qa_released_frames import RATES, header_of, shift_register
 from support import run_block
-
-RATES = ["1/2", "2/3", "3/4", "5/6"]
 
 
 def shares(total, count):

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Version 1's waveform, which never changes.
+"""The waveforms of frame versions 1 and 2, which never change.
 
-data/released holds what commit 6f78fba wrote. Its waveforms.json has projection() of that
-commit's frame for every scheme. Headers are read here as docs/frame-format.md describes them.
+data/released/waveforms.json has projection() of the frames that releases sent: commit 6f78fba's
+for version 1, and commit 01464d0's for version 2. Headers are read here as docs/frame-format.md
+describes them.
 """
 
 import binascii
@@ -18,12 +19,17 @@ CODE_IDS = dict(rgy=1, ssb=2, golden=3, pga=4, mtd=5, mcc=6, alamouti=7, vblast=
 POINT_IDS = {"bpsk": 1, "qam4": 2, "qam8": 3, "qam16": 4, "qam64": 5, "qam256": 6, "psk8": 7,
              "psk16": 8, "apsk8": 9, "apsk16": 10, "apsk32": 11, "grid-apsk8": 12,
              "grid-apsk16": 13, "grid-apsk32": 14, "grid-apsk64": 15}
-PAYLOAD = bytes(range(256)) * 2
+RATES = ["1/2", "2/3", "3/4", "5/6"]
+# A scheme and a payload's bytes. Between them they have each length of block, and blocks that are
+# shortened, punctured and repeated, in frames with and without midambles.
+CODED = [("rgy", "grid-apsk16", 1500), ("rgy", "qam64", 4096), ("golden", "psk8", 0),
+         ("alamouti", "bpsk", 100), ("alamouti", "qam4", 55), ("vblast", "qam256", 300)]
+PINNED = json.loads((RELEASED / "waveforms.json").read_text())
 
 
-def frame(code, fft_len):
-    tx = stbc.link_tx(code, "none", fft_len)
-    tx.send(PAYLOAD)
+def frame(code, fft_len, fec="none", size=512):
+    tx = stbc.link_tx(code, "none", fft_len, fec=fec)
+    tx.send(bytes(i % 256 for i in range(size)))
     tx.close()
     return np.array([sink.data() for sink in run_block(tx, [], [("c", 1)] * 2)], "c8")
 
@@ -54,15 +60,26 @@ def header_of(samples, n):
 
 @pytest.mark.parametrize("points", POINT_IDS)
 def test_every_scheme_keeps_its_id_and_its_waveform(points):
-    pinned = json.loads((RELEASED / "waveforms.json").read_text())
     for name, number in CODE_IDS.items():
         code = stbc.code(name, points)
         for fft_len in (64, 128):
             samples = frame(code, fft_len)
             assert header_of(samples, fft_len)[:9] == bytes(
                 [0x10, number, POINT_IDS[points], 0, 2, 0, 0, 0, 0])
-            assert projection(samples) == pytest.approx(pinned[f"{name} {points} {fft_len}"],
+            assert projection(samples) == pytest.approx(PINNED[f"{name} {points} {fft_len}"],
                                                         abs=1e-3)
+
+
+@pytest.mark.parametrize("fft_len", [64, 128])
+@pytest.mark.parametrize("rate", RATES)
+def test_every_rate_keeps_its_id_and_its_waveform(rate, fft_len):
+    for name, points, size in CODED:
+        samples = frame(stbc.code(name, points), fft_len, rate, size)
+        assert header_of(samples, fft_len)[:9] == bytes(
+            [0x20 + 4 * RATES.index(rate), CODE_IDS[name], POINT_IDS[points], 0,
+             *divmod(size, 256), 0, 0, 0])
+        assert projection(samples) == pytest.approx(
+            PINNED[f"{name} {points} {fft_len} {rate} {size}"], abs=1e-3)
 
 
 @pytest.mark.parametrize("code, fingerprint", [
@@ -79,9 +96,13 @@ def test_the_fingerprint_of_a_users_own_scheme(code, fingerprint):
 
 
 @pytest.mark.parametrize("name, options", [
-    ("rgy", ""), ("golden", "--code golden --constellation apsk8 --fft-len 128 --frame-bytes 900")])
+    ("rgy", "--fec none"),
+    ("golden", "--fec none --code golden --constellation apsk8 --fft-len 128 --frame-bytes 900"),
+    ("coded", ""),
+    ("coded128", "--fec 2/3 --code alamouti --constellation qam64 --fft-len 128 --frame-bytes 700")
+])
 def test_tx_still_writes_the_released_recordings(name, options):
-    command("tx --fec none --datatype ci16_le --iq new.sigmf-data --input",
+    command("tx --datatype ci16_le --iq new.sigmf-data --input",
             RELEASED / "payload.bin", options)
     new, old = (np.fromfile(path, "<i2").astype(int)
                 for path in ("new.sigmf-data", RELEASED / f"{name}.sigmf-data"))
