@@ -8,8 +8,8 @@ import re
 
 import yaml
 from gnuradio import stbc
+from gnuradio.stbc import displays, stats_display
 from gnuradio.stbc.cli import build_parser
-from gnuradio.stbc.stats_display import stats_display
 
 from support import ROOT
 
@@ -17,27 +17,45 @@ from support import ROOT
 def parameters(function):
     """Each as 'name' or 'name=default', with '*' before those that are keywords only."""
     if inspect.isfunction(function):
-        return [name if p.default is p.empty else f"{name}={p.default!r}"
-                for name, p in inspect.signature(function).parameters.items()]
+        found = []
+        for name, p in inspect.signature(function).parameters.items():
+            if p.kind == p.KEYWORD_ONLY and "*" not in found:
+                found.append("*")
+            found.append(f"**{name}" if p.kind == p.VAR_KEYWORD else
+                         name if p.default is p.empty else f"{name}={p.default!r}")
+        return found
     # pybind11 gives its signatures only as text, in which the types vary with its version.
     text = re.match(r"\w+\((.*)\) ->", function.__doc__)[1]
     items = re.split(r", (?=\*|\w+: )", text)
     return [re.sub(r": .*?( = |$)", lambda m: m[1].strip(), item) for item in items if item]
 
 
+def is_ours(value):
+    return getattr(value, "__module__", "").startswith("gnuradio.stbc")
+
+
+def members(kind):
+    """Those of its own and of our classes above it, and a dataclass's fields."""
+    return [name for base in kind.__mro__ if is_ours(base)
+            for name in (*vars(base), *vars(base).get("__dataclass_fields__", ()))
+            if not name.startswith("_") or name in ("__init__", "__len__")]
+
+
 def python_names():
     found = {}
-    for name, value in {**vars(stbc), "stats_display": stats_display}.items():
-        if name.startswith("_") or inspect.ismodule(value):
-            continue
-        if not inspect.isclass(value):
-            found[name] = parameters(value)
-            continue
-        for member in vars(value):
-            if not member.startswith("_") or member in ("__init__", "__len__"):
-                part = getattr(value, member)
+    for module in (stbc, stbc.bounds, displays, stbc.link, stats_display):
+        prefix = f"{module.__name__}.".removeprefix("gnuradio.stbc.")
+        for name, value in vars(module).items():
+            if name.startswith("_") or not is_ours(value):
+                continue
+            if not inspect.isclass(value):
+                found[prefix + name] = parameters(value)
+                continue
+            for member in members(value):
+                part = getattr(value, member, None)
                 described = inspect.isfunction(part) or "->" in (part.__doc__ or "")
-                found[f"{name}.{member}"] = parameters(part) if callable(part) and described else []
+                found[f"{prefix}{name}.{member}"] = (parameters(part)
+                                                     if callable(part) and described else [])
     return found
 
 
@@ -63,7 +81,7 @@ def grc_blocks():
 
 
 if __name__ == "__main__":
-    sections = []
+    sections = [f'"version": "{stbc.__version__}"']
     for part, listing in (("python", python_names), ("flags", flags), ("grc", grc_blocks)):
         rows = ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in listing().items())
         sections.append(f'"{part}": {{\n{rows}\n}}')

@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("STBC_BUILD_DIR", ROOT / "build"))
 GR_STBC = str(BUILD / "apps" / "gr_stbc")
 RELEASED = Path(__file__).resolve().parent / "data" / "released"
+# Whether the tests that have a short form run in full, as they do under scripts/test-full.
+FULL = bool(os.environ.get("STBC_FULL"))
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
           "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n"]
 # Codeword errors of rgy on grid-apsk16 at 18 dB, and on qam16 at 24 dB. They are two rows of
