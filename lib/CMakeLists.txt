@@ -5,8 +5,9 @@ include(sources.cmake)
 add_library(stbc-objects OBJECT
             ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES} ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES}
             ${STBC_BLOCK_SOURCES})
+set_target_properties(stbc-objects PROPERTIES UNITY_BUILD_MODE GROUP)
 target_include_directories(stbc-objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_compile_definitions(stbc-objects PRIVATE gnuradio_stbc_EXPORTS ${STBC_KERNEL_DEFINITIONS})
+target_compile_definitions(stbc-objects PRIVATE gnuradio_stbc_EXPORTS)
 # Finiteness is tested where it matters, so complex products need not check for it.
 target_compile_options(stbc-objects PRIVATE -fno-math-errno
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)

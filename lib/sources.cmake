@@ -1,24 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The library's sources by layer. Each layer uses only those before it.
+# The slowest to compile come first, so that they start first.
 set(STBC_KERNEL_SOURCES
-    kernels/clipped_search.cc
-    kernels/dispatch.cc
     kernels/hard_search.cc
+    kernels/clipped_search.cc
+    kernels/soft_search.cc
     kernels/ldpc.cc
     kernels/random.cc
-    kernels/soft_search.cc)
-# SSSE3 has no rounding instruction, and SVE's vectors cannot be members of a struct. The
-# bits below HWY_AVX3 are its later variants, which would be compiled and never chosen.
-set(STBC_KERNEL_DEFINITIONS
-    "HWY_DISABLED_TARGETS=((HWY_AVX3-1)|HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)"
-    HWY_COMPILE_ALL_ATTAINABLE)
-
-# Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline
-# them into an implicit constructor that is not so marked. No crypto instruction is ever used.
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
-    list(TRANSFORM STBC_KERNEL_SOURCES PREPEND ${CMAKE_CURRENT_LIST_DIR}/ OUTPUT_VARIABLE kernels)
-    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -march=armv8-a+crypto)
-endif()
+    kernels/dispatch.cc)
 
 set(STBC_CORE_SOURCES
     core/amplifier/amplified_encoder.cc
@@ -131,3 +120,19 @@ set(STBC_BLOCK_SOURCES
     blocks/radio_helpers.cc
     blocks/rayleigh_channel.cc
     blocks/switching.cc)
+
+# Other projects include this too, so the paths are made whole. In a unity build each layer is
+# one file, but for the kernels, each of which includes itself once for each back end.
+foreach(layer KERNEL CORE LINK IO BLOCK)
+    list(TRANSFORM STBC_${layer}_SOURCES PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
+    if(NOT layer STREQUAL KERNEL)
+        set_source_files_properties(${STBC_${layer}_SOURCES} PROPERTIES UNITY_GROUP ${layer})
+    endif()
+endforeach()
+
+# Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline
+# them into an implicit constructor that is not so marked. No crypto instruction is ever used.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    set_source_files_properties(${STBC_KERNEL_SOURCES} PROPERTIES
+                                COMPILE_OPTIONS -march=armv8-a+crypto)
+endif()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The fuzzers, and the blocks under ThreadSanitizer. Each compiles the sources that it watches,
+# The fuzzers, and the blocks under ThreadSanitizer. Each compiles the layers that it watches,
 # and takes the rest from LIBRARY, since the kernels take minutes to instrument.
 cmake_minimum_required(VERSION 3.18)
 project(gr-stbc-instrumented LANGUAGES C CXX)
@@ -18,16 +18,16 @@ link_libraries(${LIBRARY} gnuradio::gnuradio-blocks gnuradio::gnuradio-digital
                gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy ZLIB::ZLIB)
 
 function(add_watched name sanitizers)
-    list(TRANSFORM ARGN PREPEND ${lib}/)
     add_library(${name} OBJECT ${ARGN})
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     target_compile_options(${name} PUBLIC -fsanitize=${sanitizers} -fno-sanitize-recover=all)
     target_link_options(${name} PUBLIC -fsanitize=${sanitizers})
 endfunction()
 
 # The smoother's set-up depends on no input, and would take most of each run.
-set(parsers ${STBC_LINK_SOURCES})
-list(REMOVE_ITEM parsers link/tone_smoother.cc)
-add_watched(fuzzed fuzzer,address,undefined ${parsers} io/sample_format.cc)
+set_source_files_properties(${lib}/link/tone_smoother.cc PROPERTIES
+                            COMPILE_OPTIONS "-fno-sanitize=all;-O2")
+add_watched(fuzzed fuzzer,address,undefined ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES})
 add_custom_target(fuzzers)
 foreach(name fuzz_bits fuzz_receiver)
     add_executable(${name} ${name}.cc)
@@ -35,9 +35,7 @@ foreach(name fuzz_bits fuzz_receiver)
     add_dependencies(fuzzers ${name})
 endforeach()
 
-add_watched(threaded thread ${STBC_BLOCK_SOURCES} ${STBC_IO_SOURCES} core/codes/code.cc
-            core/detect/clipped_detector.cc core/detect/ml_detector.cc core/simulate/prbs.cc
-            core/simulate/simulation.cc core/util/worker_pool.cc link/advisor.cc
-            link/channel_log.cc link/frame_ledger.cc link/frame_receiver.cc link/frame_writer.cc)
+add_watched(threaded thread
+            ${STBC_CORE_SOURCES} ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES} ${STBC_BLOCK_SOURCES})
 add_executable(threads threads.cc)
 target_link_libraries(threads threaded)

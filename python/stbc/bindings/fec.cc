@@ -42,7 +42,7 @@ py::array_t<uint8_t> on_blocks(
     return result;
 }
 
-py::array_t<uint8_t> encode(const ldpc& self, const py::object& source)
+py::array_t<uint8_t> encode_blocks(const ldpc& self, const py::object& source)
 {
     const py::array bits = numeric_array(source, "bits", "biu");
     // Narrowing to bytes would hide these.
@@ -57,7 +57,8 @@ py::array_t<uint8_t> encode(const ldpc& self, const py::object& source)
     });
 }
 
-py::array_t<uint8_t> decode(const ldpc& self, const py::object& source, int iterations)
+py::array_t<uint8_t>
+decode_blocks(const ldpc& self, const py::object& source, int iterations)
 {
     py::array llrs = numeric_array(source, "llr", "iuf");
     if (llrs.dtype().kind() == 'u')
@@ -94,11 +95,11 @@ void bind_fec(py::module& m)
         .def("k", &ldpc::k, "Information bits in a block.")
         .def("n", &ldpc::n, "Coded bits in a block.")
         .def("encode",
-             &encode,
+             &encode_blocks,
              py::arg("bits"),
              "Bits (blocks, k) to uint8 (blocks, n), information bits first.")
         .def("decode",
-             &decode,
+             &decode_blocks,
              py::arg("llr"),
              py::arg("iterations") = ldpc::default_iterations,
              "LLRs ln P(1)/P(0), (blocks, n), to the information bits, uint8 (blocks, "
