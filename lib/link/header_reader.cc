@@ -2,6 +2,26 @@
 #include "link/header_reader.h"
 
 namespace gr::stbc::link {
+namespace {
+
+//! The sum of the LLRs of `own` that oppose `decided`, less what noise would give: an LLR
+//! L has the wrong sign once in 1 + e^|L| times. Another header differs in a dozen bits,
+//! so the sum shows it even where no one bit is sure.
+float excess_opposition(const header_llrs& own, const frame_header::bytes& decided)
+{
+    float excess = 0;
+    for (size_t bit = 0; bit < own.size(); bit++) {
+        const float size = std::abs(own[bit]);
+        const bool opposes =
+            (own[bit] > 0) != ((decided[bit / 8] & 0x80 >> bit % 8) != 0);
+        // Beyond that bound the chance is nil, and is not worth an exponential.
+        const float chance = size < llr_beyond_noise ? 1 / (1 + std::exp(size)) : 0;
+        excess += size * ((opposes ? 1.0F : 0.0F) - chance);
+    }
+    return excess;
+}
+
+} // namespace
 
 header_reader::header_reader(const frame_layout& layout, size_t antennas)
     : d_layout(layout),
@@ -55,14 +75,13 @@ std::optional<decoded_header> header_reader::read(const sample_buffer& samples,
     for (size_t rx = 0; rx < d_antennas; rx++)
         own[rx] = heard_by(rx, symbols);
     header_llrs both{};
-    d_dissenters.reset();
-    for (size_t bit = 0; bit < both.size(); bit++) {
+    for (size_t bit = 0; bit < both.size(); bit++)
         both[bit] = own[0][bit] + own[1][bit];
-        for (size_t rx = 0; rx < d_antennas; rx++)
-            if ((both[bit] > 0 ? -own[rx][bit] : own[rx][bit]) > llr_beyond_noise)
-                d_dissenters.set(rx);
-    }
-    return decode_header(both);
+    const std::optional<decoded_header> decoded = decode_header(both);
+    for (size_t rx = 0; decoded && rx < d_antennas; rx++)
+        d_dissenters[rx] =
+            excess_opposition(own[rx], decoded->header.pack()) > llr_beyond_noise;
+    return decoded;
 }
 
 } // namespace gr::stbc::link

@@ -38,6 +38,27 @@ uint64_t counted(const link_stats& stats)
     return stats.frames_ok + stats.frames_bad + stats.frames_lost;
 }
 
+//! With antenna `late` delayed by `offset`, each frame still counts once.
+void check_misaligned(qa::antenna_samples samples, size_t offset, size_t late)
+{
+    auto& moved = samples[late];
+    std::rotate(moved.begin(), moved.end() - static_cast<ptrdiff_t>(offset), moved.end());
+    qa::link_log log;
+    const link_stats& stats = log.run(samples);
+    QA_CHECK(counted(stats) <= sent && stats.bits <= sent * 12000,
+             counted(stats),
+             " at an offset of ",
+             offset,
+             " on ",
+             late);
+    std::set<uint32_t> delivered;
+    for (const auto& entry : log.frames)
+        QA_CHECK(!entry.intact || delivered.insert(entry.header.sequence).second, offset);
+    const auto expected = static_cast<int64_t>(offset) * (late == 1 ? 1 : -1);
+    if (offset > sent * frame_length() || stats.antenna_offset != 0)
+        QA_NEAR(stats.antenna_offset, expected, 16, "");
+}
+
 //! A ledger that is told of frames directly.
 struct account {
     bool hear(uint32_t sequence,
@@ -70,27 +91,19 @@ QA_TEST_BOTH_VERSIONS(ledger, no_misalignment_counts_or_announces_a_frame_twice)
         const size_t offset = trial < qa::trials(200)
                                   ? frame * (trial % 4) + random() % 400
                                   : random() % (longest >> trial % 5);
-        const size_t late = random() % 2;
-        auto samples = aligned;
-        auto& moved = samples[late];
-        std::rotate(
-            moved.begin(), moved.end() - static_cast<ptrdiff_t>(offset), moved.end());
-        qa::link_log log;
-        const link_stats& stats = log.run(samples);
-        QA_CHECK(counted(stats) <= sent && stats.bits <= sent * 12000,
-                 counted(stats),
-                 " at an offset of ",
-                 offset,
-                 " on ",
-                 late);
-        std::set<uint32_t> delivered;
-        for (const auto& entry : log.frames)
-            QA_CHECK(!entry.intact || delivered.insert(entry.header.sequence).second,
-                     offset);
-        const auto expected = static_cast<int64_t>(offset) * (late == 1 ? 1 : -1);
-        if (offset > sent * frame || stats.antenna_offset != 0)
-            QA_NEAR(stats.antenna_offset, expected, 16, "");
+        check_misaligned(aligned, offset, random() % 2);
     }
+}
+
+// Just beyond the prefix, an antenna hears its own header but is sure of no one bit.
+// Within it, the two headers can cancel until one of them is repaired.
+QA_TEST_BOTH_VERSIONS(ledger, nor_does_one_of_whole_frames_and_about_a_prefix)
+{
+    const auto aligned = pattern(7 * frame_length());
+    for (const int frames : { 2, 7 })
+        for (const int more : { -21, -18, -17, -1, 17, 18 })
+            for (const size_t late : { 0, 1 })
+                check_misaligned(aligned, frames * frame_length() + more, late);
 }
 
 QA_TEST_BOTH_VERSIONS(ledger, a_restarted_transmitter_is_heard_afresh)
