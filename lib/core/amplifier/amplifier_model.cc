@@ -3,7 +3,8 @@
 #include <gnuradio/stbc/amplifier_model.h>
 #include <boost/algorithm/string.hpp>
 #include <algorithm>
-#include <charconv>
+#include <iomanip>
+#include <optional>
 
 namespace gr::stbc {
 namespace {
@@ -11,20 +12,34 @@ namespace {
 //! Saleh's fit to a travelling-wave tube, IEEE Trans. Commun. 29(11), 1981.
 constexpr std::array<double, 4> saleh_tube{ 2.1587, 1.1517, 4.0033, 9.1040 };
 
-//! Unlike std::stod, it does not depend on the locale.
+// Streams stand in for from_chars() and to_chars(), which libc++ long lacked for floating
+// point. Unlike std::stod, they can be kept from the user's locale.
 std::optional<double> number_in(const std::string& text)
 {
+    std::istringstream stream(text);
+    stream.imbue(std::locale::classic());
     double value = 0;
-    const auto [end, error] =
-        std::from_chars(text.data(), text.data() + text.size(), value);
-    return error == std::errc() && end == text.data() + text.size() ? std::optional(value)
-                                                                    : std::nullopt;
+    return stream >> value && stream.eof() ? std::optional(value) : std::nullopt;
 }
 
+//! Saved results hold it, so it must stay as to_chars() spells it: the shorter of the
+//! two notations that read back exactly, and the fixed one of equals.
 std::string shortest_text(double value)
 {
-    char text[32];
-    return { text, std::to_chars(std::begin(text), std::end(text), value).ptr };
+    // Scientific notation never needs more characters than this.
+    constexpr int most_digits = 24;
+    std::string shortest;
+    for (const auto notation : { std::fixed, std::scientific })
+        for (int digits = 0; digits < most_digits; digits++) {
+            std::ostringstream stream;
+            stream.imbue(std::locale::classic());
+            stream << notation << std::setprecision(digits) << value;
+            const std::string text = stream.str();
+            if (number_in(text) == value &&
+                (shortest.empty() || text.size() < shortest.size()))
+                shortest = text;
+        }
+    return shortest;
 }
 
 auto rapp(double smoothness)

@@ -110,9 +110,18 @@ def test_the_operating_point_of_a_shaped_signal(rolloff):
     assert point.output_backoff_db == pytest.approx(obo, abs=0.015)
 
 
+@pytest.mark.parametrize("typed, saved", [
+    ("Rapp: 3.0", "rapp:3"), ("rapp:.70", "rapp:0.7"), ("rapp:1e2", "rapp:100"),
+    ("saleh:1e5:0.0001:-0:123456", "saleh:1e+05:1e-04:-0:123456"),
+    ("saleh:1e4:1e-3:-1.25e-7:.30000000000000004",
+     "saleh:10000:0.001:-1.25e-07:0.30000000000000004")])
+def test_a_models_name_is_spelt_as_released_results_have_it(typed, saved):
+    assert stbc.amplifier_model(typed).name() == saved
+
+
 @pytest.mark.parametrize("source, text", [
     ("rapp", "such as rapp:3"), ("rapp:2x", "unknown"), ("rapp:0", "0.5 to 100"),
-    ("rapp:nan", "0.5 to 100"), ("saleh:1", "unknown"), ("saleh:1:0:1:1", "Saleh's B"),
+    ("rapp:nan", "unknown"), ("saleh:1", "unknown"), ("saleh:1:0:1:1", "Saleh's B"),
     ("", "unknown"), ([[0, 0]], "rows"), ([[1, 0], [0, 1]], "row 2"), ([1, 2, 3], "shape"),
     ([[0, 0], [1, np.nan]], "output")])
 def test_bad_models_name_their_cause(source, text):
