@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-stbc VERSION 1.0.0 LANGUAGES C CXX
+project(gr-stbc VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "2x2 space-time block codes with exact ML decoding for GNU Radio")
 
 option(STBC_BUILD_TESTS "Build the tests and benchmarks; needs CppUnit, IT++ and UHD" OFF)

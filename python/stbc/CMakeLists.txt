@@ -42,6 +42,11 @@ foreach(module ${modules})
     install(FILES ${module} DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc/${folder})
 endforeach()
 
+add_custom_target(commit ${CMAKE_COMMAND} -DOUTPUT=${package}/commit.txt
+                         -P ${PROJECT_SOURCE_DIR}/cmake/name_commit.cmake VERBATIM)
+add_dependencies(stbc_python commit)
+install(FILES ${package}/commit.txt DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc)
+
 if(STBC_BUILD_TESTS)
     add_subdirectory(qa)
 endif()

@@ -5,7 +5,7 @@ import argparse
 import json
 from typing import Any, TextIO
 
-from .. import stbc_python as core
+from .. import release
 from ..atomic_file import require_writable, write_atomically
 from ..bounds import MOST_FADES
 from ..sweep.bound_curves import FORMAT, FORMAT_VERSION, Bound, bounds_in
@@ -76,7 +76,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         curves.append(bound.measure(options.snr or levels("0:2:30"), options.trials, options.seed))
         if not options.json:
             _show(curves[-1], out)
-    results = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": core.__version__,
+    results = {"format": FORMAT, "format_version": FORMAT_VERSION, **release.STAMP,
                "parameters": {"fading": described_fading(fading), "seed": options.seed},
                "curves": curves}
     if path:

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""List the codes, the constellations and the SIMD back ends."""
+"""List the version, the codes, the constellations and the SIMD back ends."""
 
 import argparse
 from typing import TextIO
 
+from .. import release
 from .. import stbc_python as core
 from .values import report
 
@@ -13,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, out: TextIO) -> int:
-    report({"version": core.__version__, "backend": core.backend(), "backends": core.backends(),
+    report({**release.STAMP, "backend": core.backend(), "backends": core.backends(),
             "codes": core.code.names(), "constellations": core.constellation.names()},
            options.json, out)
     return 0

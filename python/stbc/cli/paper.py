@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import plots, streams
+from .. import plots, release, streams
 from .. import stbc_python as core
 from ..atomic_file import write_atomically
 from ..figures.curves import Curve, curves_of
@@ -93,9 +93,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     figure = plots.new_figure(9.6, 4.2)
     amplifier.draw(figure, amplified)
     plots.save(figure, folder / f"amplifier.{options.format}")
-    results = {"depth": options.depth, "table_1": tables.table_1(), "table_2": tables.table_2(),
-               "case_2": tables.case_2(), "targets": curves.TARGETS, "curves": _read_off(panels),
-               "amplifier": amplifier.verdict(amplified)}
+    results = {**release.STAMP, "depth": options.depth, "table_1": tables.table_1(),
+               "table_2": tables.table_2(), "case_2": tables.case_2(), "targets": curves.TARGETS,
+               "curves": _read_off(panels), "amplifier": amplifier.verdict(amplified)}
     write_atomically(folder / "tables.md", markdown(results))
     if options.json:
         report(results, True, out)

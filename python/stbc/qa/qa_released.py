@@ -24,6 +24,12 @@ PINNED = json.loads((RELEASED / "interface.json").read_text())
 needs_sse4 = pytest.mark.skipif("sse4" not in stbc.backends(), reason="the sweeps are of sse4")
 
 
+def test_the_version_is_above_every_released_one():
+    now, then = ([int(part) for part in text.split(".")]
+                 for text in (stbc.__version__, PINNED["version"]))
+    assert now > then
+
+
 def positional(parameters):
     return list(itertools.takewhile(lambda p: p[0] != "*", parameters))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import release
 from .. import stbc_python as core
 from .point import LEAST_FAILED_FADES, counts_of, rates_of
 from .results_file import FORMAT, version_for
@@ -45,7 +46,7 @@ def live_results(measured: Sequence[Sequence[Any]], names: Sequence[str], fec: A
     schemes = list({(p["code"], p["constellation"]): {k: p[k] for k in _SCHEME_KEYS if k in p}
                     for p in points}.values())
     points.sort(key=lambda p: float(p["snr_db"]))
-    return {"format": FORMAT, "format_version": version_for(schemes), "version": core.__version__,
+    return {"format": FORMAT, "format_version": version_for(schemes), **release.STAMP,
             "parameters": {"live": True, "schemes": schemes, "coherence": coherence, "seed": 0,
                            "snr_db": sorted({p["snr_db"] for p in points})},
             "complete": True, "points": points, "seconds": [0] * len(points)}

@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from typing import Any, Protocol
 
+from .. import release
 from .. import stbc_python as core
 from ..scheme import key_of
 from . import extension
@@ -63,7 +64,7 @@ class Sweep:
 
     def results(self) -> dict[str, Any]:
         begun = [point for point in self.points if point.tally.codewords]
-        return {"format": FORMAT, "format_version": self._version, "version": core.__version__,
+        return {"format": FORMAT, "format_version": self._version, **release.STAMP,
                 "parameters": self._parameters,
                 "complete": all(point.stopped() for point in self.points),
                 "points": [point.describe() for point in begun],

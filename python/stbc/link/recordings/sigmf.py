@@ -9,8 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from ... import stbc_python as core
-from ... import streams
+from ... import release, streams
 from ...atomic_file import write_atomically
 from .track import Extent, Gap, Track, usual_datatype
 
@@ -253,7 +252,7 @@ def write_meta(path: Path, track: Track, frequency: float, frame_version: int | 
         "global": {
             "core:datatype": track.datatype, "core:version": "1.0.0",
             "core:sample_rate": track.rate, "core:num_channels": track.channels,
-            "core:recorder": f"gr-stbc {core.__version__}",
+            "core:recorder": f"gr-stbc {release.VERSION}, commit {release.COMMIT}",
             "core:extensions": [{"name": "stbc", "version": "1.0.0", "optional": True}],
             **frames, "stbc:fft_len": track.fft_len},
         "captures": [{"core:sample_start": 0, "core:frequency": frequency}],
