@@ -42,6 +42,8 @@ foreach(module ${modules})
     install(FILES ${module} DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc/${folder})
 endforeach()
 
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/checkout.py ${package}/../__init__.py SYMBOLIC)
+
 add_custom_target(commit ${CMAKE_COMMAND} -DOUTPUT=${package}/commit.txt
                          -P ${PROJECT_SOURCE_DIR}/cmake/name_commit.cmake VERBATIM)
 add_dependencies(stbc_python commit)

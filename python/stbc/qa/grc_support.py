@@ -15,7 +15,7 @@ from support import RADIO_ENVIRONMENT, ROOT, without_network
 EXAMPLES = ROOT / "examples"
 DESCRIPTORS = {d["id"]: d for d in (yaml.safe_load(path.read_text())
                                     for path in sorted((ROOT / "grc").glob("*.block.yml")))}
-ENVIRONMENT = {**os.environ, **RADIO_ENVIRONMENT, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+ENVIRONMENT = {**os.environ, **RADIO_ENVIRONMENT,
                # That screen is 800 by 600, and the scale makes it as large as a desktop's.
                "QT_QPA_PLATFORM": "offscreen", "QT_SCALE_FACTOR": "0.5"}
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pmt
+import pytest
 from gnuradio import blocks, gr, stbc
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -24,6 +25,8 @@ MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localho
 # Codeword errors of rgy on grid-apsk16 at 18 dB, and on qam16 at 24 dB. They are two rows of
 # the table in lib/qa/qa_simulation.cc, from a separate simulator that tried every codeword.
 REFERENCE_CER_18_DB, REFERENCE_CER_24_DB = 8654 / 50000, 2514 / 380000
+
+needs_proc = pytest.mark.skipif(not Path("/proc/self").exists(), reason="it reads Linux's /proc")
 
 
 def gaussian(random, *shape):
