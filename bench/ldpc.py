@@ -3,7 +3,6 @@
 
 import itertools
 import math
-import os
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, fec, gr, stbc
+from gnuradio.stbc.system import usable_cores
 
 from tools import BUILD, SHOWN, cell, heading, json_from, one_core, row, seconds, take_turns
 
@@ -130,6 +130,6 @@ def floor() -> None:
     heading("Eb/N0 in dB that brings the block error rate under each figure",
             ["Length", "Rate", *(f"1e-{power}" for power in range(2, 7))])
     codes = list(itertools.product(stbc.ldpc.lengths(), stbc.ldpc.rates()))
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         for code, cells in zip(codes, pool.map(lambda code: descent(*code), codes)):
             row(*code, *cells)

@@ -16,6 +16,7 @@ import numpy as np
 from . import interrupts, streams
 from . import stbc_python as core
 from .atomic_file import write_atomically
+from .system import install_command
 from .text import printable
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -32,7 +33,7 @@ def check_target(path: Path) -> None:
     if not path.resolve().parent.is_dir():
         raise ValueError(f"{path} is in a folder that does not exist")
     if importlib.util.find_spec("matplotlib") is None:
-        raise ValueError("plots need matplotlib: apt install python3-matplotlib")
+        raise ValueError(f"plots need matplotlib: {install_command('matplotlib')}")
 
 
 def has_screen() -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..array_file import read_array
+from ..system import install_command
 from ..text import printable
 from . import mat_reader
 
@@ -52,7 +53,7 @@ def _from_mat(raw: bytes) -> Variables:
     if done.returncode:
         raise ValueError({
             mat_reader.TOO_LARGE: f"a variable has over {mat_reader.MOST_VALUES} values",
-            mat_reader.NO_LIBRARY: ".mat files need apt install python3-scipy python3-h5py",
+            mat_reader.NO_LIBRARY: f".mat files need {install_command('scipy', 'h5py')}",
         }.get(done.returncode, "it is not a whole .mat file"))
     return {name[1:]: value for name, value in _from_zip(done.stdout).items()}
 

@@ -108,7 +108,7 @@ class Usrp(Radio):
                 raise ValueError(f"no USRP was found for {self.args!r}: {cause}") from None
             if "Could not find" in str(error) and "image" in str(error):
                 raise ValueError(f"the USRP {self.args!r} lacks its FPGA image: "
-                                 f"{b2xx.GET_IMAGES}. UHD says: {error}") from None
+                                 f"{b2xx.get_images()}. UHD says: {error}") from None
             if "out of range" in str(error):
                 raise ValueError(f"the USRP {self.args!r} lacks {channels} channels; rx takes "
                                  f"--n-rx 1. UHD says: {error}") from None

@@ -225,7 +225,9 @@ def test_python_calls_each_medium_alike():
     assert printed.splitlines().count("True 4 True [] True") == 6
 
 
-def test_why_a_b210_is_not_found(monkeypatch):
+@pytest.mark.parametrize("prefix, rule", [("usr", "apt install uhd-host"),
+                                          ("opt/radio", "copy /opt/radio/lib/uhd/utils/uhd-usrp")])
+def test_why_a_b210_is_not_found(monkeypatch, prefix, rule):
     def put(name, text=""):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
@@ -238,6 +240,9 @@ def test_why_a_b210_is_not_found(monkeypatch):
         return b2xx.why_not_found(Path.cwd())
 
     monkeypatch.delenv("UHD_IMAGES_DIR", raising=False)
+    monkeypatch.setattr("sys.prefix", f"/{prefix}")
+    monkeypatch.setattr(b2xx, "is_conda", lambda: prefix != "usr")
+    assert "check its power" in cause() and "USB bus" not in cause()
     plug("1-1", idVendor="046d", idProduct="0020", busnum="1", devnum="2")
     plug("1-1:1.0", bInterfaceClass="03")
     assert "no B200 or B210 is on the USB bus" in cause()
@@ -245,11 +250,11 @@ def test_why_a_b210_is_not_found(monkeypatch):
     assert "002/014, so its udev rule is missing" in cause() and "usrp_b200_fw.hex" in cause()
     put("dev/bus/usb/002/014")
     assert "udev" not in cause() and "uhd_images_downloader" in cause()
-    put("usr/share/uhd/4.8.0/images/usrp_b200_fw.hex")
+    put(f"{prefix}/share/uhd/4.8.0/images/usrp_b200_fw.hex")
     assert "no other program" in cause() and cause().endswith("4.8.0/images")
     # Root may open anything, so the refusal is played.
     monkeypatch.setattr(os, "access", lambda path, mode: False)
-    assert "udev rule is missing" in cause() and "firmware" not in cause()
+    assert "udev rule is missing" in cause() and rule in cause() and "firmware" not in cause()
 
 
 @pytest.mark.parametrize("model", ["b210", "x310", "n210", "lime", "bladerf"])

@@ -3,13 +3,13 @@
 
 import json
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
 from .. import bounds
 from ..scheme import Scheme
+from ..system import usable_cores
 
 FORMAT, FORMAT_VERSION = "gr-stbc-bounds", 1
 # The fades that a point draws by default, which take about a second.
@@ -51,7 +51,7 @@ class Bound:
                     snr_db, code, trials=trials or min(usual, 200_000), **common)
             return found
 
-        pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)))
+        pool = ThreadPoolExecutor(usable_cores())
         try:
             points = list(pool.map(point, levels))
         finally:

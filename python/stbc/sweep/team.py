@@ -12,6 +12,7 @@ from typing import Any
 
 from .. import interrupts
 from .. import stbc_python as core
+from ..system import install_command, usable_cores
 from .point import Batch, Counts, PointId, Simulations, counts_of
 from .settings import Settings
 from .shares import Dealer
@@ -21,7 +22,7 @@ class Threads:
     """This process alone. Batches run in C++, without the GIL."""
 
     def __init__(self, jobs: int | None = None) -> None:
-        self.size = jobs or len(os.sched_getaffinity(0))
+        self.size = jobs or usable_cores()
         self._pool = ThreadPoolExecutor(self.size)
 
     def prepare(self, settings: Settings) -> Simulations:
@@ -106,5 +107,5 @@ def assemble(jobs: int | None) -> Threads:
         from mpi4py import MPI
     except ImportError:
         raise ValueError("running on several ranks needs mpi4py: "
-                         "apt install python3-mpi4py") from None
+                         + install_command("mpi4py")) from None
     return Ranks(MPI.COMM_WORLD, jobs)
