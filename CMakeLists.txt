@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 project(gr-stbc VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "2x2 space-time block codes with exact ML decoding for GNU Radio")
 
-option(STBC_BUILD_TESTS "Build the tests and benchmarks; needs CppUnit, IT++ and UHD" OFF)
+option(STBC_BUILD_TESTS "Build the tests and benchmarks; needs CppUnit and UHD" OFF)
 option(STBC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 # Most of a small file's time goes on the headers, so this builds over twice as fast.
 option(CMAKE_UNITY_BUILD "Compile each layer as one file" ON)
@@ -31,20 +31,34 @@ set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(pybind11 2.9 REQUIRED)
 include(GNUInstallDirs)
+
+# pybind11 shares classes only between modules that agree on these definitions. conda's GNU Radio
+# changes them, and says so only in its macros for making a module, which we do not use.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake macros)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" pybind_abi "${macros}")
+set_property(TARGET pybind11::pybind11 APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS ${pybind_abi})
+
+# In a search path, this stands for the folder of the library that holds it.
+if(APPLE)
+    set(own_folder @loader_path)
+else()
+    set(own_folder $ORIGIN)
+endif()
 
 if(STBC_BUILD_TESTS)
     enable_testing()
     find_package(PkgConfig REQUIRED)
     pkg_check_modules(CppUnit REQUIRED IMPORTED_TARGET cppunit)
-    pkg_check_modules(Itpp REQUIRED IMPORTED_TARGET itpp)
+    pkg_check_modules(Itpp IMPORTED_TARGET itpp)
 endif()
 
 add_subdirectory(lib)
 add_subdirectory(python/stbc)
 add_subdirectory(apps)
 add_subdirectory(grc)
-if(STBC_BUILD_TESTS)
+if(Itpp_FOUND AND STBC_BUILD_TESTS AND NOT STBC_SANITIZE)
     add_subdirectory(bench)
 endif()
 

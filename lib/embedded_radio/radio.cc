@@ -3,14 +3,33 @@
 // programs, so that there is only one set-up to keep right.
 #include <gnuradio/io_signature.h>
 #include <gnuradio/stbc/radio.h>
+#include <dlfcn.h>
 #include <pybind11/embed.h>
 #include <pybind11/stl.h>
+#include <filesystem>
 #include <mutex>
 
 namespace py = pybind11;
 
 namespace gr::stbc {
 namespace {
+
+//! The program that goes with the Python library in this process. The first python3 on
+//! PATH may not be GNU Radio's, and an installation may be moved after it is built.
+std::string python_program()
+{
+    namespace fs = std::filesystem;
+    const std::string name = "python" + std::to_string(PY_MAJOR_VERSION) + "." +
+                             std::to_string(PY_MINOR_VERSION);
+    Dl_info library{};
+    if (dladdr(reinterpret_cast<void*>(&Py_InitializeFromConfig), &library) != 0)
+        for (fs::path above = fs::weakly_canonical(library.dli_fname);
+             above.has_relative_path();
+             above = above.parent_path())
+            if (fs::exists(above / "bin" / name))
+                return above / "bin" / name;
+    return name;
+}
 
 //! It is never shut down, since the blocks that it made may live until the program ends.
 void start_python()
@@ -22,12 +41,12 @@ void start_python()
         PyConfig config;
         PyConfig_InitPythonConfig(&config);
         config.install_signal_handlers = 0;
-        // The first python3 on PATH may not be GNU Radio's.
-        PyConfig_SetBytesString(&config, &config.program_name, STBC_PYTHON);
+        const std::string program = python_program();
+        PyConfig_SetBytesString(&config, &config.program_name, program.c_str());
         const PyStatus status = Py_InitializeFromConfig(&config);
         PyConfig_Clear(&config);
         if (PyStatus_Exception(status) != 0)
-            throw std::runtime_error("the radio's set-up needs " STBC_PYTHON
+            throw std::runtime_error("the radio's set-up needs " + program +
                                      ", which did not start");
         py::detail::get_internals();
         PyEval_SaveThread();

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(stbc-test-support STATIC
-            support/exhaustive.cc support/itpp_peer.cc support/link_trial.cc
-            support/tree_search.cc support/trial.cc)
-target_link_libraries(stbc-test-support PUBLIC stbc-objects PkgConfig::Itpp)
+            support/exhaustive.cc support/link_trial.cc support/tree_search.cc support/trial.cc)
+target_link_libraries(stbc-test-support PUBLIC stbc-objects)
 if(STBC_SANITIZE)
     # The reference searches are not under test, and would take most of the time.
     set_source_files_properties(support/exhaustive.cc support/tree_search.cc
@@ -16,7 +15,6 @@ add_executable(qa_stbc
                qa_channel.cc
                qa_decoder.cc
                qa_design.cc
-               qa_itpp.cc
                qa_large.cc
                qa_ldpc.cc
                qa_ledger.cc
@@ -35,15 +33,24 @@ set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design itpp large ldpc ledger link prbs radio simulation
+set(suites channel decoder design large ldpc ledger link prbs radio simulation
            spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)
 endif()
-foreach(suite ${suites})
+foreach(suite ${suites} itpp)
     add_test(NAME cpp_${suite} COMMAND qa_stbc ${suite})
 endforeach()
+
+# conda has no IT++. Without it, ctest lists that suite as not run.
+if(Itpp_FOUND)
+    target_sources(stbc-test-support PRIVATE support/itpp_peer.cc)
+    target_link_libraries(stbc-test-support PUBLIC PkgConfig::Itpp)
+    target_sources(qa_stbc PRIVATE qa_itpp.cc)
+else()
+    set_tests_properties(cpp_itpp PROPERTIES DISABLED ON)
+endif()
 
 # Only tests that start other programs use the simulated radios, and those are not sanitised.
 if(NOT STBC_SANITIZE)

@@ -1,6 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(pybind11 2.9 REQUIRED)
-
 # build/python is laid out as it will be installed, so it can go on PYTHONPATH.
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/stbc)
 
@@ -29,7 +27,7 @@ get_filename_component(installed ${GR_PYTHON_DIR}/gnuradio/stbc ABSOLUTE
 file(RELATIVE_PATH to_library ${installed} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(stbc_python PROPERTIES
                       LIBRARY_OUTPUT_DIRECTORY ${package}
-                      INSTALL_RPATH "$ORIGIN/${to_library}")
+                      INSTALL_RPATH "${own_folder}/${to_library}")
 install(TARGETS stbc_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc)
 
 file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
