@@ -7,15 +7,18 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import RADIO, RELEASED, answer, launch, radio, wait_until
+from support import FULL, RADIO, RELEASED, answer, launch, needs_proc, radio, wait_until
 
+pytestmark = needs_proc
 SIGNALS = [signal.SIGINT, signal.SIGTERM]
 
 
@@ -29,14 +32,43 @@ def has_begun(process):
     return bool((by_the_script | caught) >> signal.SIGTERM - 1 & 1)
 
 
-def interrupt(process, number, times=1):
+def is_waiting(process):
+    """Whether it has begun, and then lets a fifth of a second pass with little work."""
+    def ticks():
+        state, *fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+        assert state != "Z", "it ended by itself"
+        # One that only lacks a core, or awaits the disk, is in another state.
+        return int(fields[10]) + int(fields[11]) if state == "S" else np.nan
+
+    before = ticks()
+    time.sleep(0.2)
+    return has_begun(process) and ticks() - before < 3
+
+
+def send(process, number, times=1):
+    assert process.poll() is None, "it ended before its signal"
     for _ in range(times):
         process.send_signal(number)
         time.sleep(0.003)
+
+
+def ending(process, *statuses):
+    """What it prints, as it ends cleanly with one of these."""
     out, log = process.communicate(timeout=60)
-    assert process.returncode in (0, 1, 130), log
-    assert not re.search(rb"Traceback|xception|Fatal", log), log
+    assert process.returncode in statuses and not re.search(rb"Traceback|xception|Fatal", log), log
+    assert process.returncode != 130 or log.count(b"gr_stbc: interrupted") == 1, log
     return out
+
+
+def full_pipe():
+    """Its two ends. A command that must report into it cannot end until it is read."""
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    with suppress(BlockingIOError):
+        while True:
+            os.write(writer, bytes(4096))
+    os.set_blocking(writer, True)
+    return reader, writer
 
 
 def size(name):
@@ -53,23 +85,30 @@ def check_files():
     assert size("x") == size("y") and size("x") % 8 == 0
 
 
-@pytest.mark.parametrize("arguments", [
-    "info", "design --constellation apsk32 --plot --save points.csv", "plot done -o plot.png",
-    "ber --snr 10,40 --output run.json --plot", "paper --quick",
-    "tx --pattern --frames 2000 --iq x y", "rx --iq a b --output out.bin"])
-def test_at_any_moment(arguments):
+# Once it has begun, rx ends as it does when a file is not whole, and the pattern as it usually does.
+@pytest.mark.parametrize("arguments, statuses", [
+    ("info", [130]), ("design --constellation apsk32 --plot --save points.csv", [130]),
+    ("plot done -o plot.png", [130]), ("ber --snr 10,40 --output run.json --plot", [130]),
+    ("paper --quick", [130]), ("tx --pattern --frames 2000 --iq x y", [0, 130]),
+    ("rx --iq a b --output out.bin", [1, 130])])
+def test_at_any_moment(arguments, statuses):
     Path("done").write_bytes((RELEASED / "done.json").read_bytes())
     stbc.link.send_file(stbc.link.Recordings(["a", "b"]), bytes(3_000_000),
                         stbc.code("rgy", "qam16"))
-    for turn, delay in enumerate(np.geomspace(0.002, 1.5, 12)):
-        process = launch(arguments)
-        wait_until(lambda: process.poll() is not None or has_begun(process))
-        try:
-            process.wait(delay)
-        except subprocess.TimeoutExpired:
-            pass
-        interrupt(process, SIGNALS[turn % 2], times=1 + turn % 3)
+    seen = set()
+    for turn, delay in enumerate(np.geomspace(0.002, 1.5, 12) if FULL else (0.002, 0.15, 0.4, 1)):
+        reader, writer = full_pipe()
+        process = launch(arguments, "--json", stdout=writer)
+        os.close(writer)
+        wait_until(lambda: has_begun(process))
+        time.sleep(delay)
+        send(process, SIGNALS[turn % 2], times=1 + turn % 3)
+        with open(reader, "rb") as report:
+            report.read()
+        ending(process, *statuses)
+        seen.add(process.returncode)
         check_files()
+    assert 130 in seen
 
 
 @pytest.mark.parametrize("number", [*SIGNALS, signal.SIGHUP])
@@ -77,9 +116,10 @@ def test_an_interrupted_file_keeps_what_was_sent_and_what_arrived(number):
     data = np.random.default_rng(1).bytes(30_000_000)
     Path("in.bin").write_bytes(data)
     tx = launch("tx --input in.bin --json --iq x y")
-    wait_until(lambda: size("x") > 1e8)
-    sent = json.loads(interrupt(tx, number))
-    assert tx.returncode == 130 and size("x") == size("y") == 8 * sent["samples"]
+    wait_until(lambda: size("x") > (1e8 if FULL else 2e7))
+    send(tx, number)
+    sent = json.loads(ending(tx, 130))
+    assert size("x") == size("y") == 8 * sent["samples"]
     got = answer("rx --iq x y")
     assert (got["frames_ok"], got["frames_lost"]) == (sent["frames"], 0)
 
@@ -89,43 +129,62 @@ def test_an_interrupted_file_keeps_what_was_sent_and_what_arrived(number):
     with open("never ends", "wb") as pipe, open("y", "rb") as samples:
         pipe.write(samples.read(8_000_000))
         wait_until(lambda: size("out.bin.part"))
-        got = json.loads(interrupt(rx, number))
+        send(rx, number)
+        got = json.loads(ending(rx, 1))
     kept = got["missing"][0][0]
     assert kept > 0 and Path("out.bin").read_bytes()[:kept] == data[:kept]
-    assert rx.returncode == 1 and Path("out.bin.old").read_text() == "earlier"
+    assert Path("out.bin.old").read_text() == "earlier"
 
 
-@pytest.mark.parametrize("arguments", ["tx --pattern --iq p q", "rx --iq p q", "rx --iq -",
-                                       "tx --input - --iq x y", "tx --pattern --iq -", "plot -"])
-def test_while_waiting_for_a_pipe(arguments):
+@pytest.mark.parametrize("arguments, status", [
+    ("tx --pattern --iq p q", 130), ("rx --iq p q", 130), ("rx --iq -", 130),
+    ("tx --input - --iq x y", 130), ("tx --pattern --iq -", 0), ("plot -", 130)])
+def test_while_waiting_for_a_pipe(arguments, status):
     for name in "pq":
         os.mkfifo(name)
     process = launch(arguments, stdin=-1)
-    wait_until(lambda: has_begun(process))
-    time.sleep(1.5)
-    process.send_signal(signal.SIGTERM)
-    assert process.wait(30) in (0, 130) and b"Traceback" not in process.stderr.read()
+    wait_until(lambda: is_waiting(process))
+    send(process, signal.SIGTERM)
+    # No pipe is read or closed until it has ended.
+    process.wait(30)
+    ending(process, status)
 
 
-def test_within_a_long_computation():
-    stbc.save_points("points.csv", np.random.default_rng(1).normal(size=64).view(complex))
-    process = launch("design --constellation points.csv")
-    wait_until(lambda: has_begun(process))
-    time.sleep(1.5)
-    interrupt(process, signal.SIGINT)
-    assert process.returncode == 130
+@pytest.mark.parametrize("call", [
+    lambda: stbc.optimise_r("apsk16"), lambda: stbc.code("rgy", "apsk16").coding_gain(),
+    lambda: stbc.search_labels("psk8"), lambda: stbc.gain_curve("apsk16", [0.5])])
+def test_the_designer_lets_another_thread_watch_for_signals(call):
+    go, ran = threading.Event(), threading.Event()
+    threading.Thread(target=lambda: go.wait() and ran.set()).start()
+    usual, deadline = sys.getswitchinterval(), time.monotonic() + 20
+    # Python then never takes its lock from this thread, so only the call can give it up.
+    sys.setswitchinterval(1000)
+    try:
+        go.set()
+        while not ran.is_set():
+            assert time.monotonic() < deadline
+            call()
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def run_as_a_command(*lines):
     """Runs lines of Python where a subcommand would run, and returns what they print."""
     script = "\n    ".join(["import os, signal, sys, threading, time\n"
-                            "from gnuradio.stbc import cli, link, code\n"
+                            "from gnuradio.stbc import cli, link, code, simulation\n"
                             "def run():", *lines])
     done = subprocess.run([sys.executable, "-c", f"{script}\ncli._run = run; sys.exit(cli.main())"],
                           capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr.count("gr_stbc: interrupted")) == (130, 1), done.stderr
     assert "Traceback" not in done.stderr
     return done.stdout
+
+
+def test_a_computation_that_would_never_end_is_abandoned():
+    assert run_as_a_command("point = simulation(code('rgy', 'qam16'), 10, 1)",
+                            "threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()",
+                            "try: point.run(0, 10**15)",
+                            "finally: print('it returned', flush=True)") == ""
 
 
 def test_an_import_is_left_to_finish():
@@ -159,16 +218,19 @@ def test_both_recordings_are_emptied_or_neither():
 @pytest.mark.parametrize("model", ["n210", "bladerf"])
 def test_on_a_radio(model):
     for delay in (0.3, 0.6):
-        for side in ("tx --pattern", "rx"):
+        for side, statuses in (("tx --pattern", [0]), ("rx", [0, 1])):
             process = launch(side, radio(model), **RADIO)
             wait_until(lambda: has_begun(process))
             time.sleep(delay)
-            interrupt(process, signal.SIGTERM)
+            send(process, signal.SIGTERM)
+            ending(process, 130, *statuses)
     Path("air").unlink(missing_ok=True)
     tx = launch("tx --pattern --json", radio(model), **RADIO)
     wait_until(lambda: size("air") > 4e6)
-    sent = json.loads(interrupt(tx, signal.SIGINT))
-    assert tx.returncode == 0 and size("air") >= 16 * sent["samples"]
+    send(tx, signal.SIGINT)
+    sent = json.loads(ending(tx, 0))
+    assert size("air") >= 16 * sent["samples"]
     rx = launch("rx --json --timeout 999", radio(model), **RADIO)
     assert any(b" ok, " in line for line in rx.stderr)
-    assert json.loads(interrupt(rx, signal.SIGINT))["frames_ok"] > 50 and rx.returncode == 0
+    send(rx, signal.SIGINT)
+    assert json.loads(ending(rx, 0))["frames_ok"] > 50
