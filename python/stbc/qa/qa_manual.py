@@ -29,21 +29,42 @@ def anchors(page):
             for heading in re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)}
 
 
+def run_in_a_shell(script):
+    return subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True,
+                          text=True, timeout=400,
+                          env={**ENVIRONMENT, "PATH": f"{BUILD / 'apps'}:{os.environ['PATH']}"})
+
+
+def report_in(text):
+    """The words after each label, with those that are figures as numbers."""
+    return {label: [float(word.rstrip("%")) if re.fullmatch(r"\d+\.?\d*%?", word) else word
+                    for word in rest.split()]
+            for label, rest in re.findall(r"^(\S.*?)  +(.*)", text, re.MULTILINE)}
+
+
 def test_the_tutorials_commands_give_what_it_says():
     build, shell, *steps = fenced(TUTORIAL, "sh")
     # These two would rebuild the tree under the other tests. The environment stands for the shell.
     assert (build, shell) == ("scripts/run info\n", "scripts/with bash\n")
     # There is no one to press F6, so the flowgraphs are compiled here, and qa_examples runs them.
     script = 'gnuradio-companion() { grcc -o . "$1"; }\ngr_stbc info\n' + "".join(steps)
-    Path("examples").symlink_to(EXAMPLES)
-    done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True,
-                          text=True, timeout=400,
-                          env={**ENVIRONMENT, "PATH": f"{BUILD / 'apps'}:{os.environ['PATH']}"})
+    for name in ("examples", "LICENSE"):
+        Path(name).symlink_to(ROOT / name)
+    done = run_in_a_shell(script)
     assert done.returncode == 0 and done.stdout.count("The copy is perfect.") == 1, done.stderr
     assert Path("my-work/figure.pdf").read_bytes().startswith(b"%PDF")
-    # The noise, and so the figures, differ a little from one back end to another.
-    for line in fenced(TUTORIAL, "text")[0].splitlines():
-        assert line.split("  ")[0] in done.stdout
+    promised, printed = report_in(fenced(TUTORIAL, "text")[0]), report_in(done.stdout)
+    assert len(promised) == 9
+    for label, words in promised.items():
+        # The noise, and so the figures, differ a little from one back end to another.
+        assert printed[label] == pytest.approx(words, rel=0.01), label
+
+    poor = "cd my-work\n" + next(s for s in steps if "--snr 25" in s).replace("snr 25", "snr 12")
+    assert "give `channel` the option `--snr 12`. Every frame fails" in prose(TUTORIAL)
+    failed = report_in(run_in_a_shell(poor).stdout)
+    assert (failed["frames ok"], failed["frames bad"]) == ([0], promised["frames ok"])
+    advised = poor.replace("gr_stbc tx", " ".join(["gr_stbc tx", *failed["advice"]]))
+    assert "The copy is perfect." in run_in_a_shell(advised).stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "python")],
