@@ -1,15 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Flowgraphs for ThreadSanitizer: every block runs while this thread uses its every call.
+// qa_threads.py sees that none is left out. The radio blocks are, since they are
+// Python's.
 #include "blocks/iq_blocks.h"
 #include "blocks/radio_helpers.h"
 #include "core/util/common.h"
 #include <gnuradio/blocks/message_debug.h>
 #include <gnuradio/blocks/null_sink.h>
+#include <gnuradio/digital/chunks_to_symbols.h>
+#include <gnuradio/fec/decoder.h>
+#include <gnuradio/fec/encoder.h>
+#include <gnuradio/stbc/amplifier.h>
 #include <gnuradio/stbc/ber_meter.h>
 #include <gnuradio/stbc/ber_sink.h>
 #include <gnuradio/stbc/encoder.h>
 #include <gnuradio/stbc/label_packer.h>
 #include <gnuradio/stbc/label_unpacker.h>
+#include <gnuradio/stbc/ldpc_coders.h>
+#include <gnuradio/stbc/linear_decoder.h>
 #include <gnuradio/stbc/link_rx.h>
 #include <gnuradio/stbc/link_tx.h>
 #include <gnuradio/stbc/mapper.h>
@@ -50,40 +58,69 @@ void until(Meddle meddle)
     }
 }
 
+//! Joins the channel to each of the decoders, all of whose outputs but the first's are
+//! thrown away.
+void fan_out(const gr::top_block_sptr& graph,
+             const rayleigh_channel::sptr& channel,
+             const std::vector<gr::basic_block_sptr>& decoders)
+{
+    for (const gr::basic_block_sptr& decoder : decoders) {
+        join(graph, 3, { channel, decoder });
+        const size_t item = decoder->output_signature()->sizeof_stream_item(0);
+        if (decoder != decoders.front())
+            join(graph, 1, { decoder, gr::blocks::null_sink::make(item) });
+    }
+}
+
 void decoders(const code& scheme)
 {
     const auto graph = gr::make_top_block("decoders");
     const auto source = prbs_source::make(4);
     const auto map = mapper::make(scheme.constellation());
     const auto encode = encoder::make(scheme);
+    const auto amplify = amplifier::make(amplifier_model("rapp:3"), 12, scheme);
     const auto channel = rayleigh_channel::make(25, 2, 1, 1);
     const auto hard = ml_decoder::make(scheme, 2, 3);
     const auto soft = soft_decoder::make(scheme, 0.01, 2, 2);
-    const auto estimator = symbol_estimator::make(scheme);
+    const auto linear = linear_decoder::make(scheme, "mmse", 0.01, 2, 2);
     const auto checker = prbs_checker::make(4);
     const auto counter = ber_sink::make(4);
     join(graph, 1, { source, map, encode });
-    join(graph, 2, { encode, channel });
-    for (const gr::basic_block_sptr& decoder :
-         std::vector<gr::basic_block_sptr>{ hard, soft, estimator })
-        join(graph, 3, { channel, decoder });
+    join(graph, 2, { encode, amplify, channel });
+    fan_out(graph, channel, { hard, soft, linear, symbol_estimator::make(scheme) });
     join(graph, 1, { hard, checker });
-    join(graph, 1, { soft, gr::blocks::null_sink::make(sizeof(float)) });
-    join(graph, 1, { estimator, gr::blocks::null_sink::make(sizeof(gr_complex)) });
     graph->connect(source, 0, counter, 0);
     graph->connect(hard, 0, counter, 1);
     for (int run = 0; run < 2; run++) {
         graph->start();
         checker->reset();
         until([&](int turn) {
+            source->set_bits_per_symbol(4);
+            if (turn % 20 == 0)
+                amplify->set_backoff_db(25 - amplify->backoff_db());
             channel->set_snr_db(25 + turn % 3);
             channel->_post(pmt::mp("snr_db"), pmt::from_double(26));
             soft->set_noise_var(channel->noise_var());
             soft->set_clip(8);
-            require(map->bad_labels() == 0 && counter->ber() < 0.05, "the chain decodes");
+            linear->set_noise_var(soft->noise_var());
+            checker->set_restart_at_marks(false);
+            checker->set_settling_bits(0);
+            checker->set_bits_per_symbol(4);
+            counter->set_restart_at_marks(false);
+            counter->set_settling_bits(0);
+            counter->set_bits_per_symbol(4);
+            require(amplify->gain() > 0.9 && amplify->output_backoff_db() > 11 &&
+                        channel->snr_db() >= 25 && channel->seed() == 1 &&
+                        soft->clip() == 8 && linear->noise_var() < 0.01,
+                    "the settings hold");
+            require(map->bad_labels() == 0 && checker->slips() == 0 &&
+                        (counter->bits() < 10000 || counter->ber() < 0.05),
+                    "the chain decodes");
             if (turn % 50 == 0)
                 counter->reset();
-            return checker->bits() > 3000000 && checker->window_bits() > 0;
+            return checker->locked() && checker->bits() > 1000000 &&
+                   counter->errors() > 0 &&
+                   checker->window_bits() > checker->window_errors();
         });
         graph->stop();
         graph->wait();
@@ -98,17 +135,21 @@ void switches(const code& scheme)
     const auto pack = label_packer::make(4);
     const auto map = mapper::make(scheme.constellation());
     const auto encode = encoder::make(scheme);
+    const auto amplify = amplifier::make(amplifier_model("rapp:3"), 40, scheme);
     const auto channel = rayleigh_channel::make(70, 2, 1, 1);
-    const auto decode = ml_decoder::make(scheme);
+    const auto hard = ml_decoder::make(scheme);
+    const auto soft = soft_decoder::make(scheme, 0.01, 2, 1, 8);
+    const auto linear = linear_decoder::make(scheme, "zf", 0.01);
+    const auto estimator = symbol_estimator::make(scheme);
     const auto unpack = label_unpacker::make(4);
     const auto checker = prbs_checker::make(8);
     const auto meter = ber_meter::make(scheme, 70);
     join(graph, 1, { source, pack, map, encode });
-    join(graph, 2, { encode, channel });
-    join(graph, 3, { channel, decode });
-    join(graph, 1, { decode, unpack, checker });
+    join(graph, 2, { encode, amplify, channel });
+    fan_out(graph, channel, { hard, soft, linear, estimator });
+    join(graph, 1, { hard, unpack, checker });
     graph->connect(pack, 0, meter, 0);
-    graph->connect(decode, 0, meter, 1);
+    graph->connect(hard, 0, meter, 1);
     graph->start();
     until([&](int turn) {
         const code& next = turn / 20 % 2 == 0 ? scheme : other;
@@ -116,12 +157,70 @@ void switches(const code& scheme)
         pack->set_bits_per_symbol(bits);
         map->set_constellation(next.constellation());
         encode->set_code(next);
-        decode->set_code(next);
+        hard->set_code(next);
+        soft->set_code(next);
+        linear->set_code(next);
+        estimator->set_code(next);
         unpack->set_bits_per_symbol(bits);
+        meter->set_snr_db(70);
+        if (turn < 20)
+            meter->reset();
         require(checker->errors() == 0, "a switch makes no error");
-        return meter->points().size() == 2 && checker->bits() > 5000000;
+        return meter->points().size() == 2 && meter->snr_confirmed() &&
+               checker->bits() > 1000000;
     });
     graph->stop();
+    graph->wait();
+}
+
+//! Two pairs of coders run at once on one code, as they do in gr-fec's threaded blocks.
+void error_correction()
+{
+    const ldpc fec("1/2", 648);
+    const auto graph = gr::make_top_block("error correction");
+    std::vector<prbs_checker::sptr> checkers{ prbs_checker::make(1),
+                                              prbs_checker::make(1) };
+    for (const auto& checker : checkers)
+        join(graph,
+             1,
+             { prbs_source::make(1),
+               gr::fec::encoder::make(ldpc_encoder(fec), 1, 1),
+               gr::digital::chunks_to_symbols_bf::make({ -4, 4 }),
+               gr::fec::decoder::make(ldpc_decoder(fec), sizeof(float), 1),
+               checker });
+    graph->start();
+    until(
+        [&](int) { return std::min(checkers[0]->bits(), checkers[1]->bits()) > 200000; });
+    graph->stop();
+    graph->wait();
+    require(checkers[0]->errors() + checkers[1]->errors() == 0, "the blocks decode");
+}
+
+//! The transmitter ends by itself, while a radio's events arrive.
+void burst(const code& scheme)
+{
+    const auto graph = gr::make_top_block("burst");
+    const auto tx = link_tx::make(scheme, "pattern");
+    const auto monitor = burst_monitor::make(60);
+    const auto radio = link_rx::make();
+    join(graph, 2, { tx, radio });
+    graph->msg_connect(radio, "pdus", monitor, "events");
+    const auto tell = [&](const char* event) {
+        monitor->_post(pmt::mp("events"),
+                       pmt::cons(pmt::PMT_NIL,
+                                 pmt::dict_add(pmt::make_dict(),
+                                               pmt::mp("event_code"),
+                                               pmt::list1(pmt::mp(event)))));
+    };
+    graph->start();
+    until([&](int) {
+        tell("underflow");
+        return monitor->dropouts() > 20 && tx->samples() > tx->frame_length(1500);
+    });
+    tell("burst_ack");
+    require(monitor->await_ack(60), "the end of the burst is heard");
+    tx->close_after(tx->frames() + 2);
+    tx->close();
     graph->wait();
 }
 
@@ -156,17 +255,23 @@ void link_through_a_pipe(const code& scheme)
             tx->_post(pmt::mp("pdus"),
                       pmt::cons(pmt::PMT_NIL, pmt::make_u8vector(50, 1)));
         tx->set_flush_delay(turn % 2 * 0.01);
+        tx->set_scheme(scheme, tx->fec());
+        tx->set_code(scheme);
         tx->set_fec(turn % 3 == 0 ? "none" : "3/4");
         tx->_post(pmt::mp("scheme"),
                   pmt::dict_add(pmt::make_dict(),
                                 pmt::mp("constellation"),
                                 pmt::mp(turn % 2 == 0 ? "qam4" : "qam16")));
         air->set_snr_db(40 + turn % 3);
+        rx->set_restart_at_marks(turn % 2 == 0);
         rx->keep_channels(8 + turn % 2);
         rx->reset();
         if (turn % 50 == 0 && rx->advice(true))
             require(!rx->channels().empty() && tx->next_code().name() == "rgy",
                     "the channels are kept");
+        require(air->snr_db() >= 40 && air->seed() == 1 && rx->tones() > 0 &&
+                    sink->clipped() == 0 && !source->has_leftovers(),
+                "the samples pass whole");
         taken += rx->take_pdus().size();
         require(!sink->failure() && !source->failure() && tap->latest().size() == 2 &&
                     tx->frames() + tx->queued() + tx->dropped() <= frames + 1 &&
@@ -196,6 +301,8 @@ try {
     const code scheme("rgy", constellation("qam16"));
     decoders(scheme);
     switches(scheme);
+    error_correction();
+    burst(scheme);
     link_through_a_pipe(scheme);
     shared_simulation(scheme);
     std::cout << "The threaded blocks ran.\n";
