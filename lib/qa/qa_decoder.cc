@@ -130,6 +130,8 @@ QA_TEST(decoder, clips_of_any_size)
                 qa::on_every_backend([&] {
                     for (const double clip : { 1e-300, 0.5, 3.0, 100.0, 1e6, 1e300 }) {
                         const auto llrs = data.soft_decode(c, clip);
+                        for (const float llr : llrs)
+                            QA_CHECK(std::abs(llr) <= clip, name, " passed ", clip);
                         for (size_t i = 0; i < llrs.size(); i++)
                             QA_NEAR(llrs[i],
                                     std::clamp(exact[i], -clip, clip),

@@ -33,6 +33,19 @@ private:
         return memory;
     throw std::bad_alloc();
 }
+// Aligned memory comes by two other ways, and both are given back through free().
+extern "C" void* volk_malloc(size_t size, size_t alignment)
+{
+    allocation_count++;
+    alignment = std::max(alignment, sizeof(void*));
+    return std::aligned_alloc(alignment, gr::stbc::round_up(size + 1, alignment));
+}
+[[gnu::noinline]] void* operator new(size_t size, std::align_val_t alignment)
+{
+    if (void* memory = volk_malloc(size, static_cast<size_t>(alignment)))
+        return memory;
+    throw std::bad_alloc();
+}
 [[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
 [[gnu::noinline]] void operator delete(void* memory, size_t) noexcept
 {

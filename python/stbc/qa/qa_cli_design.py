@@ -47,6 +47,8 @@ def test_too_many_points_are_refused_with_the_way_out():
 
 def test_paper_reproduces_the_tables_and_draws_the_figures():
     results = answer("paper --quick")
+    assert [sum(row["printed"] is not None for row in results[table])
+            for table in ("table_1", "table_2")] == [13, 4]
     for row in results["table_1"]:
         if row["printed"] is not None:
             assert row["coding_gain"] == pytest.approx(row["printed"], rel=0.007)

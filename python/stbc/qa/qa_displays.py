@@ -14,7 +14,7 @@ from gnuradio import blocks, gr, stbc
 from gnuradio.stbc.displays import ber_curve, link_monitor, stats_display
 from gnuradio.stbc.link.history import History
 from gnuradio.stbc.sweep.live import Stepper
-from PyQt5 import QtWidgets
+from PyQt5 import QtCore, QtWidgets
 
 from support import command, flat_chain, refusal, wait_until
 
@@ -55,6 +55,8 @@ def test_no_errors_is_never_shown_as_a_rate_of_zero(bits, text):
 def test_a_users_own_entries_are_shown_as_text():
     display = stats_of(my_note="<b>x</b>", ber="high")
     assert visible_rows(display) == {"my note": "<b>x</b>", "ber": "high"}
+    assert {label.textFormat() for label in display.widget.findChildren(QtWidgets.QLabel)} == {
+        QtCore.Qt.TextFormat.PlainText}
 
 
 def test_no_text_is_cut_off_at_the_least_size():
@@ -132,6 +134,8 @@ def test_the_slider_adds_a_point_and_one_with_no_errors_is_a_bound():
     graph.stop()
     graph.wait()
     curve.widget.refresh()
+    (trace, _, ceilings), = curve.widget._chart._items.values()
+    assert (list(trace.xData), list(ceilings.xData)) == ([20], [80])
     low, high = curve.results()["points"]
     assert (low["snr_db"], high["snr_db"], high["bit_errors"]) == (20, 80, 0)
     assert high["ber_high"] > 0 and low["ber_low"] < low["ber"] < low["ber_high"]

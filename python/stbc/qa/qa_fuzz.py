@@ -13,6 +13,7 @@ import tarfile
 import zlib
 from contextlib import closing, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -254,7 +255,9 @@ def test_result_files_are_read_and_resumed(data):
                 sweep = Sweep(Settings(schemes, [10.0, 14.0], seed=9), team, store)
             except ValueError as error:
                 assert "left as it is" in str(error)
+                assert results["parameters"] != RESULTS["parameters"] or "its points" in str(error)
                 return
+            sweep.run(SimpleNamespace(working=lambda *_: None, finished=lambda *_: None))
         as_text(sweep.results(), as_csv=True).encode()
 
 

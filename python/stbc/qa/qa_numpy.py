@@ -205,3 +205,12 @@ def test_a_codewords_results_do_not_depend_on_its_neighbours(backend, name, poin
         assert np.array_equal(code.soft_decode(y, h, noise_var, clip)[order],
                               code.soft_decode(y[order], h[order], noise_var, clip)), snr_db
         assert np.array_equal(code.decode(y, h)[order], code.decode(y[order], h[order])), snr_db
+
+
+@pytest.mark.parametrize("name", stbc.code.names())
+def test_llrs_do_not_depend_on_the_scale(backend, name):
+    code = stbc.code(name, "qam16")
+    _, y, h = transmission(code, 200, 10)
+    for scale in (1e-30, 1e-20, 1e20, 1e30):
+        assert np.allclose(code.soft_decode(y * scale, h * scale, 0.1 * scale**2),
+                           code.soft_decode(y, h, 0.1), atol=0.02)

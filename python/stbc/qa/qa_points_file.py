@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import re
+import time
 
 import numpy as np
 import pytest
@@ -78,12 +79,19 @@ def test_saved_points_come_back_exactly():
 
 @pytest.mark.parametrize("line, count", [
     ("1" * 495 + "+" + "1" * 495 + "x", 999), ("(" + ".," * 495, 999), ('"",' * 330, 999),
-    ("1" + " " * 990 + "1", 999), ("\r" * 1000000 + "x", 1), ("a" + "\u0315\u0300" * 250000, 1)],
-    ids=range(6))
+    ("1" + " " * 990 + "1", 999), ("\r" * 1000000 + "x", 1)], ids=range(5))
 def test_no_text_makes_a_pattern_backtrack(line, count):
     """Each of these would outlast the test's time limit if a pattern were ambiguous."""
-    with pytest.raises(ValueError, match="no points|too long|duplicate|not a point|binary"):
+    with pytest.raises(ValueError, match="no points|too long|duplicate|not a point"):
         load(f"{line}\n" * count)
+
+
+def test_a_long_line_is_refused_before_it_is_normalised():
+    """Putting so many accents in order would take minutes."""
+    start = time.process_time()
+    with pytest.raises(ValueError, match="too long"):
+        load("a" + "\u0315\u0300" * 250000 + "a" * 256)
+    assert time.process_time() - start < 20
 
 
 @pytest.mark.parametrize("start", [b"", b"\xff\xfe", b"\x89PNG\r\n", b"\x93NUMPY\1\0\x20\0"])

@@ -121,10 +121,16 @@ def test_a_finished_sweep_is_read_back_and_repeats():
 
 def resumed(name, sweep, codewords=15_000_000):
     """Its points. With fewer codewords than it was begun with, it ends sooner."""
-    Path("run.json").write_text((RELEASED / name).read_text().replace(
-        '"max_codewords": 15000000', f'"max_codewords": {codewords}'))
-    return answer("ber", sweep, f"--min-errors 0 --max-codewords {codewords} --backend sse4",
-                  "--output run.json")["points"]
+    saved = json.loads((RELEASED / name).read_text())
+    saved["parameters"]["max_codewords"] = codewords
+    # Counts repeat, so only this shows that the point went on and did not begin again.
+    saved["points"][0]["bit_errors"] += 1
+    Path("run.json").write_text(json.dumps(saved))
+    points = answer("ber", sweep, f"--min-errors 0 --max-codewords {codewords} --backend sse4",
+                    "--output run.json")["points"]
+    points[0]["bit_errors"] -= 1
+    assert points[0]["bit_errors"] == points[0]["weighted_bit_errors"]
+    return points
 
 
 @needs_sse4

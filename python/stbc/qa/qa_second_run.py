@@ -4,7 +4,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, pdu, stbc
+from gnuradio import blocks, digital, fec, gr, pdu, stbc
 from gnuradio.stbc.link.medium import join
 
 from support import listen_to, messages, wait_until
@@ -20,10 +20,13 @@ def test_the_decoding_chain_goes_on_as_in_one_long_run():
         encoder, channel = stbc.encoder(CODE), stbc.rayleigh_channel(15, coherence=3, seed=1)
         counter = stbc.ber_sink(4)
         graph.connect(source, stbc.mapper("qam16"), encoder)
-        join(graph, 2, encoder, channel)
+        amplifier = stbc.amplifier("rapp:3", 9, CODE)
+        join(graph, 2, encoder, amplifier)
+        join(graph, 2, amplifier, channel)
         hard = stbc.ml_decoder(CODE, threads=2)
         sinks = {hard: blocks.vector_sink_b(),
                  stbc.soft_decoder(CODE, 0.03): blocks.vector_sink_f(),
+                 stbc.linear_decoder(CODE, "mmse", 0.03): blocks.vector_sink_b(),
                  stbc.symbol_estimator(CODE): blocks.vector_sink_c()}
         for decoder, sink in sinks.items():
             join(graph, 3, channel, decoder)
@@ -42,6 +45,30 @@ def test_the_decoding_chain_goes_on_as_in_one_long_run():
     assert hard == long_hard and errors == long_errors > 1000
     for ours, theirs in zip(rest, long_rest):
         assert np.allclose(ours, theirs, rtol=1e-3, atol=1e-3)
+
+
+def test_a_meter_drops_the_part_of_a_codeword_that_ended_a_run():
+    graph, source = gr.top_block(), blocks.vector_source_b([0] * 402)
+    meter = stbc.ber_meter(CODE, 10)
+    for port in range(2):
+        graph.connect(source, (meter, port))
+    for total in (100, 200, 300):
+        source.rewind()
+        graph.run()
+        assert meter.points()[0].tally.codewords == total
+
+
+def test_the_ldpc_coders_go_on():
+    code = stbc.ldpc("1/2", 648)
+    bits = np.random.default_rng(1).integers(2, size=3 * code.k()).tolist()
+    graph, source, sink = gr.top_block(), blocks.vector_source_b(bits), blocks.vector_sink_b()
+    graph.connect(source, fec.encoder(stbc.ldpc_encoder(code), 1, 1),
+                  digital.chunks_to_symbols_bf([-4, 4]), fec.decoder(stbc.ldpc_decoder(code), 4, 1),
+                  sink)
+    for runs in (1, 2):
+        source.rewind()
+        graph.run()
+        assert sink.data() == bits * runs
 
 
 def test_long_buffers_stay_long():
