@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python PYTHONDONTWRITEBYTECODE=1
-                STBC_BUILD_DIR=${PROJECT_BINARY_DIR} OPENBLAS_NUM_THREADS=1)
+set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python OPENBLAS_NUM_THREADS=1)
 file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS qa_*.py)
 
 if(STBC_SANITIZE)
@@ -21,6 +20,6 @@ foreach(file ${files})
 endforeach()
 
 if(NOT STBC_SANITIZE)
-    # The longest, and it mostly waits for simulated radios, so it starts first.
-    set_tests_properties(python_radios PROPERTIES COST 1000)
+    # The longest, which mostly wait for simulated radios and throttles, start first.
+    set_tests_properties(python_radios python_examples python_signals PROPERTIES COST 1000)
 endif()

@@ -1,24 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
-import tempfile
+from pathlib import Path
 
+import gnuradio
 import hypothesis
 import pytest
 
-# GNU Radio and Qt keep caches and settings under the home folder.
-_home = tempfile.TemporaryDirectory()
-os.environ["HOME"] = os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = _home.name
+# GNU Radio, Qt, Matplotlib and Hypothesis keep settings and caches under the home folder. The
+# caches take seconds to fill, so the tests share one home, in the build.
+_home = Path(gnuradio.__file__).parents[2] / "home"
+assert _home.with_name("CMakeCache.txt").exists(), "this is no checkout's build; use scripts/with"
+_home.mkdir(exist_ok=True)
+os.environ["HOME"] = os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = str(_home)
 for _name in ("VOLK_GENERIC", "STBC_BACKEND", "DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(_name, None)
 
 from gnuradio import stbc  # noqa: E402
 
+from support import FULL  # noqa: E402
+
 
 # Seeded and quick, unless scripts/fuzz asks for more.
 _examples = os.environ.get("STBC_FUZZ_EXAMPLES")
 hypothesis.settings.register_profile(
-    "stbc", max_examples=int(_examples or 300), derandomize=not _examples, database=None,
-    deadline=None, print_blob=True, suppress_health_check=list(hypothesis.HealthCheck))
+    "stbc", max_examples=int(_examples or (300 if FULL else 100)), derandomize=not _examples,
+    database=None, deadline=None, print_blob=True,
+    suppress_health_check=list(hypothesis.HealthCheck))
 hypothesis.settings.load_profile("stbc")
 
 

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Helpers that the tests share."""
 
+import functools
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -14,8 +17,10 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
 
+from warm_start import WarmStart
+
 ROOT = Path(__file__).resolve().parents[3]
-BUILD = Path(os.environ.get("STBC_BUILD_DIR", ROOT / "build"))
+BUILD = Path(stbc.__file__).parents[3]
 GR_STBC = str(BUILD / "apps" / "gr_stbc")
 RELEASED = Path(__file__).resolve().parent / "data" / "released"
 # Whether the tests that have a short form run in full, as they do under scripts/test-full.
@@ -131,12 +136,43 @@ def launch(*arguments, prefix=(), env=None, **more):
                             **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **more})
 
 
+@functools.cache
+def _warm_start():
+    return WarmStart(without_network())
+
+
 def command(*arguments, status=0, prefix=(), env=None, **more):
-    """Runs gr_stbc."""
-    done = subprocess.run(**_invocation(arguments, prefix, env), capture_output=True, text=True,
-                          timeout=300, **more)
+    """Runs gr_stbc. In the short form, one that asks nothing more of its process starts warm."""
+    plain = not more and prefix in ((), RADIO["prefix"]) and env in (None, RADIO["env"])
+    if FULL or not plain or sys.platform != "linux":
+        done = subprocess.run(**_invocation(arguments, prefix, env), capture_output=True, text=True,
+                              timeout=300, **more)
+    else:
+        call = _invocation(arguments, (), env)
+        modules = ["gnuradio.stbc.cli"]
+        if {"plot", "--plot"} & set(call["args"]):
+            modules += ["matplotlib.figure", "matplotlib.backends.backend_agg"]
+        done = _warm_start().run(**call, modules=modules, timeout=300)
     assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def interrupt_sweep(sweep, number):
+    """Signals a sweep once it has saved part of its work in out.json. Returns its exit status."""
+    def saved():
+        return json.loads(Path("out.json").read_text())
+
+    with launch(sweep, "--jobs 1 --output out.json") as process:
+        wait_until(Path("out.json").exists)
+        # It saves once a second. Held for that long, it need not have much work to do.
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(1)
+        process.send_signal(signal.SIGCONT)
+        wait_until(lambda: saved()["points"])
+        process.send_signal(number)
+        process.communicate(timeout=30)
+    assert not saved()["complete"]
+    return process.returncode
 
 
 def answer(*arguments, **more):
@@ -147,10 +183,12 @@ def refusal(*arguments, **more):
     return command(*arguments, status=2, **more).stderr
 
 
+@functools.cache
 def without_network():
     """A command prefix that cuts the network off, where this user may."""
     for prefix in (["unshare", "-n"], ["unshare", "-rn"]):
-        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+        if shutil.which("unshare") and not subprocess.run([*prefix, "true"],
+                                                          capture_output=True).returncode:
             return prefix
     return []
 
