@@ -4,6 +4,7 @@
 #include "core/util/common.h"
 #include <gnuradio/stbc/backend.h>
 #include <cppunit/extensions/HelperMacros.h>
+#include <cstdlib>
 
 namespace gr::stbc::qa {
 
@@ -41,18 +42,19 @@ std::string error_of(Body body)
     return "";
 }
 
-//! How many of `usual` like trials to run. The sanitisers are ten times slower, and
-//! look for faults that the first few trials reach as well.
-constexpr size_t trials(size_t usual)
+//! How many of `usual` like trials to run: all under scripts/test-full, and otherwise a
+//! quarter. The sanitisers are ten times slower, and look for faults that the first few
+//! trials reach as well.
+inline size_t trials(size_t usual)
 {
 #ifdef __SANITIZE_ADDRESS__
-    return usual / 10;
-#else
-    return usual;
+    usual /= 10;
 #endif
+    const char* full = std::getenv("STBC_FULL");
+    return full != nullptr && *full != '\0' ? usual : usual / 4;
 }
 
-//! How often this thread has called operator new.
+//! How often this thread has called operator new or volk_malloc.
 size_t allocations();
 
 } // namespace gr::stbc::qa

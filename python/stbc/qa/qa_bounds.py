@@ -9,7 +9,7 @@ from gnuradio import stbc
 from gnuradio.stbc.bounds import mutual_information, outage_probability
 from scipy import integrate, optimize, special, stats
 
-from support import answer, command, refusal, transmission
+from support import FULL, answer, command, refusal, transmission
 
 ALAMOUTI = stbc.code("alamouti", "qam4")
 
@@ -87,7 +87,7 @@ def test_the_command_saves_bounds_that_plot_draws():
     assert "left as it is" in refusal("bounds --output run.json")
 
 
-@pytest.mark.parametrize("coherence", [1, 81])
+@pytest.mark.parametrize("coherence", [1, 81] if FULL else [81])
 def test_plot_lays_a_sweeps_own_bounds_under_its_block_errors(coherence):
     command("ber --constellation qam4 --fec 1/2 --fec-length 648 --snr 2:1:7 --min-errors 100",
             f"--max-codewords 2e5 --seed 1 --coherence {coherence} --output run.json")

@@ -15,16 +15,17 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import (GR_STBC, MPIRUN, REFERENCE_CER_18_DB, REFERENCE_CER_24_DB, answer, command,
-                     refusal, wait_until)
+from support import (FULL, GR_STBC, MPIRUN, REFERENCE_CER_18_DB, REFERENCE_CER_24_DB, answer,
+                     command, interrupt_sweep, refusal, wait_until)
 
+CAP = 10**7 if FULL else 10**6
 SWEEP = ("ber --code rgy,alamouti --constellation qam4 16QAM --snr -2.5:7.5:20 --seed 4 "
-         "--max-codewords 1e7")
-LONG = "ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords 3e7 --seed 2"
+         f"--max-codewords {CAP}")
+LONG = f"ber --constellation qam16 --snr 10,20,21 --min-errors 0 --max-codewords {3 * CAP} --seed 2"
 
 
 def saved(path="out.json"):
-    return json.loads(Path(path).read_text()) if os.path.exists(path) else {"points": []}
+    return json.loads(Path(path).read_text())
 
 
 def test_a_sweep_has_every_point_and_the_reference_rate():
@@ -33,7 +34,7 @@ def test_a_sweep_has_every_point_and_the_reference_rate():
         (code, name, snr) for name in ("qam4", "qam16") for code in ("rgy", "alamouti")
         for snr in (-2.5, 5, 12.5, 20)]
     assert all(p["ber_low"] < p["ber"] == p["bit_errors"] / p["bits"] < p["ber_high"]
-               and (p["codeword_errors"] >= 200 or p["codewords"] == 1e7) for p in points)
+               and (p["codeword_errors"] >= 200 or p["codewords"] == CAP) for p in points)
     point, = answer("ber --constellation qam16 --ebn0 14.9691 --min-errors 5000 --seed 1")["points"]
     assert point["snr_db"] == pytest.approx(24, abs=1e-4)
     assert point["cer"] == pytest.approx(REFERENCE_CER_24_DB, rel=0.08)
@@ -68,16 +69,18 @@ def test_a_1e_9_point_to_ten_percent_from_under_1e9_codewords():
     assert point["stopped"] == "precision" and 7e-10 < point["ber"] < 1.6e-9
 
 
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return answer(LONG)["points"]
+
+
+@pytest.mark.system
 @pytest.mark.parametrize("notice", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_an_interrupted_sweep_resumes_to_the_same_counts(notice):
-    process = subprocess.Popen([GR_STBC, *LONG.split(), "--jobs", "1", "--output", "out.json"])
-    wait_until(lambda: saved()["points"])
-    process.send_signal(notice)
-    assert process.wait(30) == (-9 if notice == signal.SIGKILL else 130)
-    assert not saved()["complete"]
+def test_an_interrupted_sweep_resumes_to_the_same_counts(notice, uninterrupted):
+    assert interrupt_sweep(LONG, notice) == (-9 if notice == signal.SIGKILL else 130)
     # With no seed given, the file's is taken.
     resumed = answer(LONG.replace("--seed 2", ""), "--output out.json", prefix=MPIRUN + ["2"])
-    assert resumed == saved() and resumed["points"] == answer(LONG)["points"]
+    assert resumed == saved() and resumed["points"] == uninterrupted
     assert os.listdir() == ["out.json"]
 
 
@@ -148,7 +151,7 @@ def test_csv_and_plots_keep_the_users_text_as_text():
 
 
 def test_help_lists_the_commands_and_their_options():
-    names = ["ber", "plot", "design", "paper", "tx", "rx", "info"]
+    names = ["ber", "bounds", "plot", "export", "design", "paper", "tx", "rx", "channel", "info"]
     for text in (command("--help").stdout, refusal()):
         assert all(f"\n    {name} " in text for name in names) and "95% " in text
     assert all("--json" in command(name, "--help").stdout for name in names)

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import DATA, answer, check_partial, command, gaussian, launch, refusal
+from support import (DATA, FULL, answer, check_partial, command, gaussian, launch, needs_proc,
+                     refusal)
 
 RAW = "--iq a.cf32 b.cf32"
 
@@ -161,7 +162,8 @@ def test_memory_does_not_grow_with_the_file():
         assert (tx.wait(), rx.returncode) == (0, 0) and received() == Path("in.bin").read_bytes()
         return peak / 1000
 
-    assert peak_megabytes(8_000_000) - peak_megabytes(500_000) < 4
+    size = 8_000_000 if FULL else 4_000_000
+    assert peak_megabytes(size) - peak_megabytes(500_000) < size / 2e6
 
 
 def test_an_output_that_cannot_be_written_is_named_and_the_earlier_one_kept():

@@ -3,7 +3,6 @@
 
 import csv
 import io
-import json
 import signal
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import MPIRUN, answer, command, gaussian, launch, refusal, wait_until
+from support import FULL, MPIRUN, answer, command, gaussian, interrupt_sweep, refusal
 
 SHORT = stbc.ldpc("1/2", 648)
 SWEEP = ("ber --code rgy alamouti --constellation qam4 --fec none,1/2 3/4 --fec-length 648 "
@@ -71,8 +70,9 @@ def test_a_run_is_the_sum_of_its_parts():
 
 # The truth is a run 200 times as long, with a seed of its own.
 @pytest.mark.parametrize("snr_db, blocks, fading", [
-    (4, 150, {}), (2.2, 150, {}), (8, 1000, {"coherence": 1620}), (8, 1000, {"coherence": 500}),
-    (12, 400, {"coherence": 3240}), (3.5, 200, {"doppler": 0.1})])
+    (4, 150, {}), (2.2, 150, {}), (12, 400, {"coherence": 3240}),
+    *[(8, 1000, {"coherence": 1620}), (8, 1000, {"coherence": 500}),
+      (3.5, 200, {"doppler": 0.1})] * FULL])
 def test_intervals_cover_the_truth_however_long_a_fade_lasts(snr_db, blocks, fading):
     def run(seed, count):
         return stbc.coded_simulation(stbc.code("alamouti", "qam4"), SHORT, snr_db, seed, n_rx=1,
@@ -146,12 +146,9 @@ def test_long_fades_must_fail_many_times():
 
 
 def test_an_interrupted_sweep_resumes_and_a_changed_one_is_refused():
-    sweep = "ber --fec 3/4 --snr 16,17 --min-errors 0 --max-codewords 4e6 --seed 2"
-    with launch(sweep, "--jobs 1 --output out.json") as process:
-        wait_until(lambda: Path("out.json").exists()
-                   and json.loads(Path("out.json").read_text())["points"])
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
+    cap = 4e6 if FULL else 1e6
+    sweep = f"ber --fec 3/4 --snr 16,17 --min-errors 0 --max-codewords {cap} --seed 2"
+    assert interrupt_sweep(sweep, signal.SIGINT) == 130
     for change, text in (("--fec 1/2", "schemes has 1 entries there and 2 here"),
                          ("--fec-length 648", "schemes[0].fec_length is 1944 there and 648 here"),
                          ("--clip none", "clip is 8.0 there and null here")):

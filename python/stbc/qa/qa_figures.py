@@ -10,7 +10,7 @@ from gnuradio.stbc import plots
 from gnuradio.stbc.figures.drawing import Line, Look, draw_lines
 from scipy.io import loadmat
 
-from support import RELEASED, answer, command, refusal
+from support import FULL, RELEASED, answer, command, refusal
 
 SWEEP = "ber --constellation qam4 --seed 1 --max-codewords 2e4"
 
@@ -137,6 +137,7 @@ def test_results_export_to_wide_csv_and_to_matlab():
 
 def test_total_degradation_is_the_extra_snr_plus_the_back_off():
     sweep = "ber --constellation qam16 --snr 20:2:32 --min-errors 3000 --seed 1"
+    sweep += "" if FULL else " --max-codewords 4e5"
     points = answer(sweep, "--amplifier rapp:3 --backoff -5,4,6,30 --output run.json")["points"]
     options = "--y degradation --of cer --target 1e-2"
     assert "back-off -5 dB is left out: its CER stays above" in command(

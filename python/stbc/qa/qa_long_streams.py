@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from support import listen_to, messages, wait_until
+from support import FULL, listen_to, messages, needs_proc, wait_until
+
+pytestmark = needs_proc
+LENGTH = 100_000_000 if FULL else 10_000_000
 
 
 def resident_megabytes():
@@ -27,7 +30,7 @@ def growth(graph, progress, total):
 
 
 def test_the_decoding_chain():
-    code, total = stbc.code("rgy", "qam16"), 200_000_000
+    code, total = stbc.code("rgy", "qam16"), 2 * LENGTH
     graph, checker = gr.top_block(), stbc.prbs_checker(4)
     encoder, decoder = stbc.encoder(code), stbc.ml_decoder(code, threads=2)
     channel = stbc.rayleigh_channel(25, seed=1)
@@ -43,8 +46,8 @@ def test_the_decoding_chain():
 
 
 @pytest.mark.parametrize("kind", ["noise", "dc", "tone", "tone in noise"])
-def test_1e8_samples_of_junk_give_no_pdu(kind):
-    total = 100_000_000
+def test_junk_gives_no_pdu(kind):
+    total = LENGTH
     graph, rx = gr.top_block(), stbc.link_rx()
     wave = {"noise": np.zeros(1000), "dc": np.full(1000, 0.3 - 0.1j)}.get(
         kind, 0.3 * np.exp(2j * np.pi * 0.031 * np.arange(1000)))
