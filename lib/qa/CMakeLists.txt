@@ -43,6 +43,10 @@ foreach(suite ${suites} itpp)
     add_test(NAME cpp_${suite} COMMAND qa_stbc ${suite})
 endforeach()
 
+# Another compiler, Highway or VOLK could make these give other answers.
+set_tests_properties(cpp_channel cpp_decoder cpp_ldpc cpp_link cpp_radio cpp_spurs cpp_stages
+                     cpp_tracking PROPERTIES LABELS system)
+
 # conda has no IT++. Without it, ctest lists that suite as not run.
 if(Itpp_FOUND)
     target_sources(stbc-test-support PRIVATE support/itpp_peer.cc)

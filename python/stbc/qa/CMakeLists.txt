@@ -17,6 +17,10 @@ foreach(file ${files})
     add_test(NAME ${name}
              COMMAND ${PYTHON_EXECUTABLE} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${file})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+    file(STRINGS ${file} marks REGEX "pytest.mark.system")
+    if(marks)
+        set_tests_properties(${name} PROPERTIES LABELS system)
+    endif()
 endforeach()
 
 if(NOT STBC_SANITIZE)

@@ -8,6 +8,7 @@ from gnuradio import blocks, gr, stbc
 
 from support import REFERENCE_CER_18_DB, gaussian, run_block, tag, transmission, wait_until
 
+pytestmark = pytest.mark.system
 CODE = stbc.code("rgy", "grid-apsk16")
 
 

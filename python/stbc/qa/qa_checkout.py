@@ -18,6 +18,8 @@ from gnuradio.stbc.sweep.live import live_results
 from grc_support import ENVIRONMENT, EXAMPLES
 from support import BUILD, GR_STBC, ROOT, answer, command, needs_proc
 
+pytestmark = pytest.mark.system
+
 
 def run(*words, env=None):
     done = subprocess.run(list(map(str, words)), env=env, capture_output=True, text=True)

@@ -134,6 +134,7 @@ def test_files_give_channels_and_codes():
     assert "shape" in refusal("ber --channel-file h.npy --n-rx 2")
 
 
+@pytest.mark.system
 def test_csv_and_plots_keep_the_users_text_as_text():
     name = Path('=_$a,"b$.csv')
     stbc.save_points(name, [1, -1])
@@ -157,6 +158,7 @@ def test_help_lists_the_commands_and_their_options():
     assert all("--json" in command(name, "--help").stdout for name in names)
 
 
+@pytest.mark.system
 def test_levels_may_be_given_in_any_of_several_ways():
     for levels in ("-5,0,5", "-5 0 5", "-5, 0, 5", "-5:5:0 --snr 5,0"):
         assert [p["snr_db"] for p in answer("ber --snr", levels)["points"]] == [-5, 0, 5]

@@ -148,6 +148,7 @@ def test_the_table_parts_bad_frames_from_lost_ones():
         assert row in " ".join(table.split())
 
 
+@needs_proc
 def test_memory_does_not_grow_with_the_file():
     def peak_megabytes(size):
         Path("in.bin").write_bytes(np.random.default_rng(size).bytes(size))

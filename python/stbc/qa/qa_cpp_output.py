@@ -7,12 +7,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import yaml
 from gnuradio import stbc
 
 from grc_support import DESCRIPTORS, ENVIRONMENT
 from support import BUILD, SIMULATED_USRP, settings_of, without_network
 
+pytestmark = pytest.mark.system
 DISPLAYS = {"stbc_stats_display", "stbc_ber_curve", "stbc_link_monitor"}
 
 # Each is: its name, its id, and its parameters.

@@ -18,6 +18,7 @@ from PyQt5 import QtCore, QtWidgets
 
 from support import command, flat_chain, refusal, wait_until
 
+pytestmark = pytest.mark.system
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
 CODE = stbc.code("rgy", "qam16")

@@ -30,6 +30,7 @@ def simulated_ber(code, points, snr_db, codewords=1000000, **more):
     return stbc.simulation(stbc.code(code, points), snr_db, 1, **more).run(0, codewords).ber()
 
 
+@pytest.mark.system
 def test_ber_live_shows_the_simulators_ber():
     shown, = shown_by("ber_live", "display")
     assert shown["ber"] == pytest.approx(simulated_ber("rgy", "grid-apsk16", 22), rel=0.12)
@@ -110,6 +111,7 @@ def test_the_curves_step_by_themselves_over_a_sweep_and_save_what_plot_reads():
     assert "golden" in Path("live.svg").read_text()
 
 
+@pytest.mark.system
 def test_the_coded_curve_has_the_simulators_block_errors():
     path = edited("coded_curve", curve={"levels": "[14, 15.5]", "min_errors": "200"})
     _, point = drive(path, "until(lambda: not graph.curve.stepping())\n"
@@ -162,6 +164,7 @@ result = poor, counted(graph.display, 3e6), graph.monitor.summary()""" + FITS)
     assert summary["Scheme in use"] == "rgy, grid-apsk16, uncoded"
 
 
+@pytest.mark.system
 def test_the_adaptive_link_leaves_the_scheme_that_it_began_with():
     link = drive(EXAMPLES / "link_adaptive.grc", """
 until(lambda: "qam16" in graph.monitor.summary()["Scheme in use"])

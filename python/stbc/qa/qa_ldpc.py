@@ -123,6 +123,7 @@ def run_chain(data, *chain, kind="b"):
     return np.array(sink.data())
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("threading, copies", [(None, 1), ("ordinary", 2), ("capillary", 2)])
 def test_the_streaming_fec_blocks_take_the_objects(threading, copies):
     bits, llr = through_noise(CODE, 40, 4.5)
@@ -140,6 +141,7 @@ def test_packed_bytes_are_logged_once(capfd):
     assert "".join(capfd.readouterr()).count("Unpack K Bits") == 1
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("rate", stbc.ldpc.rates())
 def test_the_tagged_blocks_take_packets_of_whole_blocks(rate):
     code = stbc.ldpc(rate, 648)
@@ -166,6 +168,7 @@ def answers(block, packets):
     return messages(store)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("rate", stbc.ldpc.rates())
 @pytest.mark.parametrize("packed", [False, True])
 def test_the_asynchronous_blocks_take_packets_of_whole_blocks(rate, packed):

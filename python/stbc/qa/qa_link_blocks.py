@@ -11,6 +11,7 @@ from gnuradio.pdu import tagged_stream_to_pdu
 
 from support import gaussian, listen_to, messages, run_block, tag, wait_until
 
+pytestmark = pytest.mark.system
 CODE = stbc.code("rgy", "grid-apsk16")
 PAYLOADS = [np.random.default_rng(n).bytes(n) for n in (100, 0, 4096, 1, 1500, 33)]
 AIR = {"gains": [[1, 1], [1, -1]], "delays": [0.4], "carrier_offset": -0.02, "clock_ppm": 20}

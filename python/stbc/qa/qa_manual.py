@@ -67,6 +67,7 @@ def test_the_tutorials_commands_give_what_it_says():
     assert "The copy is perfect." in run_in_a_shell(advised).stdout
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "python")],
                          ids=lambda page: page.stem)
 def test_the_python_on_a_page_runs(page):

@@ -8,6 +8,7 @@ from gnuradio import blocks, fec, gr, stbc
 
 from support import Valve, flat_chain, wait_until
 
+pytestmark = pytest.mark.system
 CODE = stbc.code("rgy", "psk8")
 LABELS = 2_000_000
 

@@ -36,6 +36,7 @@ def rows(values, header="", separator=","):
                             for row in values.reshape(len(values), -1).tolist())
 
 
+@pytest.mark.system
 def test_every_format_gives_the_same_counts():
     np.save("h.npy", H)
     np.savez_compressed("h.npz", gains=H, rate=20e6, note="office", when=np.array([None]))
@@ -95,6 +96,7 @@ def test_null_matrices_are_left_out_or_warned_of():
     assert "every gain in it is zero" in refusal(SWEEP, "null.npy")
 
 
+@pytest.mark.system
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("save",
                          [savemat, save_7_3, lambda path, v: np.savez(open(path, "wb"), **v)],

@@ -25,6 +25,7 @@ def samples_on_air():
     return Path("air").stat().st_size // 16
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("model, antenna", [("b210", "TX/RX"), ("x310", "TX/RX"), ("n210", "TX/RX"),
                                             ("lime", None), ("bladerf", None)])
 def test_a_file_goes_through_each_radio_whole(model, antenna):
@@ -257,6 +258,7 @@ def test_why_a_b210_is_not_found(monkeypatch, prefix, rule):
     assert "udev rule is missing" in cause() and rule in cause() and "firmware" not in cause()
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("model", ["b210", "x310", "n210", "lime", "bladerf"])
 def test_gain_and_carrier_can_be_changed(model):
     kind, arguments = radio(model).split()

@@ -107,6 +107,7 @@ def test_a_dataset_of_another_name_with_headers_and_a_trailer(air):
         receive(Recordings("x.sigmf-meta"), "capture 1.dat")
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("streams", [[{"name": "b", "hash": ""}, {"name": "a", "hash": ""}],
                                      [["b", ""], ["a", ""]]])
 def test_collections_and_archives(air, streams):
@@ -168,6 +169,7 @@ def moment(at, samples):
                                          pmt.from_double(0.25 + samples / 1e6))
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("detached", [False, True])
 @pytest.mark.parametrize("datatype", ["cf32_le", "ci16_le"])
 def test_file_meta_sink(air, datatype, detached):
@@ -225,6 +227,7 @@ def test_the_rate_at_which_frames_are_heard_wins(air):
         whole("both", rate=5e6)
 
 
+@pytest.mark.system
 def test_a_gap_is_an_overflow_after_resampling_too(air):
     cut = np.delete(at_rate(air, 3), np.s_[99000:117000], 1)
     check_gap(sigmf("x", cut, sample_rate=3e6, captures=[
@@ -322,6 +325,7 @@ def test_bad_containers_are_named(name, content, cause):
         receive(Recordings(name))
 
 
+@pytest.mark.system
 def test_receiving_leaves_the_callers_arithmetic_alone(air):
     whole(raw(air))
     assert sys.float_info.min / 2 > 0

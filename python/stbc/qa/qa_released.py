@@ -34,6 +34,7 @@ def positional(parameters):
     return list(itertools.takewhile(lambda p: p[0] != "*", parameters))
 
 
+@pytest.mark.system
 def test_every_python_call_takes_what_it_took():
     now = interface.python_names()
     for name, parameters in PINNED["python"].items():
@@ -63,6 +64,7 @@ def test_the_keywords_that_no_signature_shows_are_still_taken():
         assert stbc.coded_simulation(code, stbc.ldpc("1/2"), 10, 1, **fading).cluster()
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", ["rgy", "golden", "coded", "coded128"])
 def test_recordings_open(name):
     result = answer("rx --output out.bin --iq", RELEASED / f"{name}.sigmf-meta")
@@ -94,6 +96,7 @@ def test_a_live_curve_is_drawn():
         "curves": ["rgy, qam16"], "points": [[[20, 9830 / 800000]]]}
 
 
+@pytest.mark.system
 def test_exports_keep_their_columns_and_fields():
     files = [RELEASED / f"{name}.json" for name in ("done", "half_amplifier", "half_coded", "live")]
     for kind in ("csv", "mat"):
@@ -109,6 +112,7 @@ def test_exports_keep_their_columns_and_fields():
                 assert new[key] == value
 
 
+@pytest.mark.system
 @needs_sse4
 def test_a_finished_sweep_is_read_back_and_repeats():
     shutil.copyfile(RELEASED / "done.json", "run.json")

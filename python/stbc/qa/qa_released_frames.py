@@ -15,6 +15,7 @@ from gnuradio import stbc
 
 from support import RELEASED, command, run_block
 
+pytestmark = pytest.mark.system
 CODE_IDS = dict(rgy=1, ssb=2, golden=3, pga=4, mtd=5, mcc=6, alamouti=7, vblast=8)
 POINT_IDS = {"bpsk": 1, "qam4": 2, "qam8": 3, "qam16": 4, "qam64": 5, "qam256": 6, "psk8": 7,
              "psk16": 8, "apsk8": 9, "apsk16": 10, "apsk32": 11, "grid-apsk8": 12,

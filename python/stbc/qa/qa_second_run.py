@@ -9,6 +9,7 @@ from gnuradio.stbc.link.medium import join
 
 from support import listen_to, messages, wait_until
 
+pytestmark = pytest.mark.system
 CODE = stbc.code("rgy", "qam16")
 
 

@@ -136,6 +136,7 @@ def test_an_interrupted_file_keeps_what_was_sent_and_what_arrived(number):
     assert Path("out.bin.old").read_text() == "earlier"
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("arguments, status", [
     ("tx --pattern --iq p q", 130), ("rx --iq p q", 130), ("rx --iq -", 130),
     ("tx --input - --iq x y", 130), ("tx --pattern --iq -", 0), ("plot -", 130)])
@@ -180,6 +181,7 @@ def run_as_a_command(*lines):
     return done.stdout
 
 
+@pytest.mark.system
 def test_a_computation_that_would_never_end_is_abandoned():
     assert run_as_a_command("point = simulation(code('rgy', 'qam16'), 10, 1)",
                             "threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()",
@@ -187,6 +189,7 @@ def test_a_computation_that_would_never_end_is_abandoned():
                             "finally: print('it returned', flush=True)") == ""
 
 
+@pytest.mark.system
 def test_an_import_is_left_to_finish():
     Path("library.py").write_text("import signal\n"
                                   "signal.raise_signal(signal.SIGINT)\n"
@@ -194,6 +197,7 @@ def test_an_import_is_left_to_finish():
     assert run_as_a_command("import library", "time.sleep(99)") == "whole\n"
 
 
+@pytest.mark.system
 def test_one_that_a_library_swallows_comes_again():
     assert run_as_a_command("try: signal.raise_signal(signal.SIGTERM)",
                             "except BaseException: pass",

@@ -44,10 +44,12 @@ def check_signature(node, function):
             assert value == ast.literal_eval(text), f"{node.name}: {name}"
 
 
+@pytest.mark.system
 def test_the_same_names():
     assert set(declared(STUBS)) == public(core)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", declared(STUBS))
 def test_the_same_members_parameters_and_defaults(name):
     node, real = declared(STUBS)[name], getattr(core, name)

@@ -12,7 +12,7 @@ from gnuradio import gr, stbc
 
 from support import gaussian, listen_to, messages, transmission
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*full diversity")
+pytestmark = pytest.mark.system
 
 
 def values():
