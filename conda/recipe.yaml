@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# For rattler-build. docs/install.md has the commands.
+package:
+  name: gnuradio-stbc
+  version: 1.1.0
+
+source:
+  path: ..
+
+build:
+  skip: win
+  script:
+    env:
+      STBC_CMAKE_ARGS: ${{ env.get("STBC_CMAKE_ARGS", default="") }}
+    content:
+      # The sources are copied here without their history, so the original names their commit.
+      - cmake -DOUTPUT="$SRC_DIR/cmake/commit.txt" -P "$RECIPE_DIR/../cmake/name_commit.cmake"
+      - cmake -B build $CMAKE_ARGS -DGR_PYTHON_DIR="$SP_DIR" $STBC_CMAKE_ARGS
+      - cmake --build build --parallel "$CPU_COUNT"
+      - cmake --install build
+
+requirements:
+  build:
+    - ${{ compiler("c") }}
+    - ${{ compiler("cxx") }}
+    - ${{ stdlib("c") }}
+    - cmake
+    - make
+    - pkg-config
+  # GNU Radio's headers draw in fmt, GMP and spdlog, so the package must pin those too.
+  host:
+    - fmt
+    - gmp
+    - gnuradio-core 3.10.*
+    - libboost-devel
+    - libhwy
+    - numpy
+    - pybind11
+    - pybind11-abi
+    - python
+    - spdlog
+    - volk
+    - zlib
+  run:
+    - gnuradio-grc
+    - gnuradio-qtgui
+    - gnuradio-soapy
+    - gnuradio-uhd
+    - h5py
+    - matplotlib-base
+    - pyqtgraph
+    - python
+    - scipy
+
+tests:
+  - script: bash scripts/test-installed "$PREFIX"
+    files:
+      source:
+        - scripts/test-installed
+
+about:
+  summary: 2x2 space-time block codes with exact ML decoding for GNU Radio
+  license: GPL-3.0-or-later
+  license_file: LICENSE
