@@ -85,7 +85,7 @@ def check_files():
     assert size("x") == size("y") and size("x") % 8 == 0
 
 
-# Once it has begun, rx ends as it does when a file is not whole, and the pattern as it usually does.
+# Once they have begun, rx ends as it does when a file is not whole, and the pattern with success.
 @pytest.mark.parametrize("arguments, statuses", [
     ("info", [130]), ("design --constellation apsk32 --plot --save points.csv", [130]),
     ("plot done -o plot.png", [130]), ("ber --snr 10,40 --output run.json --plot", [130]),
