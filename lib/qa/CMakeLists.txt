@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_library(stbc-test-support STATIC
+add_library(stbc-test-support OBJECT
             support/exhaustive.cc support/link_trial.cc support/tree_search.cc support/trial.cc)
 target_link_libraries(stbc-test-support PUBLIC stbc-objects)
 if(STBC_SANITIZE)

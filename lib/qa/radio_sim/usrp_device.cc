@@ -19,7 +19,8 @@ public:
         device_arguments& arguments = d_state->arguments;
         for (const std::string& key : address.keys())
             arguments.values[key] = address[key];
-        const usrp_model& model = usrp_model::find(arguments.text("model", "b210"));
+        const std::string name = arguments.text("model", "b210");
+        const usrp_model& model = usrp_model::find(name);
         d_state->model = &model;
         if (arguments.has("no_fpga_image"))
             throw uhd::io_error("Could not find path for image: usrp_b210_fpga.bin");
