@@ -19,8 +19,8 @@ namespace {
 std::string python_program()
 {
     namespace fs = std::filesystem;
-    const std::string name = "python" + std::to_string(PY_MAJOR_VERSION) + "." +
-                             std::to_string(PY_MINOR_VERSION);
+    std::string name = "python" + std::to_string(PY_MAJOR_VERSION) + "." +
+                       std::to_string(PY_MINOR_VERSION);
     Dl_info library{};
     if (dladdr(reinterpret_cast<void*>(&Py_InitializeFromConfig), &library) != 0)
         for (fs::path above = fs::weakly_canonical(library.dli_fname);

@@ -315,9 +315,10 @@ constexpr bool are_first(Places... places)
     return true;
 }
 
-#define PLACE(unused, name, field) \
-    (std::array<size_t, 3>{        \
-        offsetof(name, field), sizeof(name::field), alignof(decltype(name::field)) })
+#define PLACE(unused, name, field)                         \
+    (std::array<size_t, 3>{ offsetof(name, field),         \
+                            sizeof(decltype(name::field)), \
+                            alignof(decltype(name::field)) })
 #define BEGINS_WITH(name, ...)                                               \
     static_assert(are_first(BOOST_PP_SEQ_ENUM(BOOST_PP_SEQ_TRANSFORM(        \
                       PLACE, name, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__)))), \

@@ -119,7 +119,7 @@ amplifier_model::amplifier_model(const std::vector<double>& input_db,
     }
     const double peak_db = *std::max_element(output_db.begin(), output_db.end());
     const double unit_db = peak_db - (output_db[0] - input_db[0]);
-    d_response = [=](double r) {
+    d_response = [=, input_db = input_db, output_db = output_db](double r) {
         const double in_db = std::min(unit_db + 20 * std::log10(r), input_db.back());
         if (in_db <= input_db[0])
             return std::polar(r, phases[0]);

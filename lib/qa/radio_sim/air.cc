@@ -52,7 +52,7 @@ transmit_fifo::transmit_fifo(const device_arguments& arguments,
 {
 }
 
-transmit_fifo::~transmit_fifo() { drain(); }
+transmit_fifo::~transmit_fifo() { drain(); } // NOLINT(bugprone-exception-escape)
 
 void transmit_fifo::begin_burst(double rate, double delay)
 {

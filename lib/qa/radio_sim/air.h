@@ -59,7 +59,7 @@ class transmit_fifo
 public:
     //! The FIFO holds `depth` samples, and passes on only whole `packet`s of them.
     transmit_fifo(const device_arguments& arguments, size_t depth, size_t packet = 1);
-    ~transmit_fifo();
+    ~transmit_fifo(); // NOLINT(bugprone-exception-escape): only if memory runs out
 
     void begin_burst(double rate, double delay);
     void end_burst();

@@ -83,7 +83,7 @@ void usrp_board::add_choice(const std::string& path,
 {
     d_tree->create<std::vector<std::string>>(path + "/options").set(options);
     d_tree->create<std::string>(path + "/value")
-        .set_coercer([options](const std::string& value) {
+        .set_coercer([options = options](const std::string& value) {
             if (std::find(options.begin(), options.end(), value) == options.end())
                 throw uhd::value_error("no such choice: " + value);
             return value;
@@ -93,7 +93,7 @@ void usrp_board::add_choice(const std::string& path,
 
 void usrp_board::add_number(const std::string& path, double low, double high, double step)
 {
-    const uhd::meta_range_t range(low, high, step);
+    uhd::meta_range_t range(low, high, step);
     d_tree->create<uhd::meta_range_t>(path + "/range").set(range);
     d_tree->create<double>(path + "/value")
         .set_coercer([range](double value) { return range.clip(value); })
@@ -148,7 +148,7 @@ double usrp_board::time_at(double host_time)
 
 void usrp_board::add_side(const std::string& side)
 {
-    const subdev_spec_t all(d_model.subdev);
+    subdev_spec_t all(d_model.subdev);
     d_tree->create<subdev_spec_t>(side + "_subdev_spec")
         .set_coercer([all](const subdev_spec_t& spec) {
             for (const auto& pair : spec)
