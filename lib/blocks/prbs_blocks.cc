@@ -105,7 +105,7 @@ private:
     {
         const size_t step = d_window.step() / labels().width();
         for (size_t done = begin, n = 0; done < end; done += n) {
-            n = std::min(end - done, step - (first + done) % step);
+            n = std::min<uint64_t>(end - done, step - (first + done) % step);
             const std::lock_guard lock(d_mutex);
             d_tracker.push(static_cast<const uint8_t*>(in[0]) + done, n);
             if ((first + done + n) % step == 0)

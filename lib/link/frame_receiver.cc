@@ -52,7 +52,8 @@ void frame_receiver::push(const gr_complex* const* in, size_t count)
         // A frame that a spur was hiding is still in the buffer.
         const uint64_t recent =
             d_samples.end() -
-            std::min(d_samples.end(), spur_search::window + 2 * d_layout.period());
+            std::min<uint64_t>(d_samples.end(),
+                               spur_search::window + 2 * d_layout.period());
         if (d_spurs.search(d_samples, d_code != nullptr)) {
             if (d_code == nullptr) {
                 d_candidate.reset();
@@ -66,7 +67,8 @@ void frame_receiver::push(const gr_complex* const* in, size_t count)
         }
         // A frame can start a period before its candidate, and paths before that.
         const uint64_t needed = std::min(d_detector.position(), recent);
-        d_samples.forget_before(needed - std::min(needed, 2 * d_layout.pair_length()));
+        d_samples.forget_before(needed -
+                                std::min<uint64_t>(needed, 2 * d_layout.pair_length()));
     }
     d_stats.samples = d_samples.end() - sample_buffer::origin - d_padding;
 }

@@ -212,7 +212,7 @@ radio_simulator::progress radio_simulator::run(std::array<const gr_complex*, 2> 
     while (produced < space && newest_input(d_made) < first_input + available) {
         const uint64_t newest = newest_input(d_made);
         const size_t within = d_made % step;
-        size_t count = std::min(
+        size_t count = std::min<uint64_t>(
             { step - within, space - produced, first_input + available - newest });
         if (within == 0)
             update_gains();
@@ -250,7 +250,7 @@ radio_simulator::progress radio_simulator::run(std::array<const gr_complex*, 2> 
     }
     for (size_t rx = 0; rx < d_antennas; rx++)
         impair(rx, out[rx], produced, snr_db);
-    return { d_taken - first_input, produced };
+    return { static_cast<size_t>(d_taken - first_input), produced };
 }
 
 } // namespace gr::stbc::link

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include <gnuradio/stbc/coded_simulation.h>
+#include <boost/numeric/conversion/cast.hpp>
 #include <map>
 
 namespace gr::stbc::python {
@@ -81,9 +82,10 @@ void bind_simulation(py::module& m)
                           start = count_from(first, "first");
             if (fades < 0 || start < 0)
                 throw py::value_error("count and first must not be negative");
+            const auto rows = boost::numeric_cast<py::ssize_t>(fades);
             const auto gains = draw_fades(
-                fading_from(options, n_rx), n_rx, seed_from(seed), start, fades);
-            return py::array_t<gr_complex>(std::vector<py::ssize_t>{ fades, n_rx, 2 },
+                fading_from(options, n_rx), n_rx, seed_from(seed), start, rows);
+            return py::array_t<gr_complex>(std::vector<py::ssize_t>{ rows, n_rx, 2 },
                                            gains.data());
         },
         py::arg("count"),
