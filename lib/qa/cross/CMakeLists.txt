@@ -20,7 +20,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 include_directories(${lib} ${lib}/../include)
 include_directories(SYSTEM ${SYSROOT}/usr/include ${SYSROOT}/usr/include/${TRIPLE} ${python})
 add_compile_definitions(gnuradio_stbc_EXPORTS SPDLOG_FMT_EXTERNAL SPDLOG_COMPILED_LIB
-                        STBC_VERSION="")
+                        STBC_EMULATED STBC_VERSION="")
 # A constant or a shift that does not fit 32 bits is only a warning.
 add_compile_options(-Werror -Wno-psabi)
 

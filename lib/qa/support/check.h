@@ -42,16 +42,25 @@ std::string error_of(Body body)
     return "";
 }
 
-//! How many of `usual` like trials to run: all under scripts/test-full, and otherwise a
-//! quarter. The sanitisers are ten times slower, and look for faults that the first few
-//! trials reach as well.
+//! Whether the tests that have a short form run in full, as under scripts/test-full.
+inline bool in_full()
+{
+    const char* full = std::getenv("STBC_FULL");
+    return full != nullptr && *full != '\0';
+}
+
+//! Whether all runs at least ten times slower, under the sanitisers or an emulator. Those
+//! look for faults that the first few trials reach as well.
+#if defined(__SANITIZE_ADDRESS__) || defined(STBC_EMULATED)
+constexpr bool is_slowed = true;
+#else
+constexpr bool is_slowed = false;
+#endif
+
+//! How many of `usual` like trials to run.
 inline size_t trials(size_t usual)
 {
-#ifdef __SANITIZE_ADDRESS__
-    usual /= 10;
-#endif
-    const char* full = std::getenv("STBC_FULL");
-    return full != nullptr && *full != '\0' ? usual : usual / 4;
+    return usual / (is_slowed ? 10 : 1) / (in_full() ? 1 : 4);
 }
 
 //! How often this thread has called operator new or volk_malloc.
