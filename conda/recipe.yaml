@@ -50,6 +50,8 @@ requirements:
     - matplotlib-base
     - pyqtgraph
     - python
+    # The build for Qt 5. GNU Radio's plots accept the later ones too, and then abort as they open.
+    - qwt 6.3.0 *_0
     - scipy
 
 tests:

@@ -10,8 +10,9 @@ import pytest
 # caches take seconds to fill, so the tests share one home, in the build.
 _home = Path(gnuradio.__file__).parents[2] / "home"
 assert _home.with_name("CMakeCache.txt").exists(), "this is no checkout's build; use scripts/with"
-_home.mkdir(exist_ok=True)
-os.environ["HOME"] = os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = str(_home)
+_home.mkdir(mode=0o700, exist_ok=True)
+for _name in ("HOME", "HYPOTHESIS_STORAGE_DIRECTORY", "XDG_RUNTIME_DIR"):
+    os.environ[_name] = str(_home)
 for _name in ("VOLK_GENERIC", "STBC_BACKEND", "DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(_name, None)
 
