@@ -42,10 +42,7 @@ requirements:
     - volk
     - zlib
   run:
-    - gnuradio-grc
-    - gnuradio-qtgui
-    - gnuradio-soapy
-    - gnuradio-uhd
+    - gnuradio
     - h5py
     - matplotlib-base
     - pyqtgraph

@@ -28,9 +28,8 @@ if uses_conda; then
     export PKG_CONFIG_LIBDIR=$CONDA_PREFIX/lib/pkgconfig
     # GNU Radio's plots need Qwt's build for Qt 5. They also accept the later ones, for Qt 6, and
     # then abort as they open.
-    build_packages=(c-compiler cxx-compiler make cmake pkg-config gnuradio-core=3.10 gnuradio-grc
-                    gnuradio-qtgui gnuradio-soapy gnuradio-uhd libboost-devel libhwy pybind11 h5py
-                    matplotlib-base pyqtgraph 'qwt=6.3.0=*_0' scipy zlib)
+    build_packages=(c-compiler cxx-compiler make cmake pkg-config gnuradio=3.10 libboost-devel libhwy
+                    pybind11 h5py matplotlib-base pyqtgraph 'qwt=6.3.0=*_0' scipy zlib)
     test_packages=(cppunit openmpi hypothesis mpi4py mypy pytest)
 else
     build_dir=$root/build

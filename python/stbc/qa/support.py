@@ -25,8 +25,9 @@ GR_STBC = str(BUILD / "apps" / "gr_stbc")
 RELEASED = Path(__file__).resolve().parent / "data" / "released"
 # Whether the tests that have a short form run in full, as they do under scripts/test-full.
 FULL = bool(os.environ.get("STBC_FULL"))
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:4",
-          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n"]
+# Open MPI 4 is kept to the loopback. Some releases of 5 refuse that setting as an option.
+MPIRUN = ["env", "OMPI_MCA_oob_tcp_if_include=127.0.0.0/8", "mpirun", "--allow-run-as-root",
+          "--oversubscribe", "--host", "localhost:4", "--mca", "btl", "self,vader", "-n"]
 # Codeword errors of rgy on grid-apsk16 at 18 dB, and on qam16 at 24 dB. They are two rows of
 # the table in lib/qa/qa_simulation.cc, from a separate simulator that tried every codeword.
 REFERENCE_CER_18_DB, REFERENCE_CER_24_DB = 8654 / 50000, 2514 / 380000
