@@ -27,11 +27,13 @@ requirements:
     - cmake
     - make
     - pkg-config
-  # GNU Radio's headers draw in fmt, GMP and spdlog, so the package must pin those too.
+  # GNU Radio's headers draw in fmt, GMP and spdlog, so the package must pin those too. With all
+  # of GNU Radio here, it pins a build of which every part is to be had.
   host:
     - fmt
     - gmp
-    - gnuradio-core 3.10.*
+    - gnuradio 3.10.*
+    - gnuradio-core
     - libboost-devel
     - libhwy
     - numpy
@@ -48,7 +50,7 @@ requirements:
     - pyqtgraph
     - python
     # The build for Qt 5. GNU Radio's plots accept the later ones too, and then abort as they open.
-    - qwt 6.3.0 *_0
+    - qwt ==6.3.0 *_0
     - scipy
 
 tests:
