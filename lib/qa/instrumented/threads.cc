@@ -152,7 +152,8 @@ void switches(const code& scheme)
     graph->connect(hard, 0, meter, 1);
     graph->start();
     until([&](int turn) {
-        const code& next = turn / 20 % 2 == 0 ? scheme : other;
+        // Each switch has the amplifier find its gain again, so they must not outrun it.
+        const code& next = checker->bits() / 200000 % 2 == 0 ? scheme : other;
         const auto bits = static_cast<int>(next.constellation().bits_per_symbol());
         pack->set_bits_per_symbol(bits);
         map->set_constellation(next.constellation());
