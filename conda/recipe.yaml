@@ -11,11 +11,11 @@ build:
   skip: win
   script:
     env:
-      STBC_CMAKE_ARGS: ${{ env.get("STBC_CMAKE_ARGS", default="") }}
+      STBC_CXXFLAGS: ${{ env.get("STBC_CXXFLAGS", default="-O3 -DNDEBUG") }}
     content:
       # The sources are copied here without their history, so the original names their commit.
       - cmake -DOUTPUT="$SRC_DIR/cmake/commit.txt" -P "$RECIPE_DIR/../cmake/name_commit.cmake"
-      - cmake -B build $CMAKE_ARGS -DGR_PYTHON_DIR="$SP_DIR" $STBC_CMAKE_ARGS
+      - cmake -B build $CMAKE_ARGS -DGR_PYTHON_DIR="$SP_DIR" -DCMAKE_CXX_FLAGS_RELEASE="$STBC_CXXFLAGS"
       - cmake --build build --parallel "$CPU_COUNT"
       - cmake --install build
 

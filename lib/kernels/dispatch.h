@@ -6,10 +6,11 @@
 // Highway compiles only the targets of STBC_KERNEL_TABLE, so include this file before its
 // headers. Of the others, SSE2 and SSSE3 have no rounding instruction, 32-bit NEON cannot
 // divide exactly, and SVE's vectors cannot be members of a struct.
+#ifndef STBC_SIMD_TARGETS // A check that needs fewer compiles sooner with them alone.
+#define STBC_SIMD_TARGETS (HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_ARCH_ARM_A64 * HWY_NEON)
+#endif
 #define HWY_COMPILE_ALL_ATTAINABLE
-#define HWY_DISABLED_TARGETS                                                       \
-    (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_ARCH_ARM_A64 * HWY_NEON | HWY_EMU128 | \
-       HWY_SCALAR))
+#define HWY_DISABLED_TARGETS (~(STBC_SIMD_TARGETS | HWY_EMU128 | HWY_SCALAR))
 
 namespace gr::stbc::kernels {
 
