@@ -162,7 +162,7 @@ QA_TEST(design, fast_gain_matches_brute_force)
     }
 }
 
-QA_TEST(design, no_angle_beats_the_optimiser)
+QA_LONG_TEST(design, no_angle_beats_the_optimiser)
 {
     std::vector<constellation> sets{ constellation("psk8"),
                                      constellation("apsk8"),
@@ -283,7 +283,9 @@ QA_TEST(design, larger_grid_apsk_has_the_best_gain_below_qams_papr)
 
 QA_TEST(design, label_search_finds_gray_codes_and_repeats)
 {
-    for (const char* name : { "psk8", "psk16", "qam16", "qam64", "grid-apsk16" }) {
+    std::vector<const char*> names{ "psk8", "grid-apsk16", "psk16", "qam16", "qam64" };
+    names.resize(qa::is_hurried() ? 2 : names.size());
+    for (const char* name : names) {
         QA_NEAR(neighbour_bits(constellation(name)), 1, 0, name);
         auto points = constellation(name).exact_points();
         std::shuffle(points.begin(), points.end(), std::mt19937(1));

@@ -350,7 +350,7 @@ QA_TEST_BOTH_VERSIONS(link, one_antenna_at_either_end_may_be_dead)
         "one input");
 }
 
-QA_TEST(link, ber_is_within_1_5_db_of_perfect_timing_and_csi)
+QA_LONG_TEST(link, ber_is_within_1_5_db_of_perfect_timing_and_csi)
 {
     radio_model model;
     model.delays = { 0, 1.3, 2.9, 4.4, 6.2, 8.5 };

@@ -42,7 +42,7 @@ void check_covers(const error_tally& tally, double truth, const std::string& wha
 // These counts come from a separate simulator, which shares no code with this project. It
 // tried all M^4 codewords, with a new Rayleigh channel for each, and ran until about
 // 2,500 errors or more, so each rate is good to about 2%.
-QA_TEST(simulation, codeword_error_rates_match_the_reference)
+QA_LONG_TEST(simulation, codeword_error_rates_match_the_reference)
 {
     struct row {
         const char *code, *points;
@@ -141,8 +141,11 @@ QA_TEST(simulation, counts_do_not_depend_on_how_a_run_is_cut)
     model.doppler = 0.3;
     model.csi_error = 0.01;
     qa::on_every_backend([&] {
-        for (const fading_model& m : { fading_model{}, model }) {
-            const simulation point(code("rgy", constellation("qam16")), 12, 9, 2, 3, m);
+        for (const auto& [m, importance] : { std::pair(fading_model{}, false),
+                                             { fading_model{}, true },
+                                             { model, false } }) {
+            const simulation point(
+                code("rgy", constellation("qam16")), 12, 9, 2, 3, m, importance);
             const uint64_t cut = 7 * point.cluster();
             error_tally parts = point.run(0, cut);
             parts.add(point.run(cut, 5000 - cut));
@@ -155,7 +158,7 @@ QA_TEST(simulation, counts_do_not_depend_on_how_a_run_is_cut)
     });
 }
 
-QA_TEST(simulation, importance_sampling_follows_alamouti_to_1e_minus_12)
+QA_LONG_TEST(simulation, importance_sampling_follows_alamouti_to_1e_minus_12)
 {
     for (const auto& [n_rx, snr] :
          { std::pair(2, 5.0), { 2, 15 }, { 2, 25 }, { 2, 35 }, { 1, 64 }, { 3, 24 } }) {
@@ -168,7 +171,7 @@ QA_TEST(simulation, importance_sampling_follows_alamouti_to_1e_minus_12)
     }
 }
 
-QA_TEST(simulation, importance_sampling_agrees_with_plain_runs)
+QA_LONG_TEST(simulation, importance_sampling_agrees_with_plain_runs)
 {
     for (const auto& [name, points, snr] : { std::tuple("rgy", "qam16", 28.0),
                                              { "rgy", "apsk16", 28 },

@@ -12,7 +12,10 @@ namespace gr::stbc::qa {
 class registration : public CppUnit::TestFactory
 {
 public:
-    registration(const char* suite, const char* name, void (*body)()) noexcept;
+    registration(const char* suite,
+                 const char* name,
+                 void (*body)(),
+                 bool wanted) noexcept;
     CppUnit::Test* makeTest() override;
 
 private:
@@ -57,6 +60,8 @@ constexpr bool is_slowed = true;
 constexpr bool is_slowed = false;
 #endif
 
+inline bool is_hurried() { return is_slowed && !in_full(); }
+
 //! How many of `usual` like trials to run.
 inline size_t trials(size_t usual)
 {
@@ -68,10 +73,13 @@ size_t allocations();
 
 } // namespace gr::stbc::qa
 
-#define QA_TEST(suite, name)                                                   \
-    static void name();                                                        \
-    static const gr::stbc::qa::registration name##_entry(#suite, #name, name); \
+#define QA_TEST_IF(wanted, suite, name)                                                \
+    static void name();                                                                \
+    static const gr::stbc::qa::registration name##_entry(#suite, #name, name, wanted); \
     static void name()
+#define QA_TEST(suite, name) QA_TEST_IF(true, suite, name)
+//! One that is long only because it repeats, millions of times, what others run too.
+#define QA_LONG_TEST(suite, name) QA_TEST_IF(!gr::stbc::qa::is_hurried(), suite, name)
 
 //! What follows the condition is printed, with the back end, if it fails.
 #define QA_CHECK(condition, ...)                                            \

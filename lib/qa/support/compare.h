@@ -21,7 +21,7 @@ void compare(const code& c,
     // No test's list of codes, points or SNRs has a multiple of 7 entries, so one case in
     // 7 still meets each of them.
     static size_t cases = 0;
-    if (is_slowed && !in_full() && cases++ % 7 != 0)
+    if (is_hurried() && cases++ % 7 != 0)
         return;
     constexpr double clip = 8;
     std::vector<Reference> truth;

@@ -55,10 +55,14 @@ extern "C" void* volk_malloc(size_t size, size_t alignment)
 
 namespace gr::stbc::qa {
 
-registration::registration(const char* suite, const char* name, void (*body)()) noexcept
+registration::registration(const char* suite,
+                           const char* name,
+                           void (*body)(),
+                           bool wanted) noexcept
     : d_name(name), d_body(body)
 {
-    CppUnit::TestFactoryRegistry::getRegistry(suite).registerFactory(this);
+    if (wanted)
+        CppUnit::TestFactoryRegistry::getRegistry(suite).registerFactory(this);
 }
 
 CppUnit::Test* registration::makeTest() { return new function_case(d_name, d_body); }

@@ -12,7 +12,7 @@ import pytest
 from gnuradio import blocks, gr, stbc
 from gnuradio.stbc.link import Recordings, receive, send_file, send_pattern
 
-from support import DATA, gaussian, run_block
+from support import DATA, FULL, gaussian, run_block
 
 CODE = stbc.code("rgy", "grid-apsk16")
 FRAME = 3200  # samples
@@ -252,9 +252,10 @@ def test_an_antenna_that_missed_a_first_transmission_is_not_misaligned(air, recw
 
 
 @pytest.mark.parametrize("datatype, swap, fft_len, given", [
-    ("ci16_le", False, 64, None), ("cf32_le", True, 64, None), ("cf32_le", False, 128, None),
-    ("ci16_le", True, 128, None), ("cu8", False, 64, None), ("cf64_le", False, 64, None),
-    ("cf32_le", False, 64, "sc16"), ("cu8", False, 64, "ci8"), ("ci16_be", False, 64, "sc16")])
+    ("cf32_le", True, 64, None), ("ci16_le", True, 128, None), ("cu8", False, 64, "ci8"),
+    *[("ci16_le", False, 64, None), ("cf32_le", False, 128, None), ("cu8", False, 64, None),
+      ("cf64_le", False, 64, None), ("cf32_le", False, 64, "sc16"),
+      ("ci16_be", False, 64, "sc16")] * FULL])
 def test_what_is_wrong_is_found_and_the_cure_works(datatype, swap, fft_len, given):
     x = recorded(lambda medium: send_file(medium, DATA, CODE, fft_len=fft_len, fec="3/4"))
     # After long silence, as when the recording is started first.
