@@ -130,6 +130,9 @@ foreach(layer KERNEL CORE LINK IO BLOCK)
     endif()
 endforeach()
 
+# Without it, a 32-bit system cannot reach past 2 GiB in a file.
+add_compile_definitions(_FILE_OFFSET_BITS=64)
+
 # Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline
 # them into an implicit constructor that is not so marked. No crypto instruction is ever used.
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)

@@ -222,6 +222,10 @@ private:
                                const link::channel_report& report)
     {
         constexpr std::array kinds{ "data", "pattern", "idle" };
+        // Where a long has 32 bits, a few minutes of samples outgrow it.
+        const pmt::pmt_t start = frame.start == static_cast<long>(frame.start)
+                                     ? pmt::from_long(static_cast<long>(frame.start))
+                                     : pmt::from_uint64(frame.start);
         return make_dictionary(
             { { "sequence", pmt::from_long(frame.header.sequence) },
               { "kind", pmt::mp(kinds.at(static_cast<size_t>(frame.header.kind))) },
@@ -230,7 +234,7 @@ private:
               { "constellation",
                 pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
               { "fec", pmt::mp(link::fec_name(frame.header.fec())) },
-              { "start", pmt::from_long(frame.start) },
+              { "start", start },
               { "snr_db", pmt::from_double(report.snr_db) },
               { "antenna_snr_db",
                 pmt::init_f32vector(report.antenna_snr_db.size(),

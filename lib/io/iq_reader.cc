@@ -6,6 +6,8 @@
 
 namespace gr::stbc::io {
 
+static_assert(sizeof(off_t) == 8, "a recording can be longer than 2 GiB");
+
 iq_reader::iq_reader(std::vector<iq_file> files)
 {
     require(!files.empty(), "there are no files to read");
