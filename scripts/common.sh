@@ -24,7 +24,8 @@ if uses_conda; then
     # A build belongs to one environment.
     build_dir=$root/build-conda-$(cksum <<<"$CONDA_PREFIX" | cut -d ' ' -f 1)
     where=("-DCMAKE_PREFIX_PATH=$CONDA_PREFIX" "-DCMAKE_INSTALL_PREFIX=$CONDA_PREFIX")
-    # The system's own libraries must not be mixed in.
+    # The system's own libraries must not be mixed in, nor a compiler that a cluster has chosen.
+    if [[ $(command -v "${CXX:-c++}") != "$CONDA_PREFIX"/* ]]; then unset CC CXX; fi
     export PKG_CONFIG_LIBDIR=$CONDA_PREFIX/lib/pkgconfig
     # GNU Radio's plots need Qwt's build for Qt 5. They also accept the later ones, for Qt 6, and
     # then abort as they open.
@@ -33,7 +34,8 @@ if uses_conda; then
     test_packages=(cppunit openmpi hypothesis mpi4py mypy pytest)
 else
     build_dir=$root/build
-    where=()
+    # CMake also looks beside each folder of PATH, where base has libraries of its own.
+    where=(${CONDA_PREFIX:+"-DCMAKE_IGNORE_PREFIX_PATH=$CONDA_PREFIX"})
     # gnuradio-dev brings VOLK's headers, whose package has another name in each release.
     build_packages=(g++ make cmake gnuradio gnuradio-dev gir1.2-gtk-3.0 libboost-dev libhwy-dev
                     pybind11-dev python3-dev python3-h5py python3-matplotlib python3-numpy
@@ -98,6 +100,7 @@ need() {
 }
 
 require_debian() {
+    command -v dpkg-query >/dev/null || fail "$0 needs Debian. See docs/install.md."
     if uses_conda; then fail "$0 uses Debian's packages, so run 'conda deactivate' first."; fi
 }
 
@@ -118,8 +121,8 @@ build() {
     shift 2
     mkdir -p "$folder"
     (
-        # Several MPI ranks may get here at once.
-        if command -v flock >/dev/null; then flock 9; fi
+        # Several MPI ranks may get here at once. macOS and some clusters have no such lock.
+        flock 9 2>/dev/null || true
         if ! {
             cmake -S "${sources:-$root}" -B "$folder" -DCMAKE_BUILD_TYPE=Release \
                 ${where[@]+"${where[@]}"} "$@" &&

@@ -43,6 +43,13 @@ def test_a_manager_is_needed_only_if_something_is_missing():
     assert done.returncode == 2 and "cannot be installed: scipy" in done.stderr
 
 
+def test_only_the_environments_own_compiler_is_kept():
+    script = 'CXX={}; source "$0"; echo "${{CXX:-none}}"'
+    assert in_conda(script.format("/bin/sh")).stdout == "none\n"
+    Path("an env/own").symlink_to("/bin/sh")
+    assert in_conda(script.format('"$CONDA_PREFIX/own"')).stdout.endswith("/own\n")
+
+
 def test_base_is_left_alone_unless_it_has_gnu_radio():
     said = in_conda("need scipy", ["conda"], name="base").stderr
     assert "left alone" in said and "--prefix" not in said
