@@ -4,6 +4,7 @@
 import json
 import re
 import resource
+import sys
 import time
 from pathlib import Path
 
@@ -110,7 +111,8 @@ def test_bad_files_are_explained_and_nothing_is_overwritten():
     assert "files hold 2" in refusal("rx --n-rx 1", RAW)
     assert "both antennas" in command("rx --iq a.cf32 a.cf32").stderr
     assert "two files" in refusal("tx --input in.bin --iq a.cf32")
-    assert "No space left" in refusal("tx --input in.bin --iq /dev/full c.cf32")
+    if sys.platform == "linux":
+        assert "No space left" in refusal("tx --input in.bin --iq /dev/full c.cf32")
     assert "nope: No such file" in refusal("tx --input nope", RAW)
     np.fromfile("b.cf32", "c8")[:-100].tofile("b.cf32")
     assert "unequal length" in refusal("rx --output out.bin", RAW)

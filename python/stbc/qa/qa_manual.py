@@ -45,7 +45,7 @@ def report_in(text):
 def test_the_tutorials_commands_give_what_it_says():
     build, shell, *steps = fenced(TUTORIAL, "sh")
     # These two would rebuild the tree under the other tests. The environment stands for the shell.
-    assert (build, shell) == ("scripts/run info\n", "scripts/with bash\n")
+    assert (build, shell) == ("scripts/run info\n", "scripts/with bash --norc\n")
     # There is no one to press F6, so the flowgraphs are compiled here, and qa_examples runs them.
     script = 'gnuradio-companion() { grcc -o . "$1"; }\ngr_stbc info\n' + "".join(steps)
     for name in ("examples", "LICENSE"):
