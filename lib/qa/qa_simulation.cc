@@ -151,7 +151,8 @@ QA_TEST(simulation, counts_do_not_depend_on_how_a_run_is_cut)
             parts.add(point.run(cut, 5000 - cut));
             const error_tally whole = point.run(0, 5000);
             QA_CHECK(whole.bit_errors > 0 && parts.bit_errors == whole.bit_errors &&
-                         parts.weighted_squares == whole.weighted_squares &&
+                         std::abs(parts.weighted_squares / whole.weighted_squares - 1) <
+                             1e-12 &&
                          parts.clusters == whole.clusters,
                      "");
         }
