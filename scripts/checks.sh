@@ -8,6 +8,14 @@ require_debian
 full=${STBC_FULL:-}
 # The arguments of scripts/test on a system other than this machine's.
 if [ -n "$full" ]; then second_system=(); else second_system=(--system); fi
+# A compiler's flag. The kernels are slow to compile, so some short forms have only the scalar back
+# end and this processor's fastest.
+fewer_backends=
+if [ -z "$full" ] && grep -qw avx512vl /proc/cpuinfo; then
+    fewer_backends=-DSTBC_SIMD_TARGETS=HWY_AVX3
+elif [ -z "$full" ] && grep -qw avx2 /proc/cpuinfo; then
+    fewer_backends=-DSTBC_SIMD_TARGETS=HWY_AVX2
+fi
 
 lint_packages=(git clang clang-format clang-tidy flake8 libc++-dev libc++abi-dev mypy shellcheck)
 arm_packages=(g++-aarch64-linux-gnu g++-arm-linux-gnueabihf qemu-user)
