@@ -18,10 +18,10 @@ def _open(path: str | os.PathLike[str]) -> BinaryIO:
     source = streams.as_path(path)
     if source != streams.STANDARD and source.is_file():
         return open(source, "rb")
-    data = streams.read_up_to(source, _MAX_PIPED_BYTES)
-    if len(data) > _MAX_PIPED_BYTES:
-        raise ValueError(f"{path} is over a pipe's limit of 1 GiB; save it as a file")
-    return io.BytesIO(data)
+    try:
+        return io.BytesIO(streams.read_up_to(source, _MAX_PIPED_BYTES))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error} for a pipe; save it as a file") from None
 
 
 def load_array(path: str | os.PathLike[str]) -> NDArray[Any]:

@@ -12,6 +12,7 @@ from . import stbc_python as core
 from . import streams
 from .atomic_file import write_atomically
 from .files.point_tables import SIZES, plain_points, points_in_arrays
+from .files.reading import reading
 from .files.text_numbers import decode, number_in
 from .files.variables import holds_arrays
 
@@ -178,26 +179,18 @@ def _from_text(raw: bytes) -> list[complex]:
     return _parse(plain)
 
 
-def split_variables(text: str) -> tuple[str, list[str]]:
-    """'a.mat:X:L' is the file a.mat and two of its variables, unless it is a file itself."""
-    match = re.fullmatch(r"(.*\.(?:mat|npz))((?::[^:]+){1,2})", text, re.IGNORECASE | re.DOTALL)
-    return (match[1], match[2].split(":")[1:]) if match and not os.path.exists(text) else (text, [])
-
-
 def load_points(path: str | os.PathLike[str]) -> list[complex]:
     """The points in a text, .npy, .npz or .mat file, in label order, unscaled.
 
     A line of text holds two columns or one complex number, after an optional label. 'a.mat:X'
     picks the variable X, and 'a.mat:X:L' labels it by L. ValueError names what cannot be read.
     """
-    name, variables = split_variables(os.fspath(path))
-    raw = streams.read_up_to(streams.as_path(name), _MAX_ARRAY_BYTES)
-    try:
-        if len(raw) > _MAX_ARRAY_BYTES:
-            raise ValueError("it is over the limit of 64 MiB")
-        return points_in_arrays(raw, variables) if holds_arrays(raw) else _from_text(raw)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    with reading(path, _MAX_ARRAY_BYTES) as source:
+        raw = source.file.read()
+        points = points_in_arrays(raw, source.variables) if holds_arrays(raw) else _from_text(raw)
+        source.variables.clear()
+        source.say(f"{len(points)} points")
+        return points
 
 
 def save_points(path: str | os.PathLike[str], points: Any) -> None:

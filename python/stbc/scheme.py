@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A code, a constellation, and any LDPC code, detector and amplifier, as the user named them."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 from . import stbc_python as core
 from .array_file import load_array
 from .files.amplifier_table import amplifier_rows
-from .points_file import load_points, split_variables
+from .files.reading import names_a_file, say_read
+from .points_file import load_points
 
 # What tells one curve's points from the next's. All but the first two may be left out.
 SCHEME_KEYS = ("code", "constellation", "fec", "fec_length", "detector", "amplifier", "backoff_db",
@@ -29,7 +29,7 @@ def _named_or_file(text: str, lookup: Callable[[str], str]) -> str | None:
         # A file's name need not be valid Unicode.
         return lookup(text.encode(errors="replace").decode())
     except ValueError as error:
-        if text == "-" or os.path.exists(split_variables(text)[0]):
+        if text == "-" or names_a_file(text):
             return None
         raise ValueError(f"{error}, or give a file that exists") from None
 
@@ -42,7 +42,11 @@ def find_points(text: str) -> str | list[complex]:
 
 def find_code(text: str) -> str | NDArray[Any]:
     """A code's usual name, or the dispersion matrices in the .npy file at that path."""
-    return _named_or_file(text, core.code.usual_name) or load_array(text)
+    if name := _named_or_file(text, core.code.usual_name):
+        return name
+    matrices = load_array(text)
+    say_read(text, f"a code's dispersion matrices, of shape {matrices.shape}")
+    return matrices
 
 
 def find_amplifier(text: str) -> str | list[list[float]]:

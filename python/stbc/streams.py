@@ -52,8 +52,15 @@ def write_out(data: bytes) -> None:
         view = view[os.write(standard_output(), view):]
 
 
+def require_within(size: int, limit: int) -> None:
+    """`limit` is a whole number of MiB."""
+    if size > limit:
+        raise ValueError("it is over the limit of "
+                         + (f"{limit >> 30} GiB" if limit >> 30 else f"{limit >> 20} MiB"))
+
+
 def read_up_to(path: Path, limit: int) -> bytes:
-    """The file's bytes. There are more than `limit` of them only if it is too long."""
+    """The file's bytes, or ValueError. Only a pipe has to be read to find that it is too long."""
     if path == STANDARD:
         return _standard_input(limit)
     with open(path, "rb") as file:
@@ -61,9 +68,11 @@ def read_up_to(path: Path, limit: int) -> bytes:
 
 
 def _read(file: BinaryIO, limit: int) -> bytes:
+    require_within(os.fstat(file.fileno()).st_size, limit)
     data = io.BytesIO()
-    while data.tell() <= limit and (part := file.read(1 << 20)):
+    while part := file.read(1 << 20):
         data.write(part)
+        require_within(data.tell(), limit)
     return data.getvalue()
 
 

@@ -5,6 +5,7 @@ Its INPUTS and OUTPUTS, if it has them, list the options for which '-' is a stan
 """
 
 import argparse
+import logging
 import re
 import signal
 import sys
@@ -14,6 +15,7 @@ from typing import Any
 
 from .. import interrupts, streams
 from .. import stbc_python as core
+from ..files.reading import LOG
 from ..text import printable
 from . import ber, bounds, channel, design, export, info, paper, plot, rx, tx
 
@@ -75,8 +77,23 @@ def _warn(message: Warning | str, *details: Any, **more: Any) -> None:
     _say("warning", message)
 
 
+class _Readings(logging.Handler):
+    """Says how each file was read: once, though several schemes may share one."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            print(f"gr_stbc: {printable(text)}", file=sys.stderr)
+
+
 def _run() -> int:
     warnings.showwarning = _warn
+    LOG.addHandler(_Readings())
+    LOG.setLevel(logging.INFO)
     parser = build_parser()
     if len(sys.argv) == 1:
         parser.print_help(sys.stderr)

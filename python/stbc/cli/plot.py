@@ -13,6 +13,7 @@ from ..figures.drawing import X_NAMES, Line, Look, draw_lines, rate_line, throug
 from ..figures.legend import PLACES
 from ..figures.overlays import bound_lines, measure_bounds
 from ..files.own_curves import is_own_curves, load_own_curves
+from ..files.reading import say_read
 from ..sweep.bound_curves import bounds_in
 from ..sweep.results_file import load_results, read_json
 from ..text import printable
@@ -103,7 +104,9 @@ def _read(paths: list[Path]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]
             sweeps.append(load_results(path, raw))
             if sweeps[-1].get("complete") is False:
                 warnings.warn(f"the sweep in {path} is unfinished")
-        bounds += found or []
+        else:
+            say_read(path, f"{len(found)} curves of bounds")
+            bounds += found
     return sweeps, bounds, own
 
 

@@ -2,14 +2,13 @@
 """The options that choose a sweep's schemes."""
 
 import argparse
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from .. import stbc_python as core
-from ..points_file import split_variables
+from ..files.reading import names_a_file
 from ..scheme import Amplifier, Scheme, find_code
 from .values import AMPLIFIER_HELP, CODE_HELP, POINTS_HELP, add_r, levels, real
 
@@ -49,14 +48,10 @@ def add_amplifiers(parser: argparse.ArgumentParser) -> None:
                             "none, the default, amplifies the symbols")
 
 
-def _is_file(text: str) -> bool:
-    return os.path.exists(split_variables(text)[0])
-
-
 def _split(items: list[str] | None, separators: str = ",") -> list[str]:
     """Names may be joined by commas, but a file's name may hold one too."""
     return [part.strip() for item in items or []
-            for part in ([item] if _is_file(item) else re.split(f"[{separators}]", item))]
+            for part in ([item] if names_a_file(item) else re.split(f"[{separators}]", item))]
 
 
 def _fec_rate(text: str) -> str | None:

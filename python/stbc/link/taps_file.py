@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from .. import streams
 from ..array_file import load_array
+from ..files.reading import say_read
 
 MOST_TAPS = 32
 # The frame's 52 tones, in cycles per sample.
@@ -32,4 +33,5 @@ def load_taps(path: streams.PathLike) -> NDArray[np.complex128]:
     gram = turns.conj().T @ turns / len(_USED)
     power = np.einsum("rtij,tu,ruij->", taps.conj(), gram, taps).real / (4 * len(taps))
     scaled: NDArray[np.complex128] = taps / np.sqrt(power)
+    say_read(path, f"{len(taps)} rooms of {taps.shape[1]} taps, with the axes (room, tap, rx, tx)")
     return scaled

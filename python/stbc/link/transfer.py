@@ -22,11 +22,14 @@ HEADER_SIZE = _HEADER.size
 
 
 def contents(file: streams.PathLike | bytes) -> bytes:
-    data = file if isinstance(file, bytes) else streams.read_up_to(streams.as_path(file), MAX_FILE)
-    if len(data) > MAX_FILE:
+    try:
+        if not isinstance(file, bytes):
+            return streams.read_up_to(streams.as_path(file), MAX_FILE)
+        streams.require_within(len(file), MAX_FILE)
+        return file
+    except ValueError as error:
         name = "the data" if isinstance(file, bytes) else file
-        raise ValueError(f"{name} is over the limit of 1 GiB; split it")
-    return data
+        raise ValueError(f"{name}: {error}; split it") from None
 
 
 def require_apart(option: str, path: Path, others: Iterable[Path],

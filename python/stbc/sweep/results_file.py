@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import streams
+from ..files.reading import say_read
 from ..text import encodable
 from .point import BLOCK_COUNTS, BLOCK_SUMS, COUNTS, SUMS, rates_of, tally_of
 
@@ -141,7 +142,10 @@ def _check_point(point: dict[str, Any], seconds: Any) -> None:
 
 
 def read_json(path: Path) -> bytes:
-    return streams.read_up_to(path, _MAX_BYTES)
+    try:
+        return streams.read_up_to(path, _MAX_BYTES)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
@@ -150,8 +154,6 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
     if raw.startswith(",".join(_CSV_COLUMNS).encode()):
         raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
     try:
-        if len(raw) > _MAX_BYTES:
-            raise ValueError("it is over the limit of 256 MiB")
         results: dict[str, Any] = json.loads(raw)
         if results["format"] != FORMAT:
             raise KeyError("format")
@@ -172,4 +174,5 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
         raise ValueError(f"{path} is not a whole file of gr_stbc ber results: {reason}") from None
+    say_read(path, f"a sweep's results, with {len(results['points'])} points")
     return results

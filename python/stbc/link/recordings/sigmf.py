@@ -74,9 +74,10 @@ class _Archive:
 
     def text(self, name: str) -> bytes:
         offset, size = self._extent(name)
+        streams.require_within(size, _MAX_JSON_BYTES)
         with open(self._path, "rb") as file:
             file.seek(offset)
-            return file.read(min(size, _MAX_JSON_BYTES + 1))
+            return file.read(size)
 
     def locate(self, name: str) -> tuple[Path, Extent | None]:
         return self._path, self._extent(name)
@@ -111,8 +112,6 @@ def read(path: Path, datatype: str | None) -> list[Track]:
 
 def _object(place: _Place, name: str) -> dict[str, Any]:
     text = place.text(name)
-    if len(text) > _MAX_JSON_BYTES:
-        raise ValueError("it is over the limit of 64 MiB")
     try:
         value: dict[str, Any] = _checked(json.loads(text), dict, "its top level")
     except RecursionError:
