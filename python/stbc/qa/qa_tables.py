@@ -9,6 +9,8 @@ from gnuradio.stbc.files.columns import joined, picked_rows
 from gnuradio.stbc.files.headings import Heading
 from gnuradio.stbc.files.reading import reading
 from gnuradio.stbc.files.text_table import read_table
+from gnuradio.stbc.files.variables import shapes, variables_of
+from scipy.io import savemat
 
 BODY = "-1.5,2\n0,4.25\n"
 
@@ -86,3 +88,15 @@ def test_the_middle_of_a_long_table_is_read_as_closely_as_its_ends():
     for odd, cause in (("1,2,3", "more cells"), ("1,x", "'x'"), ("1,1_0", "'1_0'")):
         with pytest.raises(ValueError, match=f"line 1001 has {cause}"):
             table("\n".join([*rows, odd, *rows]))
+
+
+@pytest.mark.system
+def test_cells_structs_and_records_are_variables_by_name():
+    cells = np.array([np.ones(2), np.ones(3)], object)
+    savemat("v.mat", {"c": cells, "s": np.array([(1.0,), (2.0,)], [("x", object)]), "note": "hi"})
+    np.savez("v.npz", r=np.zeros(4, [("a", "f4"), ("b", "i2")]), cells=cells)
+    for name, held in (("v.mat", "c{1} (1, 2), c{2} (1, 3), s{1}.x (1, 1), s{2}.x (1, 1), note "
+                                 "(no numbers)"),
+                       ("v.npz", "cells (no numbers), r.a (4,), r.b (4,)")):
+        with reading(name, 1 << 20) as source:
+            assert shapes(variables_of(source)) == held
