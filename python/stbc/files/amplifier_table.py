@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads an amplifier's measured AM/AM and AM/PM table."""
 
-import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,113 +8,233 @@ from numpy.typing import NDArray
 
 from .. import stbc_python as core
 from .. import streams
-from .table import Table, read_table
-from .text_numbers import decode
-from .variables import choose, holds_arrays, read_variables
+from . import amplifier_curve as curve
+from .columns import Column, cell_text, joined, picked, picked_rows, with_rows
+from .reading import Source, listed, reading
+from .text_table import read_table
+from .variables import as_table, holds_arrays, variables_of
 
-_MAX_BYTES = 1 << 22
-_ROLES = {"phase": {"phase", "pm", "ampm", "deg", "degrees", "rad", "radians", "phi", "angle"},
-          "gain": {"gain"}, "output": {"out", "output", "pout", "vout", "aout"},
-          "input": {"in", "input", "pin", "vin", "ain"}}
-_DECIBELS = {"db", "dbm", "dbw", "dbv", "dbfs"}
-# Each linear unit, and the dB in a decade of it.
-_LINEAR = {**dict.fromkeys(["w", "mw", "watts"], 10),
-           **dict.fromkeys(["v", "mv", "volts", "vin", "vout", "amplitude", "amp"], 20)}
-_HEADER = "Head them as input_dbm,output_dbm,phase_deg, or with V or W in place of dBm"
-
-
-def _role(words: set[str]) -> str | None:
-    return next((role for role, known in _ROLES.items() if known & words), None)
-
-
-def _columns(table: Table) -> dict[str, int]:
-    width = len(table.names)
-    roles = [_role(table.words(at)) for at in range(width)]
-    named = {role: at for at, role in enumerate(roles) if role}
-    if not named.keys() & {"input", "output", "gain"} and width in (2, 3):
-        return dict(zip(("input", "output", "phase"), range(width)))
-    if (len(named) < sum(map(bool, roles)) or "input" not in named
-            or not named.keys() & {"output", "gain"}):
-        raise ValueError(f"it is not clear which of its {width} columns are which. {_HEADER}")
-    if None in roles and "phase" not in named:
-        warnings.warn(f"the amplifier's column {roles.index(None) + 1} is not headed as a phase, "
-                      "and is not used")
-    if "phase" in named and table.words(named["phase"]) & _DECIBELS:
-        raise ValueError(f"column {named['phase'] + 1} must be the phase itself, and not its slope "
-                         "in degrees per dB")
-    return named
+_MAX_BYTES = 1 << 26
+_FREQUENCY = "freq frequency f fc hz khz mhz ghz"
+# The first that a heading fits is its role, so 'Input current' is no input.
+_ROLES = {
+    "other": f"{_FREQUENCY} percent efficiency eff pae temp temperature celsius degc case time "
+             "current ma idd ids idq icc vdd vds vcc vgs supply bias dc pdc acp acpr aclr evm imd "
+             "im3 im5 harmonic return loss reflected reverse vswr s11 s12 s22 compression index",
+    "phase": "phase pm ampm deg degrees rad radians phi angle theta",
+    "gain": "gain s21", "output": "out output pout po vout vo aout obo pload",
+    "input": "in input pin pi vin vi ain ibo drive pavs"}
+_BY_POSITION = ("input", "output", "phase")
+Roles = dict[str, Column]
 
 
-def _in_db(table: Table, at: int, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """`values` are all of the table's inputs and outputs, which only in dB can be negative."""
-    column, words = table.complete([at])[:, 0].real, table.words(at)
-    linear = [_LINEAR[word] for word in words if word in _LINEAR]
-    if words & _DECIBELS or (not linear and (values < 0).any()):
-        return column
-    if not linear or (column < 0).any():
-        raise ValueError(f"the unit of column {at + 1} is in doubt. {_HEADER}")
+def _role(column: Column) -> str | None:
+    heading = column.heading
+    if not column.is_numeric or (heading.unit == "deg" and heading.has("c")):
+        return "other"
+    return next((role for role, words in _ROLES.items() if heading.has(words)), None)
+
+
+def _by_position(columns: list[Column], source: Source) -> Roles:
+    """Only where no heading says otherwise."""
+    open_ = [c for c in columns if _role(c) != "other" and len(c.values) > 1]
+    open_ = open_[1:] if len(open_) > 2 and open_[0].is_index and (
+        len(open_) > 3 or open_[1].heading.name) else open_
+    if not 2 <= len(open_) <= 3 or any(_role(column) not in (None, role)
+                                       for role, column in zip(_BY_POSITION, open_)):
+        raise ValueError(f"it is not clear which of its {len(columns)} columns are which: "
+                         f"{listed(columns)}. Head them as input_dbm,output_dbm,phase_deg, or pick "
+                         f"them by name or number, as {source.name}:input=1:output=2:phase=3")
+    roles = dict(zip(_BY_POSITION, open_))
+    if (third := roles.get("phase")) and not _role(third) and third.lines is not None and (
+            third.heading.unit):
+        del roles["phase"]
+    for role, column in roles.items():
+        if column.heading.name and not _role(column):
+            source.warn(f"{column} is taken for the {role}, by its position alone")
+    return roles
+
+
+def _roles(columns: list[Column], whole: list[Column], source: Source) -> Roles:
+    """`whole` has the parts of complex numbers joined."""
+    picks = {role: source.picks.pop(role) for role in _ROLES if role != "other"
+             and role in source.picks}
+    roles = {role: picked(columns, pick) for role, pick in picks.items() if pick != "none"}
+    for role in ("input", "output", "gain", "phase"):
+        if role in picks or (role in ("output", "gain") and roles.keys() & {"output", "gain"}):
+            continue
+        found = [c for c in whole if _role(c) == role and c not in roles.values()]
+        if len(found) > 1:
+            raise ValueError(f"several columns could be the {role}: {listed(found)}. "
+                             + source.choices(role, [c.pick for c in found]))
+        roles |= {role: column for column in found}
+    if "input" in roles and roles.keys() & {"output", "gain"}:
+        return roles
+    if roles.keys() & picks.keys():
+        raise ValueError("pick both its input, and its output or gain")
+    return {role: c for role, c in _by_position(whole, source).items() if role not in picks}
+
+
+def _units(roles: Roles, source: Source) -> dict[str, str]:
+    """Of each level: dB, V or W."""
+    given = {"db": "dB", "v": "V", "w": "W"}.get(source.picks.get("unit", "").lower())
+    if given:
+        del source.picks["unit"]
+    levels = {role: column for role, column in roles.items() if role != "phase"}
+    # Only in dB can a level be negative.
+    signed = any(c.values.dtype.kind != "c" and (c.complete() < 0).any() for c in levels.values())
+    units = {}
+    for role, column in levels.items():
+        heading = column.heading
+        unit = heading.unit if heading.unit in ("dB", "V", "W") else given
+        if column.values.dtype.kind == "c":
+            unit = "V"
+        elif not unit and heading.has("vin vout vi vo amplitude amp magnitude mag abs"):
+            unit = "V"
+        elif not unit and (signed or heading.has("ibo obo")):
+            unit = "dB"
+        # An array has nowhere to give a unit, and is documented to be in dB.
+        elif not unit and column.lines is None and np.ptp(roles["input"].values) > 6:
+            source.warn(f"{column} has no unit, and is taken to be in dB")
+            unit = "dB"
+        if not unit or (unit != "dB" and column.values.dtype.kind != "c"
+                        and (column.values < 0).any()):
+            raise ValueError(f"the unit of {column} is in doubt. Head it with dBm, V or W. Or: "
+                             + source.choices("unit", ["dB", "V", "W"]))
+        units[role] = unit
+    return units
+
+
+def _is_backoff(column: Column) -> bool:
+    """Some write 10 dB of back-off as -10, which is a level already."""
+    heading = column.heading
+    return (heading.has("backoff ibo obo bo") or {"back", "off"} <= heading.words) and bool(
+        np.median(column.values) > 0)
+
+
+def _in_db(column: Column, unit: str) -> NDArray[Any]:
+    values = column.complete().astype(np.result_type(column.values, float))
+    if unit == "dB":
+        return -values if _is_backoff(column) else values
     with np.errstate(divide="ignore"):
-        decibels: NDArray[np.float64] = max(linear) * np.log10(column)
+        decibels: NDArray[Any] = (20 if unit == "V" else 10) * np.log10(abs(values))
     return decibels
 
 
-def _from_text(raw: bytes) -> NDArray[np.float64]:
-    table = read_table(decode(raw))
-    at = _columns(table)
-    if table.complete(list(at.values())).imag.any():
-        raise ValueError("its values must be real")
-    levels = table.complete([at[role] for role in at if role != "phase"]).real
-    inputs = _in_db(table, at["input"], levels)
-    outputs = (_in_db(table, at["output"], levels) if "output" in at
-               else inputs + _in_db(table, at["gain"], levels))
-    phases = table.values[:, at["phase"]].real if "phase" in at else np.zeros(len(inputs))
-    if "phase" in at and table.words(at["phase"]) & {"rad", "radians"}:
-        phases = np.degrees(phases)
+def _phases(roles: Roles) -> NDArray[Any]:
+    if column := roles.get("phase"):
+        if column.heading.name and column.heading.unit == "dB":
+            raise ValueError(f"{column} must be the phase itself, and not its slope in degrees "
+                             "per dB")
+        if column.values.dtype.kind == "c":
+            raise ValueError(f"{column} must be real")
+        return np.degrees(column.complete()) if column.heading.unit == "rad" else column.complete()
+    # Complex samples, or a complex gain, hold the phase themselves.
+    kinds = {role: column.values.dtype.kind == "c" for role, column in roles.items()}
+    if "output" in roles and kinds["input"] != kinds["output"]:
+        raise ValueError("its input and its output must both be real, or both complex")
+    turn = (roles["gain"].values if "output" not in roles
+            else roles["output"].values * roles["input"].values.conj())
+    degrees: NDArray[Any] = np.degrees(np.angle(turn)) * (turn.dtype.kind == "c")
+    return degrees
+
+
+def _several_sweeps(inputs: NDArray[Any], others: list[Column], source: Source) -> None:
+    """Raises ValueError if one of the other columns divides the rows into sweeps."""
+    for column in others:
+        values, groups = np.unique(column.values, return_inverse=True)
+        if 1 < len(values) <= min(len(inputs) / 2, 1000) and all(
+                np.ptp(inputs[groups == at]) > np.ptp(inputs) / 2 for at in range(len(values))):
+            raise ValueError(f"it holds several sweeps, which {column} tells apart. "
+                             + source.choices(column.pick, map(cell_text, values.tolist())))
+
+
+def _one_curve(rows: curve.Rows, input_: Column, others: list[Column], sweep: str | None,
+               source: Source) -> tuple[curve.Rows, str]:
+    """In order, and what was done to them."""
+    passes = curve.sweeps_in(rows[:, 0])
+    choices = source.choices("sweep", ["all", *range(1, len(passes) + 1)]) + "; all averages them"
+    if sweep not in (None, "all"):
+        if sweep not in map(str, range(1, len(passes) + 1)):
+            raise ValueError(f"it has no sweep {sweep!r}. {choices}")
+        kept = passes[int(sweep) - 1]
+        return _one_curve(rows[kept], with_rows(input_, kept), [], None, source)
+    # A row that is there twice says nothing new.
+    ordered, places = np.unique(rows, axis=0, return_index=True)
+    if not sweep:
+        _several_sweeps(rows[:, 0], [c for c in others if c.heading.has(_FREQUENCY)
+                                     or not curve.is_one_curve(ordered)], source)
+    if curve.is_one_curve(ordered):
+        return ordered, f"{len(ordered)} rows"
+    if passes and not sweep:
+        raise ValueError(f"it holds {len(passes)} sweeps, one after another. {choices}")
+    if sweep or len(ordered) >= curve.FEWEST_SAMPLES:
+        bins = curve.binned(ordered)
+        if not sweep:
+            source.warn(f"its {len(rows)} rows are scattered samples, and are smoothed into a "
+                        f"curve of {len(bins)}")
+        return bins, f"{len(rows)} rows in {len(bins)} bins"
+    if len(same := np.flatnonzero(np.diff(ordered[:, 0]) == 0)):
+        first, second = (input_.place(at) for at in sorted(places[same[0]:][:2]))
+        raise ValueError(f"{first} and {second} have the same input, and differ. {choices}")
+    size, at = curve.zigzag_db(ordered)
+    zigzag = f"its gain zigzags by {size:.1f} dB at {input_.place(places[at])}"
+    if size > 4 * curve.NOISY_DB:
+        raise ValueError(f"{zigzag}, so it is not one amplifier's curve")
+    source.warn(zigzag)
+    return ordered, f"{len(ordered)} rows"
+
+
+def _rows(source: Source) -> curve.Rows:
+    columns, unused = (as_table(variables_of(source), source) if holds_arrays(source.head)
+                       else (read_table(source, _MAX_BYTES), []))
+    # One magnitude and one phase are just an output and its phase.
+    whole = joined(columns, source, fewest_polar=2)
+    roles = _roles(columns + [c for c in whole if c not in columns], whole, source)
+    if len({len(column.values) for column in roles.values()}) > 1:
+        raise ValueError(f"{listed(roles.values())} differ in length")
+    units, sweep = _units(roles, source), source.picks.pop("sweep", None)
+    taken = {key for column in roles.values() for key in column.key.split("+")}
+    table = picked_rows([*roles.values(), *(c for c in columns if c.key not in taken)], source)
+    roles, others = dict(zip(roles, table)), table[len(roles):]
+
+    inputs = _in_db(roles["input"], units["input"])
+    outputs = (_in_db(roles["output"], units["output"]) if "output" in roles
+               else inputs + _in_db(roles["gain"], units["gain"]))
     # A row of no input says nothing of the gain.
-    rows: NDArray[np.float64] = np.column_stack([inputs, outputs, phases])[inputs > -np.inf]
-    return rows
-
-
-def _from_arrays(raw: bytes) -> NDArray[np.float64]:
-    variables = read_variables(raw)
-    roles = {name: _role({*re.findall("[a-z]+", name.lower())}) for name in variables}
-    columns = [variables[name].ravel() for role in ("input", "output", "phase")
-               for name in variables if roles[name] == role]
-    named = sorted(role for role in roles.values() if role and role != "gain")
-    if named in (["input", "output"], ["input", "output", "phase"]) and len(
-            {len(column) for column in columns}) == 1:
-        variables = {"": np.column_stack(columns)}
-    fitting = {name: array for name, array in variables.items()
-               if array.ndim == 2 and len(array) > 1 and array.shape[1] in (2, 3)
-               and array.dtype.kind != "c"}
-    if not fitting:
-        raise ValueError("it must hold rows of input dB, output dB and optionally degrees, or "
-                         "those as the vectors Pin, Pout and phase")
-    rows = choose(variables, fitting, None, "the table", "a file of its own").astype(float)
-    # No amplifier goes from linear to saturated in less.
-    if not np.ptp(rows[:, 0]) > 6:
-        raise ValueError("its inputs span under 6 dB. An array must be in dB, and CSV may be in V")
-    return rows
+    live = np.flatnonzero(np.isfinite(outputs) & np.isfinite(inputs))
+    if len(live) < 2:
+        raise ValueError("it needs at least two rows with an input and an output")
+    rows, how = _one_curve(np.column_stack([inputs, outputs, _phases(roles)])[live],
+                           with_rows(roles["input"], live),
+                           [with_rows(c, live) for c in others if len(c.values) == len(inputs)],
+                           sweep, source)
+    core.amplifier_model(rows)
+    for doubt in curve.doubts(rows):
+        source.warn(doubt)
+    unknown = [c for c in others if "phase" not in roles and c.is_numeric and not c.is_index
+               and _role(c) in (None, "other") and len(c.values) == len(inputs) and np.ptp(c.values.real)]
+    if unknown and not rows[:, 2].any():
+        source.warn(f"it has no phase, and does not use {listed(unknown)}")
+    source.say(f"an amplifier's {how}: " + ", ".join(
+        f"{role}{' back-off' * (units.get(role) == 'dB' and _is_backoff(column))} in "
+        f"{units.get(role, 'rad' if column.heading.unit == 'rad' else 'deg')} from {column}"
+        for role, column in roles.items()), [*others, *unused])
+    # Saved sweeps hold these rows, and an array without a phase has always given two columns.
+    return rows if "phase" in roles or rows[:, 2].any() or not holds_arrays(source.head) else (
+        rows[:, :2])
 
 
 def amplifier_rows(path: streams.PathLike) -> list[list[float]]:
     """Input dB, output dB and any phase in degrees, in the order of the inputs."""
-    raw = streams.read_up_to(streams.as_path(path), _MAX_BYTES)
-    try:
-        if len(raw) > _MAX_BYTES:
-            raise ValueError("it is over the limit of 4 MiB")
-        rows = _from_arrays(raw) if holds_arrays(raw) else _from_text(raw)
-        ordered: list[list[float]] = rows[np.argsort(rows[:, 0])].tolist()
-        core.amplifier_model(np.reshape(ordered, rows.shape))
-        # A gain expands by a dB or two at most before it falls.
-        if np.ptp(rows[:, 0]) > 6 and rows[:, 1].max() - ordered[0][1] < 3:
-            raise ValueError("its output hardly rises with its input. If that column is a gain, "
-                             "give it in CSV, headed gain_db")
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    return ordered
+    with reading(path, _MAX_BYTES) as source:
+        rows: list[list[float]] = _rows(source).tolist()
+    return rows
 
 
 def load_amplifier(path: streams.PathLike) -> Any:
-    """The amplifier_model of a table in a CSV, .npy or .mat file."""
+    """The amplifier_model of a table in a CSV, .npy, .npz or .mat file.
+
+    Picks may follow its name, as in 'pa.csv:freq_mhz=900' or 'pa.csv:input=2:output=4'.
+    """
     return core.amplifier_model(amplifier_rows(path))

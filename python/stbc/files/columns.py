@@ -33,7 +33,8 @@ class Column:
     @property
     def pick(self) -> str:
         """Its name, if that can be typed after a colon."""
-        return self.heading.name if re.fullmatch(r"\w+", self.heading.name) else self.key
+        name = self.heading.name
+        return name if self.lines is not None and re.fullmatch(r"\w+", name) else self.key
 
     @property
     def is_numeric(self) -> bool:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Channels, points and amplifier tables, as MATLAB, NumPy and spreadsheets save them."""
+"""Channels and points, as MATLAB, NumPy and spreadsheets save them."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import pytest
 from gnuradio import stbc
 from scipy.io import savemat
 
-from support import answer, command, gaussian, refusal
+from support import answer, command, gaussian, refusal, rows
 
 H = gaussian(np.random.default_rng(1), 30, 2, 2).astype(complex)
 PARTS = np.stack([H.real, H.imag], -1)
@@ -29,11 +29,6 @@ def save_7_3(path, variables):
         file["note"].attrs["MATLAB_class"] = np.bytes_("char")
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-
-
-def rows(values, header="", separator=","):
-    return header + "".join(separator.join(map(str, row)) + "\n"
-                            for row in values.reshape(len(values), -1).tolist())
 
 
 @pytest.mark.system
@@ -144,51 +139,6 @@ def test_a_sweep_takes_points_from_arrays():
     assert len(points) == 3 and len({point["bit_errors"] for point in points}) == 1
     np.save("p.npy", np.ones((8, 4)))
     assert "its shape is (8, 4)" in refusal("ber --constellation p.npy")
-
-
-DRIVE = np.linspace(0.05, 3, 60)
-OUTPUT, TURN = 7 * DRIVE / (1 + DRIVE**4)**0.25, 0.1 * DRIVE
-IN_DB = np.c_[20 * np.log10(DRIVE), 20 * np.log10(OUTPUT), np.degrees(TURN)]
-
-
-@pytest.mark.parametrize("text", [
-    rows(IN_DB), rows(IN_DB[::-1] + [40, 40, 0], "Pin (dBm),Pout (dBm),Phase (deg)\n"),
-    rows(IN_DB[:, ::-1], "phase;output;input\ndeg;dBm;dBm\n", ";").replace(".", ","),
-    rows(np.c_[DRIVE, OUTPUT, TURN], "Vin,Vout,phase_rad\n0,0,0\n"),
-    rows(np.c_[DRIVE**2, OUTPUT**2, IN_DB[:, 2]], "# input_mW output_W AM/PM\n", " "),
-    rows(IN_DB - np.c_[0 * DRIVE, IN_DB[:, 0], 0 * DRIVE], "Pin_dBm,Gain_dB,Phase\n")],
-                         ids=range(6))
-def test_an_amplifier_table_is_read_in_the_units_that_it_names(text):
-    Path("pa.csv").write_text(text)
-    savemat("pa.mat", {"table": IN_DB})
-    unit = OUTPUT[-1] / 7
-    for name in ("pa.csv", "pa.mat")[:2 if text == rows(IN_DB) else 1]:
-        assert np.allclose(stbc.load_amplifier(name).response(DRIVE / unit),
-                           OUTPUT / OUTPUT[-1] * np.exp(1j * TURN), atol=1e-4)
-
-
-@pytest.mark.parametrize("text, cause", [
-    (rows(np.c_[DRIVE, OUTPUT]), "unit of column 1"), ("-3,1\n-3,2\n", "must rise"),
-    ("in_db,out_db\n1,2\n#DIV/0!,3\n3,4\n", "line 3"),
-    ("in_db,out_db\n1,2\n2,x\n3,4\n", "line 3"), ("in_db,out_db\n1,2\n2,\n", "line 3"),
-    ("a,b,c,d\n-1,2,3,4\n1,2,3,4\n", "which of its 4"), ("", "no columns")], ids=range(7))
-def test_a_doubtful_amplifier_table_is_refused(text, cause):
-    Path("pa.csv").write_text(text)
-    with pytest.raises(ValueError, match=cause):
-        stbc.load_amplifier("pa.csv")
-
-
-def test_an_amplifiers_gain_or_slope_is_not_taken_for_its_output_or_phase():
-    savemat("gain.mat", {"table": np.c_[IN_DB[:, 0], IN_DB[:, 1] - IN_DB[:, 0]]})
-    Path("slope.csv").write_text(rows(IN_DB, "Pin dBm,Pout dBm,AM/PM (deg/dB)\n"))
-    for name, cause in (("gain.mat", "hardly rises"), ("slope.csv", "degrees per dB")):
-        with pytest.raises(ValueError, match=cause):
-            stbc.load_amplifier(name)
-    Path("more.csv").write_text(rows(IN_DB, "Pin dBm,Pout dBm,PAE\n"))
-    with pytest.warns(UserWarning, match="column 3"):
-        assert stbc.load_amplifier("more.csv").response(1).imag == 0
-    savemat("apart.mat", dict(zip(("phase", "Pout", "Pin_dBm"), IN_DB.T[::-1])))
-    assert stbc.load_amplifier("apart.mat").response(1) == stbc.amplifier_model(IN_DB).response(1)
 
 
 def test_parts_may_lie_in_two_variables_and_a_doubtful_label_is_named():

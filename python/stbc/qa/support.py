@@ -49,6 +49,12 @@ def transmission(code, count, snr_db, n_rx=2, seed=1):
     return labels, y.astype("c8"), h
 
 
+def rows(values, header="", separator=","):
+    """An array as the text of a table."""
+    return header + "".join(separator.join(map(str, row)) + "\n"
+                            for row in values.reshape(len(values), -1).tolist())
+
+
 def tag(offset, key, value=1):
     return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
 
