@@ -25,7 +25,7 @@ _MOST_LISTED = 12
 
 def listed(items: Iterable[object], joint: str = ", ") -> str:
     """Short enough for a message."""
-    shown = [printable(str(item)[:70]) for item in items]
+    shown = [printable(str(item)[:120]) for item in items]
     more = len(shown) - _MOST_LISTED
     return joint.join(shown[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
 

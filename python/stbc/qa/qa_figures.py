@@ -7,7 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.stbc import plots
-from gnuradio.stbc.figures.drawing import Line, Look, draw_lines
+from gnuradio.stbc.figures.curves import curves_of
+from gnuradio.stbc.figures.drawing import Line, Look, draw_lines, rate_line
+from gnuradio.stbc.files.own_curves import load_own_curves
+from gnuradio.stbc.sweep.results_file import load_results
 from scipy.io import loadmat
 
 from support import FULL, RELEASED, answer, command, refusal
@@ -50,8 +53,44 @@ def test_own_curves_come_from_csv():
     assert [*curves] == ["rgy, qam4", "Smith $1", "ours", "bare"]
     assert curves["Smith $1"] == [[0, 0.2], [5, 0.1], [10, 0.01]] and curves["ours"] == [[0, 0.3]]
     assert "give --x snr" in refusal("plot run.json mine.csv --x ebn0")
-    Path("mine.csv").write_text("snr,percent\n0,20\n")
+    Path("mine.csv").write_text("snr,errs\n0,20\n")
     assert "no error rate" in refusal("plot mine.csv")
+
+
+def own(text, picks="", x="snr_db", y="ber"):
+    Path("mine.csv").write_text(text)
+    return load_own_curves(Path("mine.csv" + picks), x, y, y != "throughput")
+
+
+ONE, TWO = [(10, 0.5), (20, 0.25)], [(12, 0.5), (22, 0.125)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text, picks, wanted", [
+    (",SNR,a\n0,10,0.5\n1,20,0.25\n", "", {"a": ONE}),
+    (",0,1\n0,10,0.5\n1,20,0.25\n", "", {"mine": ONE}),
+    ("a,,b,\nX,Y,X,Y\n10,0.5,12,0.5\n20,0.25,22,0.125\n", "", {"a": ONE, "b": TWO}),
+    ("snr_a,a,snr_b,b\n10,.5,12,.5\n20,.25,22,.125\n,,30,\n", "", {"a": ONE, "b": TWO}),
+    ("10,0.5,12,0.5\n20,0.25,22,0.125\n", ":x=1,3", {"mine 1": ONE, "mine 3": TWO}),
+    ("BER,SNR\n0.5,10\n0.25,20\n", "", {"BER": ONE}),
+    ("SNR,Eb/N0,BER,SER,bits\n10,4,.5,.9,100\n20,14,.25,.8,100\n", "", {"BER": ONE}),
+    ("SNR,BER,SER\n10,.1,.5\n20,.1,.25\n", ":y=ser", {"SER": ONE}),
+    ("SNR,High-SNR limit\n10,0.5\n20,0.25\n", "", {"High-SNR limit": ONE}),
+    ("SNR (linear),BER (%)\n10,50\n100,25\n", "", {"BER (%)": ONE}),
+    ("SNR,4,16\n10,0.5,\n12,,0.5\n20,0.25,\n22,,0.125\n", "", {"4": ONE, "16": TWO}),
+    ("snr,code,ber\n10,a,.5\n20,a,.25\n10,b,.5\n20,b,.25\n", "", {"a, ber": ONE, "b, ber": ONE}),
+], ids=range(12))
+def test_own_columns_go_by_their_names(text, picks, wanted):
+    assert {line.label: line.places for line in own(text, picks)} == wanted
+
+
+def test_own_curves_keep_their_bounds_and_intervals():
+    line, = own("snr,a_ber,a_ber_low,a_ber_high\n0,.2,.1,.3\n5,0,0,.01\n9,<1e-6,,\n")
+    assert (line.places, line.intervals) == ([(0, 0.2)], [(0.1, 0.3)])
+    assert line.ceilings == [(5, 0.01), (9, 1e-6)]
+    with pytest.raises(ValueError, match="no column of ber.*mine.csv:y=FER"):
+        own("snr,FER\n0,0.5\n")
+    assert own("snr,FER\n0,0.5\n", y="bler")[0].places == [(0, 0.5)]
 
 
 def test_limits_labels_and_fonts_reach_the_figure():
@@ -132,6 +171,10 @@ def test_results_export_to_wide_csv_and_to_matlab():
             assert (table[f"{names[number // 2]}_{key}"][number % 2] == point[key]
                     == curves[number // 2][key][number % 2])
     assert [*drawn("all.csv --y cer").values()] == [*drawn(*files, "--y cer").values()]
+    for line, curve in zip(load_own_curves(Path("all.csv"), "snr_db", "ber", True),
+                           curves_of([load_results(Path(file)) for file in files]), strict=True):
+        ours = rate_line(curve, "snr_db", "ber")
+        assert (line.intervals, line.ceilings) == (ours.intervals, ours.ceilings)
     assert ".csv or .mat" in refusal("export run.json -o all.xlsx")
 
 
