@@ -74,11 +74,11 @@ def _say(kind: str, message: object) -> None:
 
 
 def _warn(message: Warning | str, *details: Any, **more: Any) -> None:
-    _say("warning", message)
+    LOG.warning("warning: %s", message)
 
 
-class _Readings(logging.Handler):
-    """Says how each file was read: once, though several schemes may share one."""
+class _Remarks(logging.Handler):
+    """Prints each warning, and how each file was read: once, though schemes may share a file."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -92,7 +92,7 @@ class _Readings(logging.Handler):
 
 def _run() -> int:
     warnings.showwarning = _warn
-    LOG.addHandler(_Readings())
+    LOG.addHandler(_Remarks())
     LOG.setLevel(logging.INFO)
     parser = build_parser()
     if len(sys.argv) == 1:

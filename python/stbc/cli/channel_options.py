@@ -2,13 +2,13 @@
 """The options that describe a flat fading channel."""
 
 import argparse
-import math
 import warnings
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from ..files.channels import load_channels
+from ..files.channels import read_channels
 from ..sweep.settings import digest
 from .values import file_path, real, whole
 
@@ -44,7 +44,7 @@ def add_channel_file(group: Any, purpose: str) -> None:
                        help="scale them together to unit mean power")
 
 
-def measured(options: argparse.Namespace, saved_digest: str | None = None) -> Any:
+def measured(options: argparse.Namespace, saved_digests: Collection[str | None] = ()) -> Any:
     """The matrices of --channel-file, or None."""
     path = options.channel_file
     if not path:
@@ -52,18 +52,16 @@ def measured(options: argparse.Namespace, saved_digest: str | None = None) -> An
             raise ValueError("--channel-var, --channel-axes and --normalise are for --channel-file")
         return None
     how = path, options.channel_var, options.channel_axes, options.normalise
-    # A saved sweep that drew on null matrices can only go on with them.
-    matrices = load_channels(*how, keep_null=True) if saved_digest else None
-    if matrices is None or (digest(matrices) != saved_digest and not matrices.any((1, 2)).all()):
-        matrices = load_channels(*how)
-    with np.errstate(over="ignore"):
-        power = float(np.mean(np.abs(matrices)**2))
-    if not 1e-60 < power < 1e60:
-        raise ValueError(f"the gains in {path} are too large or small to use without --normalise")
-    if not 0.9 <= power <= 1.1:
-        warnings.warn(f"the gains in {path} have mean power {power:.3g} and are used as they are, "
-                      f"so add {10 * math.log10(power):.1f} dB to each SNR for the true one, or "
-                      "give --normalise")
+    matrices = read_channels(*how, 2, np.complex64)
+    if not any(saved_digests) or digest(matrices) in saved_digests:
+        return matrices
+    for fewest_tx in (1, 0):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            with_zeros = read_channels(*how, fewest_tx, np.complex64)
+        if digest(with_zeros) in saved_digests:
+            warnings.warn("the saved sweep drew on matrices with zeros, so they are kept after all")
+            return with_zeros
     return matrices
 
 
@@ -71,7 +69,7 @@ def channel_of(options: argparse.Namespace,
                saved_digest: str | None = None) -> tuple[int | None, dict[str, Any]]:
     """The receive antennas, if anything gives them, and rayleigh_channel's keywords."""
     fading = {name: value for name in _FADING if (value := getattr(options, name, None))}
-    matrices = measured(options, saved_digest)
+    matrices = measured(options, [saved_digest])
     if matrices is None:
         return options.n_rx, fading
     return options.n_rx or matrices.shape[1], {**fading, "matrices": matrices}

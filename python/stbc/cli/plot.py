@@ -158,7 +158,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     figure = target.figure(options.width, options.height, font=options.font,
                            font_size=options.font_size)
     sweeps, bounds, own = _read(options.results)
-    curves, matrices = _curves(options, sweeps), measured(options)
+    curves = _curves(options, sweeps)
+    matrices = measured(options, [sweep["parameters"].get("fading", {}).get("matrices_sha256")
+                                  for sweep in sweeps])
     x, logarithmic = _x_of(options, sweeps), options.y in RATES
     if options.y in _OF_BACKOFF:
         lines, bounds = _against_backoff(options, curves, x, matrices), []

@@ -61,7 +61,8 @@ class Source:
     picks: dict[str, str]
 
     def warn(self, text: str) -> None:
-        warnings.warn(f"{self.name}: {text}", stacklevel=2)
+        # warn() would quote our source, which tells a flowgraph's user nothing.
+        warnings.warn_explicit(f"{self.name}: {text}", UserWarning, "gr-stbc", 0)
 
     def choices(self, key: str, values: Iterable[object]) -> str:
         """The end of a message."""

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Channels and points, as MATLAB, NumPy and spreadsheets save them."""
 
+import hashlib
+import json
 from pathlib import Path
 
 import h5py
@@ -13,6 +15,7 @@ from support import answer, command, gaussian, refusal, rows
 
 H = gaussian(np.random.default_rng(1), 30, 2, 2).astype(complex)
 PARTS = np.stack([H.real, H.imag], -1)
+pytestmark = pytest.mark.filterwarnings("ignore:.*mean power")
 SWEEP = "ber --snr 15 --seed 1 --channel-file"
 
 
@@ -55,7 +58,11 @@ NAMES = [f"h{rx}{tx}_{part}" for rx in (1, 2) for tx in (1, 2) for part in ("re"
     (rows(PARTS.transpose(0, 3, 2, 1)), "n,ri,tx,rx"), (rows(H, "0,1,2,3\n"), "n,rx,tx"),
     (rows(H.swapaxes(1, 2)).replace("j", "i").replace("(", "").replace(")", ""), "n,tx,rx"),
     (rows(np.c_[range(30), H.swapaxes(1, 2).reshape(30, 4)],
-          "time,tx0_rx0,tx0_rx1,tx1_rx0,tx1_rx1\n"), None)], ids=range(8))
+          "time,tx0_rx0,tx0_rx1,tx1_rx0,tx1_rx1\n"), None),
+    (rows(np.c_[range(30), PARTS.reshape(30, 8)]), "n,rx,tx,ri"),
+    (rows(PARTS, "I,Q," * 4 + "\n"), "n,rx,tx"),
+    (rows(np.c_[np.indices(H.shape).reshape(3, -1).T, PARTS.reshape(-1, 2)][
+        np.arange(120).reshape(30, 4).T.ravel()], "packet,rx,tx,re,im\n"), None)], ids=range(11))
 def test_a_csv_file_is_read_by_its_header_or_its_axes(text, axes):
     Path("h.csv").write_text(text)
     assert np.array_equal(stbc.load_channels("h.csv", axes=axes), H)
@@ -89,6 +96,53 @@ def test_null_matrices_are_left_out_or_warned_of():
         stbc.rayleigh_channel(10, matrices=np.load("null.npy"))
     np.save("null.npy", 0 * H)
     assert "every gain in it is zero" in refusal(SWEEP, "null.npy")
+
+
+def test_a_column_of_zeros_is_no_channel_but_a_saved_sweep_goes_on():
+    np.save("h.npy", H)
+    padded = np.insert(H, [0, 9], [[1, 0], [1j, 0]], axis=0)
+    np.save("padded.npy", padded)
+    assert answer(SWEEP, "padded.npy")["points"] == answer(SWEEP, "h.npy")["points"]
+    said = command(SWEEP, "padded.npy --output r.json").stderr
+    assert "2 of the 32 matrices have a column" in said
+    assert len(stbc.load_channels("padded.npy:zeros=keep")) == 32
+    saved = json.loads(Path("r.json").read_text())
+    saved["parameters"]["fading"]["matrices_sha256"] = hashlib.sha256(
+        padded.astype("<c8")).hexdigest()
+    Path("r.json").write_text(json.dumps(saved))
+    assert "kept after all" in command(SWEEP, "padded.npy --output r.json").stderr
+    np.save("padded.npy", H * [1, 0])
+    assert "only one transmit antenna" in command(SWEEP, "padded.npy").stderr
+    np.save("padded.npy", H * [[2**0.5], [0]])
+    with pytest.warns(UserWarning, match="row of zeros"):
+        stbc.load_channels("padded.npy")
+
+
+@pytest.mark.system
+def test_channels_come_from_cells_and_from_variables_by_name():
+    packets = [part.transpose(1, 2, 0) for part in np.split(H, [1, 20])]
+    savemat("cells.mat", {"packets": np.array([*packets, np.zeros((0, 0)), None], object)[:-1]})
+    savemat("structs.mat", {"log": np.array([(p, -40) for p in packets],
+                                            [("csi", object), ("rssi", object)])})
+    with h5py.File("cells.h5", "w") as file:
+        file["packets"] = np.array([file.create_dataset(f"#refs#/{9 - at}", data=packet.T).ref
+                                    for at, packet in enumerate(packets)], h5py.ref_dtype)
+    np.savez("gains.npz", **{f"h{rx}{tx}": H[:, rx, tx] for tx in (1, 0) for rx in (0, 1)})
+    np.savez("called.npz", received=2 * H, H_mag_dB=20 * np.log10(abs(H)), H_rad=np.angle(H))
+    for name in ("cells.mat", "structs.mat", "cells.h5", "gains.npz", "called.npz"):
+        assert np.allclose(stbc.load_channels(name), H, atol=0, rtol=1e-12), name
+    assert ("read called.npz as 30 matrices of 2 rx by 2 tx, from H_mag_dB+H_rad (30, 2, 2) as "
+            "n,rx,tx; not used: received\n") in command(SWEEP, "called.npz").stderr
+
+
+def test_a_ray_tracers_axes_are_asked_for():
+    np.save("h.npy", H.transpose(1, 2, 0).reshape(1, 2, 1, 2, 1, 30))
+    with pytest.raises(ValueError, match="--channel-axes n,rx,n,tx,n,n or"):
+        stbc.load_channels("h.npy")
+    assert np.array_equal(stbc.load_channels("h.npy", axes="n,rx,n,tx,n,n"), H)
+    np.save("h.npy", H.reshape(15, 2, 2, 2))
+    with pytest.warns(UserWarning, match="taken as n,n,rx,tx"):
+        assert np.array_equal(stbc.load_channels("h.npy"), H)
 
 
 @pytest.mark.system
@@ -144,9 +198,11 @@ def test_a_sweep_takes_points_from_arrays():
 def test_parts_may_lie_in_two_variables_and_a_doubtful_label_is_named():
     h, points = stbc.draw_fades(9, 1).transpose(1, 2, 0), np.array([1, 2j, -3, -4j])
     savemat("h.mat", {"Hi": h.imag, "Hr": h.real})
+    assert np.array_equal(stbc.load_channels("h.mat"), stbc.draw_fades(9, 1))
+    savemat("h.mat", {"b": h.imag, "a": h.real})
     with pytest.raises(ValueError, match=r"RE\+IM"):
         stbc.load_channels("h.mat")
-    assert np.array_equal(stbc.load_channels("h.mat", "Hr+Hi"), stbc.draw_fades(9, 1))
+    assert np.array_equal(stbc.load_channels("h.mat", "a+b"), stbc.draw_fades(9, 1))
     savemat("p.mat", {"I": points.real, "Q": points.imag, "idx": [2, 1, 3, 4]})
     with pytest.warns(UserWarning, match="'idx' is taken"):
         assert stbc.load_points("p.mat:I+Q") == [2j, 1, -3, -4j]

@@ -14,7 +14,7 @@ from ..scheme import Scheme
 
 def digest(matrices: Any) -> str:
     with np.errstate(over="ignore"):
-        return hashlib.sha256(np.ascontiguousarray(matrices, dtype="<c8").tobytes()).hexdigest()
+        return hashlib.sha256(np.ascontiguousarray(matrices, dtype="<c8").data).hexdigest()
 
 
 def described_fading(fading: dict[str, Any]) -> dict[str, Any]:
