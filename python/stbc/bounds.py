@@ -36,6 +36,12 @@ def gaussian_information(h: NDArray[Any], snr_db: float) -> Floats:
     return bits
 
 
+def shared(fading: dict[str, Any], n_rx: int) -> dict[str, Any]:
+    """The same channel keywords, with any matrices in the form that is not copied at each use."""
+    given = fading.get("matrices")
+    return fading if given is None else {**fading, "matrices": core.matrix_set(given, n_rx)}
+
+
 class _Channel:
     def __init__(self, snr_db: float, seed: int, n_rx: int, fading: dict[str, Any]) -> None:
         if not -100 <= snr_db <= 100:
@@ -43,7 +49,7 @@ class _Channel:
         if fading.get("csi_error"):
             raise ValueError("the bounds are for perfect CSI, so they take no csi_error")
         self._noise_var, self._random = 10**(-snr_db / 10), np.random.default_rng(seed)
-        self._source, self._fading = (seed, n_rx), fading
+        self._source, self._fading = (seed, n_rx), shared(fading, n_rx)
 
     def fades(self, trials: int, each: int) -> Iterator[NDArray[np.complex64]]:
         """As (trials, each, rx, 2), a part at a time."""

@@ -105,6 +105,10 @@ class amplifier_model:
     def operating_point(self, code: code, backoff_db: float,
                         rolloff: float = 0) -> _OperatingPoint: ...
 
+class matrix_set:
+    def __init__(self, matrices: ArrayLike, n_rx: int = 2) -> None: ...
+
+
 def draw_fades(count: float, seed: SupportsIndex, n_rx: int = 2, first: float = 0,
                **fading: Any) -> NDArray[np.complex64]: ...
 

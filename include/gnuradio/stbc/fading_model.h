@@ -4,9 +4,31 @@
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/stbc/api.h>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace gr::stbc {
+
+//! Measured matrices [fade][rx][tx], checked once. Its copies share them.
+class STBC_API matrix_set
+{
+public:
+    matrix_set() = default;
+    //! \throws std::invalid_argument unless they are whole and finite.
+    matrix_set(std::vector<gr_complex> gains, int n_rx);
+
+    int n_rx() const { return d_n_rx; }
+    size_t size() const { return d_size; } //!< in matrices
+    const gr_complex* operator[](size_t fade) const
+    {
+        return d_gains->data() + 2 * static_cast<size_t>(d_n_rx) * fade;
+    }
+
+private:
+    std::shared_ptr<const std::vector<gr_complex>> d_gains;
+    int d_n_rx = 0;
+    size_t d_size = 0;
+};
 
 /*!
  * \brief How a flat 2 x n_rx channel departs from independent Rayleigh block fading,
@@ -27,6 +49,8 @@ struct fading_model {
     double csi_error = 0;
     //! Matrices [fade][rx][tx] to use as they are, in place of random ones.
     std::vector<gr_complex> matrices;
+    //! In place of `matrices`, where many simulations would each copy and check those.
+    matrix_set shared_matrices{};
 };
 
 /*!

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/fade_source.h"
 #include <algorithm>
+#include <utility>
 
 namespace gr::stbc {
 namespace {
@@ -19,21 +20,32 @@ void check(int n_rx, int64_t coherence, const fading_model& m)
     require_range("rx_correlation", m.rx_correlation, -1, 1);
     require_range("doppler, in cycles per codeword,", m.doppler, 0, 0.5);
     require_range("csi_error", m.csi_error, 0, 1e6);
-    require(m.matrices.size() % (2 * static_cast<size_t>(n_rx)) == 0,
-            m.matrices.size(),
-            " gains do not make whole ",
-            n_rx,
-            "x2 matrices");
-    require(m.matrices.empty() || (!is_shaped(m) && m.doppler == 0),
+    const matrix_set& measured = m.shared_matrices;
+    require(measured.size() == 0 || measured.n_rx() == n_rx,
+            "the matrices are for n_rx = ",
+            measured.n_rx(),
+            ", not ",
+            n_rx);
+    require(measured.size() == 0 || (!is_shaped(m) && m.doppler == 0),
             "measured matrices cannot be combined with Rician K, correlation or Doppler");
-    for (size_t i = 0; i < m.matrices.size(); i++)
-        require(is_finite(m.matrices[i]),
-                "measured matrix ",
-                i / (2 * static_cast<size_t>(n_rx)),
-                " is not finite");
 }
 
 } // namespace
+
+matrix_set::matrix_set(std::vector<gr_complex> gains, int n_rx) : d_n_rx(n_rx)
+{
+    require_n_rx(n_rx);
+    const size_t width = 2 * static_cast<size_t>(n_rx);
+    require(gains.size() % width == 0,
+            gains.size(),
+            " gains do not make whole ",
+            n_rx,
+            "x2 matrices");
+    for (size_t i = 0; i < gains.size(); i++)
+        require(is_finite(gains[i]), "measured matrix ", i / width, " is not finite");
+    d_size = gains.size() / width;
+    d_gains = std::make_shared<std::vector<gr_complex>>(std::move(gains));
+}
 
 fade_source::fade_source(kernels::random_key key,
                          int n_rx,
@@ -42,21 +54,26 @@ fade_source::fade_source(kernels::random_key key,
     : d_key(key),
       d_n_rx(static_cast<size_t>(n_rx)),
       d_coherence(static_cast<uint64_t>(coherence)),
-      d_model(std::make_shared<fading_model>(std::move(model))),
+      d_model(std::move(model)),
       d_gains(key, random_use::gain),
       d_errors(key, random_use::csi_error),
       d_choices(key, random_use::choice)
 {
-    check(n_rx, coherence, *d_model);
-    if (d_model->doppler > 0)
+    if (!d_model.matrices.empty()) {
+        require(d_model.shared_matrices.size() == 0,
+                "give matrices or shared_matrices, not both");
+        d_model.shared_matrices = { std::exchange(d_model.matrices, {}), n_rx };
+    }
+    check(n_rx, coherence, d_model);
+    if (d_model.doppler > 0)
         for (size_t path = 0; path < 2 * d_n_rx; path++)
             d_paths.emplace_back(key, path);
 }
 
 void fade_source::favour_deep_fades(double weak)
 {
-    require(!is_shaped(*d_model) && d_model->doppler == 0 && d_model->csi_error == 0 &&
-                d_model->matrices.empty(),
+    require(!is_shaped(d_model) && d_model.doppler == 0 && d_model.csi_error == 0 &&
+                d_model.shared_matrices.size() == 0,
             "importance sampling needs plain Rayleigh fading: no Rician K, correlation, "
             "Doppler, CSI error or measured matrices");
     d_sampler.emplace(d_key, d_n_rx, weak);
@@ -67,7 +84,7 @@ double fade_source::independent_span() const
     const auto coherence = static_cast<double>(d_coherence);
     if (d_paths.empty())
         return coherence;
-    return coherence * std::ceil(jakes_process::memory / (d_model->doppler * coherence));
+    return coherence * std::ceil(jakes_process::memory / (d_model.doppler * coherence));
 }
 
 gr_complex* fade_source::scattered(uint64_t first, size_t count)
@@ -78,7 +95,7 @@ gr_complex* fade_source::scattered(uint64_t first, size_t count)
     d_fades.resize(count * width);
     for (size_t i = 0; i < count; i++) {
         const double periods =
-            static_cast<double>((first + i) * d_coherence) * d_model->doppler;
+            static_cast<double>((first + i) * d_coherence) * d_model.doppler;
         for (size_t path = 0; path < width; path++)
             d_fades[i * width + path] = d_paths[path].at(periods);
     }
@@ -87,14 +104,14 @@ gr_complex* fade_source::scattered(uint64_t first, size_t count)
 
 gr_complex* fade_source::measured(uint64_t first, size_t count)
 {
-    const size_t width = 2 * d_n_rx, available = d_model->matrices.size() / width;
+    const size_t width = 2 * d_n_rx, available = d_model.shared_matrices.size();
     const uint32_t* words = d_shuffled ? d_choices.words(first, count) : nullptr;
     d_fades.resize(count * width);
     for (size_t i = 0; i < count; i++) {
         const uint64_t pick =
             words ? uint64_t{ words[4 * i] } << 32 | words[4 * i + 1] : first + i;
         std::copy_n(
-            &d_model->matrices[pick % available * width], width, &d_fades[i * width]);
+            d_model.shared_matrices[pick % available], width, &d_fades[i * width]);
     }
     return d_fades.data();
 }
@@ -109,10 +126,10 @@ void fade_source::shape(gr_complex* h, size_t count) const
             return old * before + fresh * own;
         };
     };
-    const auto tx = mixer(d_model->tx_correlation), rx = mixer(d_model->rx_correlation);
+    const auto tx = mixer(d_model.tx_correlation), rx = mixer(d_model.rx_correlation);
     const auto direct =
-        static_cast<float>(std::sqrt(d_model->rician_k / (d_model->rician_k + 1)));
-    const auto diffuse = static_cast<float>(std::sqrt(1 / (d_model->rician_k + 1)));
+        static_cast<float>(std::sqrt(d_model.rician_k / (d_model.rician_k + 1)));
+    const auto diffuse = static_cast<float>(std::sqrt(1 / (d_model.rician_k + 1)));
     const size_t width = 2 * d_n_rx;
     for (size_t fade = 0; fade < count; fade++, h += width) {
         for (size_t i = 0; i < width; i += 2)
@@ -147,20 +164,20 @@ const gr_complex* fade_source::draw(uint64_t first, size_t count, gr_complex* cs
 {
     const uint64_t fade = first / d_coherence;
     const size_t fades = (first + count - 1) / d_coherence - fade + 1, width = 2 * d_n_rx;
-    gr_complex* h =
-        d_model->matrices.empty() ? scattered(fade, fades) : measured(fade, fades);
+    gr_complex* h = d_model.shared_matrices.size() == 0 ? scattered(fade, fades)
+                                                        : measured(fade, fades);
     if (d_sampler)
         d_sampler->bias(fade, fades, h);
-    if (is_shaped(*d_model))
+    if (is_shaped(d_model))
         shape(h, fades);
     const gr_complex* truth = csi;
-    if (d_model->csi_error > 0) {
+    if (d_model.csi_error > 0) {
         d_truth.resize(count * width);
         hold(h, first, count, d_truth.data());
         truth = d_truth.data();
         ops::add(h,
                  h,
-                 d_errors.gaussians(fade * width, fades * width, d_model->csi_error),
+                 d_errors.gaussians(fade * width, fades * width, d_model.csi_error),
                  fades * width);
     }
     hold(h, first, count, csi);

@@ -4,7 +4,6 @@
 #include "core/channel/fade_sampler.h"
 #include "core/channel/jakes_process.h"
 #include <gnuradio/stbc/fading_model.h>
-#include <memory>
 #include <optional>
 
 namespace gr::stbc {
@@ -41,7 +40,7 @@ private:
     kernels::random_key d_key;
     size_t d_n_rx;
     uint64_t d_coherence;
-    std::shared_ptr<const fading_model> d_model; //!< copies share its matrices
+    fading_model d_model; //!< any matrices are its shared ones
     bool d_shuffled = false;
     random_sequence d_gains, d_errors, d_choices;
     std::vector<jakes_process> d_paths;

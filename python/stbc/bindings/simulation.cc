@@ -7,17 +7,36 @@
 namespace gr::stbc::python {
 namespace {
 
-void warn_of_null_matrices(const std::vector<gr_complex>& gains, size_t width)
+void warn_of_zero_columns(const matrix_set& matrices)
 {
-    for (const gr_complex* h = gains.data(); h != gains.data() + gains.size(); h += width)
-        if (std::all_of(h, h + width, [](gr_complex gain) { return gain == 0.0F; })) {
-            if (PyErr_WarnEx(PyExc_UserWarning,
-                             "some of the matrices are all zero, as unused tones are, "
-                             "and every codeword that meets one will be lost",
-                             1) != 0)
-                throw py::error_already_set();
-            return;
-        }
+    for (size_t i = 0; i < 2 * matrices.size(); i++) {
+        bool heard = false;
+        for (int rx = 0; rx < matrices.n_rx(); rx++)
+            heard = heard || matrices[i / 2][2 * static_cast<size_t>(rx) + i % 2] != 0.0F;
+        if (heard)
+            continue;
+        if (PyErr_WarnEx(PyExc_UserWarning,
+                         "some of the matrices are all zero, as unused tones are, or "
+                         "have a column of zeros; they add errors that no SNR removes",
+                         1) != 0)
+            throw py::error_already_set();
+        return;
+    }
+}
+
+matrix_set matrices_from(const py::object& value, int n_rx)
+{
+    if (py::isinstance<matrix_set>(value))
+        return value.cast<matrix_set>();
+    const dense<gr_complex> h = numeric_array(value, "matrices");
+    if (h.ndim() < 2 || h.size() == 0 || h.shape(h.ndim() - 2) != n_rx ||
+        h.shape(h.ndim() - 1) != 2)
+        throw py::value_error(
+            py::str("matrices must have shape (..., {}, 2) for n_rx = {}, not {}")
+                .format(n_rx, n_rx, shape_text(h)));
+    matrix_set matrices({ h.data(), h.data() + h.size() }, n_rx);
+    warn_of_zero_columns(matrices);
+    return matrices;
 }
 
 transceiver ends_from(const std::string& detector,
@@ -56,14 +75,7 @@ fading_model fading_from(const py::kwargs& options, int n_rx)
                                  "'; a channel takes rician_k, tx_correlation, "
                                  "rx_correlation, doppler, csi_error and matrices");
         } else if (!value.is_none()) {
-            const dense<gr_complex> h = numeric_array(value, "matrices");
-            if (h.ndim() < 2 || h.size() == 0 || h.shape(h.ndim() - 2) != n_rx ||
-                h.shape(h.ndim() - 1) != 2)
-                throw py::value_error(
-                    py::str("matrices must have shape (..., {}, 2) for n_rx = {}, not {}")
-                        .format(n_rx, n_rx, shape_text(h)));
-            model.matrices.assign(h.data(), h.data() + h.size());
-            warn_of_null_matrices(model.matrices, 2 * static_cast<size_t>(n_rx));
+            model.shared_matrices = matrices_from(value, n_rx);
         }
     }
     return model;
@@ -71,6 +83,12 @@ fading_model fading_from(const py::kwargs& options, int n_rx)
 
 void bind_simulation(py::module& m)
 {
+    py::class_<matrix_set>(m,
+                           "matrix_set",
+                           "Measured matrices, checked once. Given as matrices=, it is "
+                           "shared where an array would be copied.")
+        .def(py::init(&matrices_from), py::arg("matrices"), py::arg("n_rx") = 2);
+
     m.def(
         "draw_fades",
         [](const py::object& count,

@@ -135,6 +135,18 @@ def test_channels_come_from_cells_and_from_variables_by_name():
             "n,rx,tx; not used: received\n") in command(SWEEP, "called.npz").stderr
 
 
+def test_shared_matrices_draw_as_an_array_does():
+    shared = stbc.matrix_set(H)
+    assert np.array_equal(stbc.draw_fades(99, 1, matrices=shared),
+                          stbc.draw_fades(99, 1, matrices=H))
+    with pytest.raises(ValueError, match="for n_rx = 2, not 1"):
+        stbc.rayleigh_channel(10, 1, matrices=shared)
+    with pytest.raises(ValueError, match="matrix 30 is not finite"):
+        stbc.matrix_set(np.r_[H, H * np.nan])
+    with pytest.warns(UserWarning, match="column of zeros"):
+        stbc.matrix_set(H * [0, 1])
+
+
 def test_a_ray_tracers_axes_are_asked_for():
     np.save("h.npy", H.transpose(1, 2, 0).reshape(1, 2, 1, 2, 1, 30))
     with pytest.raises(ValueError, match="--channel-axes n,rx,n,tx,n,n or"):

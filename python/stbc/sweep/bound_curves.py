@@ -37,7 +37,8 @@ class Bound:
         """Every SNR meets the same fades, which makes the curves smooth."""
         code = self.scheme.build() if self.scheme else None
         common: dict[str, Any] = {"detector": self.scheme.detector if self.scheme else "ml",
-                                  "n_rx": self.n_rx, "seed": seed, **self.fading}
+                                  "n_rx": self.n_rx, "seed": seed,
+                                  **bounds.shared(self.fading, self.n_rx)}
         usual = _CODED_FADES if code else _GAUSSIAN_FADES
         blocks = trials or max(usual // self.fades, 1000)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import stbc_python as core
+from ..bounds import shared
 from .settings import Settings
 
 Batch = tuple[int, int]  # first codeword, count
@@ -70,6 +71,7 @@ class Simulations:
             key = scheme.code_label, scheme.points_label, scheme.r
             self.codes.append(built.setdefault(key, built.get(key) or scheme.build()))
         self.fecs = [scheme.build_fec() for scheme in settings.schemes]
+        self._fading = shared(settings.fading, settings.n_rx)
         self._latest: tuple[PointId, Any] | None = None
         self._samples: dict[int, Any] = {}
 
@@ -82,7 +84,7 @@ class Simulations:
         if self._latest is None or self._latest[0] != point:
             s, code, fec = self._settings, self.codes[point.scheme], self.fecs[point.scheme]
             channel = self.snr_and_ebn0(point)[0], s.seed, s.n_rx, s.coherence, s.importance
-            more = {**s.schemes[point.scheme].ends(), **s.fading}
+            more = {**s.schemes[point.scheme].ends(), **self._fading}
             self._latest = point, (core.coded_simulation(code, fec, *channel, s.clip, **more)
                                    if fec else core.simulation(code, *channel, **more))
         return self._latest[1]
