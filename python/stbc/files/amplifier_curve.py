@@ -65,7 +65,8 @@ def binned(rows: Rows) -> Rows:
         raise ValueError("its output does not follow its input closely enough to give a curve. "
                          "If they are samples, remove the delay between them")
     # The curve starts from a bin whose gain is known to 0.05 dB, or else from the best low one.
-    return np.array(curve[0 if repeated else np.maximum(errors[:_BINS // 5], 0.05).argmin():])
+    first = 0 if repeated else int(np.maximum(errors[:_BINS // 5], 0.05).argmin())
+    return np.array(curve[first:])
 
 
 def doubts(rows: Rows) -> list[str]:

@@ -21,7 +21,7 @@ _ROLES = {
     "other": f"{_FREQUENCY} percent efficiency eff pae temp temperature celsius degc case time "
              "current ma idd ids idq icc vdd vds vcc vgs supply bias dc pdc acp acpr aclr evm imd "
              "im3 im5 harmonic return loss reflected reverse vswr s11 s12 s22 compression index",
-    "phase": "phase pm ampm deg degrees rad radians phi angle theta",
+    "phase": "phase ph phs pm ampm deg degrees rad radians phi angle theta",
     "gain": "gain s21", "output": "out output pout po vout vo aout obo pload",
     "input": "in input pin pi vin vi ain ibo drive pavs"}
 _BY_POSITION = ("input", "output", "phase")
@@ -128,7 +128,8 @@ def _phases(roles: Roles) -> NDArray[Any]:
                              "per dB")
         if column.values.dtype.kind == "c":
             raise ValueError(f"{column} must be real")
-        return np.degrees(column.complete()) if column.heading.unit == "rad" else column.complete()
+        given = column.complete()
+        return np.array(np.degrees(given) if column.heading.unit == "rad" else given, float)
     # Complex samples, or a complex gain, hold the phase themselves.
     kinds = {role: column.values.dtype.kind == "c" for role, column in roles.items()}
     if "output" in roles and kinds["input"] != kinds["output"]:
@@ -154,8 +155,8 @@ def _one_curve(rows: curve.Rows, input_: Column, others: list[Column], sweep: st
     """In order, and what was done to them."""
     passes = curve.sweeps_in(rows[:, 0])
     choices = source.choices("sweep", ["all", *range(1, len(passes) + 1)]) + "; all averages them"
-    if sweep not in (None, "all"):
-        if sweep not in map(str, range(1, len(passes) + 1)):
+    if sweep is not None and sweep != "all":
+        if sweep not in [*map(str, range(1, len(passes) + 1))]:
             raise ValueError(f"it has no sweep {sweep!r}. {choices}")
         kept = passes[int(sweep) - 1]
         return _one_curve(rows[kept], with_rows(input_, kept), [], None, source)
@@ -213,7 +214,8 @@ def _rows(source: Source) -> curve.Rows:
     for doubt in curve.doubts(rows):
         source.warn(doubt)
     unknown = [c for c in others if "phase" not in roles and c.is_numeric and not c.is_index
-               and _role(c) in (None, "other") and len(c.values) == len(inputs) and np.ptp(c.values.real)]
+               and _role(c) in (None, "other") and len(c.values) == len(inputs)
+               and np.ptp(c.values.real)]
     if unknown and not rows[:, 2].any():
         source.warn(f"it has no phase, and does not use {listed(unknown)}")
     source.say(f"an amplifier's {how}: " + ", ".join(

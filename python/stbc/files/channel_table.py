@@ -30,14 +30,17 @@ def _stacked(gains: Gains) -> NDArray[Any] | None:
             or len({values.shape for values in gains.values()}) > 1):
         return None
     columns = [gains[rx, tx].ravel() for rx in rxs for tx in txs]
-    return np.stack(columns, -1).reshape(-1, len(rxs), 2)
+    matrices: NDArray[Any] = np.stack(columns, -1).reshape(-1, len(rxs), 2)
+    return matrices
 
 
 def by_names(columns: list[Column]) -> tuple[NDArray[Any], list[Column]] | None:
     """The matrices and their columns, if any column names a gain. Parts must be joined."""
     named = [(place, column) for column in columns if (place := _place(column))]
     # Beside complex gains, a real column such as rssi_11 is something else.
-    named = [pair for pair in named if pair[1].values.dtype.kind == "c"] or named
+    stems = {c: re.sub(r"\d", "", c.heading.text) for _, c in named}
+    complex_stems = {stem for c, stem in stems.items() if c.values.dtype.kind == "c"}
+    named = [(place, c) for place, c in named if stems[c] in complex_stems] or named
     if not named:
         return None
     gains = {place: column.complete() for place, column in named}

@@ -147,7 +147,8 @@ def _heard(matrices: Matrices, fewest_tx: int, source: Source) -> Matrices:
     if deaf := np.sum(~rx.all(1) & (tx > 0)):
         source.warn(f"{deaf} of the {len(tx)} matrices have a row of zeros, so a receive antenna "
                     "hears only noise in them")
-    return matrices if tx.min() >= fewest_tx else matrices[tx >= fewest_tx]
+    kept: Matrices = matrices if tx.min() >= fewest_tx else matrices[tx >= fewest_tx]
+    return kept
 
 
 def _scaled(matrices: Matrices, normalise: bool, dtype: DTypeLike, source: Source) -> Matrices:

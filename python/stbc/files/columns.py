@@ -28,7 +28,8 @@ class Column:
     def __str__(self) -> str:
         if self.lines is None:
             return self.key or "its array"
-        return f"column {self.key}" + f" ({self.heading})" * bool(str(self.heading))
+        name = "".join(c if c.isprintable() else " " for c in str(self.heading)[:60])
+        return f"column {self.key}" + f" ({name})" * bool(name)
 
     @property
     def pick(self) -> str:

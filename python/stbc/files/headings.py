@@ -11,8 +11,9 @@ _UNITS = {"dB": "db dbm dbw dbv dbmv dbuv dbc dbfs", "deg": "deg degs degree deg
           "V": "v mv uv volt volts vrms vpk vpp"}
 _UNIT_WORDS = " ".join(_UNITS.values()).split()
 _ANY_UNIT = re.compile(rf"(?<![a-z])({'|'.join(_UNIT_WORDS)})(?![a-z])")
-_SIGNS = {"%": " percent ", "\xb0": " deg ", "\xb5": "u", "\u03bc": "u", "\u03c6": " phi ",
-          "\u03b8": " theta ", "\u03b7": " efficiency "}
+_SIGNS: dict[str, str | int | None] = {
+    "%": " percent ", "\xb0": " deg ", "\xb5": "u", "\u03bc": "u", "\u03c6": " phi ",
+    "\u03b8": " theta ", "\u03b7": " efficiency "}
 # Where words run together, as in outputPower and PinDBm, but not within dBm.
 _JOINS = re.compile("(?<=[a-z])(?<![dD])(?=[A-Z][a-z])|(?<=[a-z])(?=[dD]B)|(?<=d)(?=[AC-Z][a-z])")
 

@@ -58,7 +58,8 @@ def _x_columns(columns: list[Column]) -> list[Column]:
         return any(h.has(_X_WORDS) and h.words <= {*_PLAIN_WORDS.split(), *re.findall(
             r"\w+\d", h.text)} for h in (column.heading, alone))
 
-    named = [c for c in columns if c.heading.has(_X_WORDS) and not _quantity(c)]
+    named = [c for c in columns if c.heading.has(_X_WORDS) and not _quantity(c)
+             and (is_plain(c) or c is columns[0] or (abs(c.values) > 1).any())]
     if named and named[0] is columns[0] and not is_plain(named[0]):
         # One named for each curve, as in snr_a,ber_a,snr_b,ber_b.
         return named if named == columns[::2] else named[:1]

@@ -13,8 +13,6 @@ _NUMBER = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
 _COMPLEX = re.compile(rf"[+-]?{_NUMBER}|(?:[+-]?{_NUMBER}[+-]|[+-])?{_NUMBER}?j")
 # No text has these, but for the mark that DOS put at a file's end.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
-# UTF-16 makes letters of any bytes, but seldom these, of which numbers are made.
-_PLAIN = re.compile("[\t-\r -~]")
 
 _UNUSUAL = re.compile("[^\t -~]")
 # Marks that mean nothing, and the wide forms of ASCII.
@@ -24,6 +22,7 @@ _TIDIED = {**dict.fromkeys(map(ord, "\ufeff\u200b\x1a\0")), 0xA0: 32, 0x3000: 32
 _HASH = r"#(?!N/A|[A-Z/0]+[!?])"
 _COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}(?![,;\t]\w)|%|!|//)")
 _COMMENT = re.compile(rf"(?<=[\s\d,;)]){_HASH}|//|(?<=\s)% *[^\s,;|\"]|% *[a-zA-Z]")
+_SPARE_TABS = re.compile(r"^\t+(?=[-+.\d])|(?<=\t)\t+")
 _LONGEST_LINE, _LONGEST_NUMBER = 1 << 20, 100
 
 
@@ -68,34 +67,11 @@ def lines_of(source: Source, align_by_tabs: bool) -> Iterator[tuple[int, str, bo
             if _COMMENT_LINE.match(line):
                 yield number, line.strip().lstrip("#%!/ "), True
             elif (line := _bare(line)).strip("\"' \t,;|") and not re.match("sep=|END$", line):
-                yield number, re.sub("\t+", "\t", line.strip()) if align_by_tabs else line, False
+                yield number, _SPARE_TABS.sub("", line) if align_by_tabs else line, False
     finally:
         # Otherwise it would close the file.
         if not source.file.closed:
             text.detach()
-
-
-def _decode(raw: bytes) -> str:
-    for marks, encoding in (((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-                            ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16")):
-        if raw.startswith(marks):
-            return raw.decode(encoding, errors="replace")
-    if raw.count(0) > len(raw) // 4:
-        little = raw[1::2].count(0) > raw[::2].count(0)
-        return raw.decode("utf-16-le" if little else "utf-16-be", errors="replace")
-    # Numbers are ASCII in every code page, so a title's other letters do not matter.
-    return raw.decode("utf-8-sig", errors="replace")
-
-
-def decode(raw: bytes) -> str:
-    """Raises ValueError for a binary file, so that no message quotes one."""
-    text = _decode(raw)
-    end = text[-256:]
-    if _CONTROL.search(text.rstrip("\0")) or (len(end) > 32
-                                              and len(_PLAIN.findall(end)) < len(end) / 10):
-        raise ValueError("it is a binary file of a kind that cannot be read; save it as CSV, "
-                         ".npy or .mat")
-    return text
 
 
 def number_in(field: str) -> complex | None:

@@ -24,7 +24,7 @@ _DRESSED = re.compile(r"(<=?|\u2264)? ?(.*?) ?(%|\xb0|(?i:deg|db[mw]?))?")
 # The last keeps each line whole, as 0,5+0,2i needs.
 _SEPARATORS = ",;\t| \n"
 # Enough lines, from each end, to tell the separator and the kind of each column.
-_SAMPLE = 300
+_SAMPLE = 100
 _MOST_COLUMNS = 10000
 _WORD = re.compile(r"[^\W\d_]{3}")
 
@@ -58,7 +58,7 @@ def _is_number(text: str) -> bool:
 def _separator(lines: list[str]) -> str:
     """The one that leaves the most text in numbers. With any but a comma, 0,5 is a number."""
     def score(separator: str) -> int:
-        cells = (cell.strip() for line in lines for cell in _split(line, separator)[:600])
+        cells = (cell.strip() for line in lines for cell in _split(line, separator)[:50])
         return sum(len(re.sub("[, \t\"]", "", cell)) for cell in cells
                    if _is_number(cell) and "," not in (cell[0], cell[-1]))
 
@@ -84,7 +84,7 @@ def _names(line: str, separator: str, width: int) -> list[str] | None:
     """A name for each column, or None for a title. Names between spaces may hold spaces too."""
     cells = _split(line, separator)
     if separator == " ":
-        ways = (*(_split(line, other) for other in ",;\t"), cells, re.split(r"\s{2,}", line),
+        ways = (*(_split(line, other) for other in ",;\t|"), cells, re.split(r"\s{2,}", line),
                 re.split(r"\s+(?![(\[\s])", line))
         cells = next((way for way in ways if len(way) == width), [])
     names = [cell.strip() for cell in (cells + [""] * width)[:width]]
@@ -148,22 +148,32 @@ def _is_header(row: list[str], numeric: list[int]) -> bool:
             or all(value != value for value, _, _ in cells))
 
 
-def _headings(source: Source, above: list[tuple[int, str]], separator: str, width: int,
-              first_row: str) -> list[Heading]:
-    # R writes no name over its quoted row numbers.
-    blank = ["index"] * first_row.startswith('"1"')
+def _is_spoilt(line: str, above: deque[tuple[int, str]], separator: str) -> bool:
+    """Whether a line of numbers and text is a row: it has no word, and lies under the names."""
+    row, names = _split(line, separator), _split(above[-1][1], separator) if above else []
+    under_names = len(names) == len(row) > 1 and not any(map(_is_number, names))
+    return (any(map(_is_number, row)) and not _WORD.search(line)
+            and (under_names or not re.search(r"[^\W\d_]", line)))
+
+
+def _headings(source: Source, above: list[tuple[int, str]], comment: str, separator: str,
+              width: int, numbered: bool) -> list[Heading]:
+    """`comment` lies just over the rows. `numbered` rows may have no name over their numbers."""
     rows = []
     for number, line in above:
         cells = _split(line, separator)
         if any(map(_is_number, cells)) and not _WORD.search(line):
             source.warn(f"line {number}, {line[:40]!r}, was taken as a header")
-        if blank and len(cells) == width - 1:
-            rows.append(blank + cells)
+        if numbered and len(cells) == width - 1 and not any(map(_is_number, cells)):
+            rows.append(["index", *cells])
         elif names := _names(line, separator, width):
             rows.append(names)
-        elif separator == " " and len(cells) > width > 1 and number == above[-1][0] and not rows:
-            source.warn(f"line {number} has {len(cells)} words over {width} columns, so they are "
-                        "not taken as names")
+    # numpy.savetxt writes its header as a comment.
+    if (names := _names(comment, " ", width)) and any(names):
+        rows = rows + [names] if all(Heading(name).unit for name in names) else rows or [names]
+    if not rows and separator == " " and above and len(above[-1][1].split()) > width > 1:
+        source.warn(f"line {above[-1][0]} has more words than there are columns, so they are not "
+                    "taken as names")
     # Settings such as 'Points,41' may come before the names.
     rows = [row for row in rows if row is rows[-1] or not any(map(_is_number, row))][-2:]
     return [Heading(*cells) for cells in zip(*rows)] or [Heading()] * width
@@ -182,6 +192,7 @@ def read_table(source: Source, limit: int, align_by_tabs: bool = False) -> list[
         raise ValueError(f"it has a line of {width} cells, which is too long")
     body = _Body(width, _notes_columns(rows))
     above: deque[tuple[int, str]] = deque(maxlen=3)
+    counted: list[str] = []
     comment, first_row, repeats = (0, ""), "", set[str]()
     for number, line, is_comment in lines_of(source, align_by_tabs):
         if is_comment or line in repeats:
@@ -190,15 +201,11 @@ def read_table(source: Source, limit: int, align_by_tabs: bool = False) -> list[
         row = _split(line, separator)
         if not body.lines:
             # pandas heads unnamed columns with their numbers.
-            if len(rows) > 1 and not above and row in (["", *map(str, range(width - 1))],
-                                                       [*map(str, range(max(width, 4)))]):
-                above.append((number, separator.join(["index" * (not row[0])] + [""] * width)))
+            if len(rows) > 1 and not above and not counted and row in (
+                    ["", *map(str, range(width - 1))], [*map(str, range(max(width, 4)))]):
+                counted = row
                 continue
-            # A number among text, just under the names, is a row that is spoilt.
-            names = _split(above[-1][1], separator) if above else []
-            if _is_header(row, body.numeric) and not (
-                    len(names) == len(row) == len(rows[-1]) > 1 and any(map(_is_number, row))
-                    and not any(map(_is_number, names)) and not _WORD.search(line)):
+            if _is_header(row, body.numeric) and not _is_spoilt(line, above, separator):
                 above.append((number, line))
                 continue
             # Files that were joined end to end repeat their headers.
@@ -209,14 +216,20 @@ def read_table(source: Source, limit: int, align_by_tabs: bool = False) -> list[
 
     found = body.columns()
     width = max(found) + 1
-    headings = _headings(source, [*above], separator, width, first_row)
-    # numpy.savetxt writes its header as a comment.
-    if not any(map(str, headings)) and comment[0] == body.lines[0] - 1:
-        headings = [*map(Heading, _names(comment[1], " ", width) or [""] * width)]
-    if above and above[0][1].rstrip(separator) == "index":
+    # R, and a printed DataFrame, put no name over the row numbers.
+    quoted = first_row.startswith('"1"')
+    numbered = (quoted or separator == " ") and 0 in found and np.array_equal(
+        found[0][0], np.arange(len(body.lines)) + quoted)
+    headings = _headings(source, [*above], comment[1] * (comment[0] == body.lines[0] - 1),
+                         separator, width, numbered)
+    if counted and not counted[0]:
         headings[0] = Heading("index")
-    lines = np.frombuffer(body.lines, "I")
     for at, unit in body.units.items():
         headings[at] = Heading(headings[at].name, f"{headings[at].below} {unit}".strip())
+    last = _split(above[-1][1], separator) if above and separator != " " else []
+    for at, name in enumerate(last if len(last) <= width + 1 else []):
+        if at not in found and name.strip():
+            source.warn(f"column {at + 1}, {name.strip()[:40]!r}, is empty")
+    lines = np.frombuffer(body.lines, "I")
     return [Column(str(at + 1), headings[at], values, lines, ceilings)
             for at, (values, ceilings) in found.items()]

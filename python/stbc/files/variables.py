@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 
 from ..array_file import read_array
 from ..system import install_command
-from ..text import printable
 from . import mat_reader
 from .columns import Column
 from .headings import Heading
@@ -129,42 +128,3 @@ def as_table(variables: list[Column], source: Source) -> tuple[list[Column], lis
             columns += [Column(f"{variable.key}.{at}".lstrip("."), heading, column)
                         for at, column in enumerate(values.T, 1)]
     return columns, others
-
-
-def read_variables(raw: bytes) -> Variables:
-    found = variables_of(Source("", io.BytesIO(raw), len(raw), raw[:516], [], {}))
-    return {variable.key: variable.values for variable in found if variable.is_numeric}
-
-
-def listing(variables: Variables) -> str:
-    shown = [f"{printable(name[:63])} {value.shape}".strip() for name, value in variables.items()]
-    return ", ".join(shown[:20]) + (", ..." if shown[20:] else "")
-
-
-def choose(variables: Variables, fitting: Variables, name: str | None, what: str,
-           how: str) -> NDArray[Any]:
-    """The variable of that name, or else the only one that fits. `how` says how to name one.
-
-    The name RE+IM joins two variables of real and imaginary parts.
-    """
-    def are_parts(arrays: list[NDArray[Any]]) -> bool:
-        return (len(arrays) == 2 and arrays[0].shape == arrays[1].shape
-                and all(array.dtype.kind != "c" for array in arrays))
-
-    if name is not None and name not in variables and variables.keys() >= {*name.split("+")}:
-        if not are_parts(parts := [variables[part] for part in name.split("+")]):
-            raise ValueError(f"{name!r} must name two real arrays of one shape")
-        whole: NDArray[Any] = parts[0] + 1j * parts[1]
-        return whole
-    if name is not None:
-        if name not in variables:
-            raise ValueError(f"it has no variable {name!r}; it holds {listing(variables)}")
-        return variables[name]
-    if len(fitting) > 1:
-        joined = (". If they are real and imaginary parts, name both, as RE+IM"
-                  * ("NAME" in how and are_parts(list(fitting.values()))))
-        raise ValueError(f"several variables could be {what}: {listing(fitting)}. Pick one with "
-                         f"{how}{joined}")
-    if not fitting and len(variables) > 1:
-        raise ValueError(f"no variable has the shape of {what}; it holds {listing(variables)}")
-    return next(iter((fitting or variables).values()))

@@ -32,7 +32,8 @@ def test_an_amplifier_table_is_read_in_the_units_that_it_names(text):
 
 
 @pytest.mark.parametrize("text, cause", [
-    (rows(np.c_[DRIVE, OUTPUT]), "unit of column 1"), ("-3,1\n-3,2\n", "line 1 and line 2 have the same input"),
+    (rows(np.c_[DRIVE, OUTPUT]), "unit of column 1"),
+    ("-3,1\n-3,2\n", "line 1 and line 2 have the same input"),
     ("in_db,out_db\n1,2\n#DIV/0!,3\n3,4\n", "line 3"),
     ("in_db,out_db\n1,2\n2,x\n3,4\n", "line 3"), ("in_db,out_db\n1,2\n2,\n", "line 3"),
     ("a,b,c,d\n-1,2,3,4\n1,2,3,4\n", "which of its 4"), ("", "no columns")], ids=range(7))

@@ -217,4 +217,4 @@ def test_parts_may_lie_in_two_variables_and_a_doubtful_label_is_named():
     assert np.array_equal(stbc.load_channels("h.mat", "a+b"), stbc.draw_fades(9, 1))
     savemat("p.mat", {"I": points.real, "Q": points.imag, "idx": [2, 1, 3, 4]})
     with pytest.warns(UserWarning, match="'idx' is taken"):
-        assert stbc.load_points("p.mat:I+Q") == [2j, 1, -3, -4j]
+        assert stbc.load_points("p.mat:I+Q") == stbc.load_points("p.mat") == [2j, 1, -3, -4j]

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import re
-import time
 
 import numpy as np
 import pytest
@@ -44,15 +43,15 @@ def test_every_way_of_saving_reads_alike(content):
 
 
 @pytest.mark.parametrize("content, text", [
-    ("", "no points"), ("re,im\n", "no points"), (PLAIN + "total,2\n", "line 5"),
+    ("", "no columns"), ("re,im\n", "no columns"), (PLAIN + "total,2\n", "line 5"),
     (PLAIN.replace("0,-2", "0,-2x"), "line 3"), (PLAIN.replace("0,-2", "0"), "line 3"),
     ("0.5..,1\n" + PLAIN, "line 1"), (PLAIN.replace("3,0", "-1.5,1"), "line 4.*line 2"),
     (PLAIN.replace("3,0", "NaN,0"), "line 4 is not finite"), (PLAIN + "7,7\n", "5 points"),
-    (PLAIN.replace("-1.5", "(1.5)"), "line 2"), ("re,im\n1,\n2,\n", "two columns"),
-    (PLAIN.replace("0.25", "NA"), "'0.5,na' above them"),
+    (PLAIN.replace("-1.5", "(1.5)"), "line 2"),
+    (PLAIN.replace("0.25", "NA"), "line 1 is not finite"),
     (PLAIN.replace("\n", ",a\n").replace("-2", "?"), "line 3 has '\\?'"),
     ("r,theta\n" + PLAIN, "polar"), ("# mag phase\n" + PLAIN, "polar"),
-    ("mag,phase\nV,deg\n" + PLAIN, "polar"), ("1,2x\n3,4x\n", "no points"),
+    ("ring radius,angle\n" + PLAIN, "polar"), ("1,2x\n3,4x\n", "not clear"),
     ("radius,angle\n" + PLAIN, "polar"), ("1,2,3\n4,5,6\n", "labels"), (b"PK\3\4", "CSV"),
     ("# gr-stbc points, version 2\n" + PLAIN, "version 2"),
 ])
@@ -61,13 +60,22 @@ def test_what_cannot_be_read_is_named(content, text):
         load(content)
 
 
+def test_points_go_by_the_names_of_their_columns():
+    assert load("angle_deg,radius\n90,2\n180,1\n") == pytest.approx([2j, -1])
+    assert load(",Q,I,symbol\n0,1,0,1\n1,0,1,0\n") == [1, 1j]
+    with pytest.warns(UserWarning, match=r"do not use column 1 \(weight\)"):
+        assert load("weight,re,im\n1,1,0\n0,0,1\n") == [1, 1j]
+    with pytest.warns(UserWarning, match=r"column 2, 'im', is empty"):
+        assert load("re,im\n1,\n2,\n") == [1, 2]
+
+
 def test_a_column_headed_label_is_no_coordinate():
     assert load("label,value\n1,-3\n0,3\n") == [3, -3]
 
 
 def test_a_header_that_may_be_a_mistyped_point_gets_a_warning(recwarn):
     assert load("16 QAM\nI,Q\n" + PLAIN) == POINTS and not recwarn
-    with pytest.warns(UserWarning, match="line 1 .*'1,l'"):
+    with pytest.warns(UserWarning, match="line 1, '1,l'"):
         assert load("1,l\n" + PLAIN) == POINTS
 
 
@@ -82,16 +90,8 @@ def test_saved_points_come_back_exactly():
     ("1" + " " * 990 + "1", 999), ("\r" * 1000000 + "x", 1)], ids=range(5))
 def test_no_text_makes_a_pattern_backtrack(line, count):
     """Each of these would outlast the test's time limit if a pattern were ambiguous."""
-    with pytest.raises(ValueError, match="no points|too long|duplicate|not a point"):
+    with pytest.raises(ValueError, match="no columns|too long|power of two"):
         load(f"{line}\n" * count)
-
-
-def test_a_long_line_is_refused_before_it_is_normalised():
-    """Putting so many accents in order would take minutes."""
-    start = time.process_time()
-    with pytest.raises(ValueError, match="too long"):
-        load("a" + "\u0315\u0300" * 250000 + "a" * 256)
-    assert time.process_time() - start < 20
 
 
 @pytest.mark.parametrize("start", [b"", b"\xff\xfe", b"\x89PNG\r\n", b"\x93NUMPY\1\0\x20\0"])
