@@ -70,6 +70,9 @@ def _roles(columns: list[Column], whole: list[Column], source: Source) -> Roles:
         roles |= {role: column for column in found}
     if "input" in roles and roles.keys() & {"output", "gain"}:
         return roles
+    for column in columns:
+        if not column.is_numeric and column.heading.unit:
+            column.complete()
     if roles.keys() & picks.keys():
         raise ValueError("pick both its input, and its output or gain")
     return {role: c for role, c in _by_position(whole, source).items() if role not in picks}

@@ -56,7 +56,7 @@ class Column:
     def complete(self) -> NDArray[Any]:
         """Its values, each of which must be a finite number."""
         if not self.is_numeric:
-            raise ValueError(f"{self} does not hold numbers")
+            raise ValueError(f"{self} holds text, and must hold numbers")
         if not (finite := np.isfinite(self.values)).all():
             raise ValueError(f"{self.place(int(finite.argmin()))} is not finite, or is empty, "
                              f"in {self}")

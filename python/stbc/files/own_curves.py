@@ -35,6 +35,7 @@ class _Curve:
     x: Column
     y: Column
     ends: list[Column]  # of its interval, or none
+    named_by: Column | None = None
 
 
 def _axis(column: Column) -> str | None:
@@ -137,7 +138,8 @@ def _by_notes(curve: _Curve, columns: list[Column]) -> list[_Curve]:
             rows = {name: np.flatnonzero(notes.values == name)
                     for name in [*dict.fromkeys(notes.values)][:_MOST_CURVES + 1]}
             return [_Curve(f"{name}, {curve.label}", with_rows(curve.x, at), with_rows(curve.y, at),
-                           [with_rows(end, at) for end in curve.ends]) for name, at in rows.items()]
+                           [with_rows(end, at) for end in curve.ends], notes)
+                    for name, at in rows.items()]
     return [curve]
 
 
@@ -204,8 +206,9 @@ def load_own_curves(path: Path, x: str, y: str, logarithmic: bool) -> list[Line]
             raise ValueError(f"it must have 1 to {_MOST_CURVES} curves of {y}, and has "
                              f"{len(curves)}")
         lines = [_line(curve, logarithmic, source) for curve in curves]
-        used = {c.key for curve in curves for c in (curve.x, curve.y, *curve.ends)}
+        used = {c.key for curve in curves for c in (curve.x, curve.y, curve.named_by, *curve.ends)
+                if c}
         source.say(f"curves of {y}: " + listed(dict.fromkeys(
             f"{c.y} against {c.x}" + " with its interval" * bool(c.ends) for c in curves)),
-            [c for c in columns if c.key not in used and (c.is_numeric or len(curves) == 1)])
+            [c for c in columns if c.key not in used])
     return lines

@@ -66,7 +66,7 @@ def lines_of(source: Source, align_by_tabs: bool) -> Iterator[tuple[int, str, bo
                 line = line.translate(_TIDIED)
             if _COMMENT_LINE.match(line):
                 yield number, line.strip().lstrip("#%!/ "), True
-            elif (line := _bare(line)).strip("\"' \t,;|") and not re.match("sep=|END$", line):
+            elif (line := _bare(line)).strip("\"' \t,;|") and not re.match("sep=|END$|```", line):
                 yield number, _SPARE_TABS.sub("", line) if align_by_tabs else line, False
     finally:
         # Otherwise it would close the file.

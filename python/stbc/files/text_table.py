@@ -148,22 +148,27 @@ def _is_header(row: list[str], numeric: list[int]) -> bool:
             or all(value != value for value, _, _ in cells))
 
 
-def _is_spoilt(line: str, above: deque[tuple[int, str]], separator: str) -> bool:
-    """Whether a line of numbers and text is a row: it has no word, and lies under the names."""
-    row, names = _split(line, separator), _split(above[-1][1], separator) if above else []
-    under_names = len(names) == len(row) > 1 and not any(map(_is_number, names))
-    return (any(map(_is_number, row)) and not _WORD.search(line)
-            and (under_names or not re.search(r"[^\W\d_]", line)))
+def _spoilt_row(source: Source, above: list[tuple[int, str]],
+                separator: str) -> tuple[int, list[str]] | None:
+    """The line just over the rows, if it mixes numbers and text but is unlike SNR,4,16."""
+    rows = [_split(line, separator) for _, line in above]
+    if not rows or not any(map(_is_number, rows[-1])):
+        return None
+    number, line = above[-1]
+    if not re.search(r"[^\W\d_]", line) or any(
+            len(row) == len(rows[-1]) > 1 and not any(map(_is_number, row)) for row in rows):
+        return number, rows[-1]
+    if not (_WORD.match(line.strip('"')) and "." not in line):
+        source.warn(f"line {number}, {line[:40]!r}, was taken as a header")
+    return None
 
 
 def _headings(source: Source, above: list[tuple[int, str]], comment: str, separator: str,
               width: int, numbered: bool) -> list[Heading]:
     """`comment` lies just over the rows. `numbered` rows may have no name over their numbers."""
     rows = []
-    for number, line in above:
+    for _, line in above:
         cells = _split(line, separator)
-        if any(map(_is_number, cells)) and not _WORD.search(line):
-            source.warn(f"line {number}, {line[:40]!r}, was taken as a header")
         if numbered and len(cells) == width - 1 and not any(map(_is_number, cells)):
             rows.append(["index", *cells])
         elif names := _names(line, separator, width):
@@ -205,9 +210,11 @@ def read_table(source: Source, limit: int, align_by_tabs: bool = False) -> list[
                     ["", *map(str, range(width - 1))], [*map(str, range(max(width, 4)))]):
                 counted = row
                 continue
-            if _is_header(row, body.numeric) and not _is_spoilt(line, above, separator):
+            if _is_header(row, body.numeric):
                 above.append((number, line))
                 continue
+            if spoilt := _spoilt_row(source, [*above], separator):
+                body.add(*spoilt)
             # Files that were joined end to end repeat their headers.
             first_row, repeats = line, {text for _, text in above}
         body.add(number, row)

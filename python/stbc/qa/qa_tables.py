@@ -82,6 +82,14 @@ def test_a_pick_keeps_the_rows_that_have_its_value():
         table(text, ":freq=5")
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 5", "5x"])
+def test_a_spoilt_first_row_is_no_header(cell):
+    with pytest.raises(ValueError, match=f"line 2 has '{cell}'"):
+        table(f"a,b\n1,{cell}\n" + BODY)
+    with pytest.warns(UserWarning, match="line 1, .* was taken as a header"):
+        table(f"1,{cell}\n" + BODY)
+
+
 def test_the_middle_of_a_long_table_is_read_as_closely_as_its_ends():
     rows = ["1,2"] * 1000
     assert table("\n".join([*rows, "1,2+3j", *rows]))[1].values.sum() == 4002 + 3j
