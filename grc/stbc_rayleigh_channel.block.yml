@@ -57,6 +57,24 @@ parameters:
     dtype: file_open
     category: Fading
     hide: part
+-   id: replay_var
+    label: Replay Variable
+    dtype: string
+    category: Fading
+    hide: part
+-   id: replay_axes
+    label: Replay Axes
+    dtype: string
+    category: Fading
+    hide: part
+-   id: normalise
+    label: Normalise
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    category: Fading
+    hide: part
 
 inputs:
 -   label: tx
@@ -94,7 +112,8 @@ templates:
         stbc.rayleigh_channel(${snr_db}, ${n_rx}, ${coherence}, ${seed},
             rician_k=${rician_k}, tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation},
             doppler=${doppler}, csi_error=${csi_error},
-            matrices=stbc.load_channels(${replay}, keep_null=True) if ${replay} else None)
+            matrices=stbc.load_channels(${replay}, ${replay_var} or None, ${replay_axes}, ${normalise},
+                keep_null=True, dtype='complex64') if ${replay} else None)
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -113,7 +132,7 @@ cpp_templates:
                 model_.rx_correlation = ${c.cpp(rx_correlation)};
                 model_.doppler = ${c.cpp(doppler)};
                 model_.csi_error = ${c.cpp(csi_error)};
-                model_.matrices = ${c.cpp_channels(replay)};
+                model_.matrices = ${c.cpp_channels(replay, replay_var, replay_axes, normalise)};
                 return model_;
             }());
     callbacks:
@@ -145,6 +164,9 @@ documentation: |-
     change smoothly. CSI Error Variance adds noise to what the decoder is told of H.
 
     Replay File: measured matrices in a .npy, .npz, .mat or CSV file, which are used in turn.
-    Their shape is (..., receive antennas, 2), or MATLAB's (receive antennas, 2, ...).
+    Their shape is (..., receive antennas, 2), or MATLAB's (receive antennas, 2, ...). If a
+    message asks for --channel-var or --channel-axes, give its answer as Replay Variable or
+    Replay Axes. Normalise scales them together to a mean power of 1, so that the SNR keeps its
+    meaning.
 
 file_format: 1

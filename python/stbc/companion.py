@@ -127,8 +127,9 @@ def new_code(name: str, points: str, r: complex | None, matrices: Any) -> str:
     return f"stbc::code({', '.join(parts)}, {points})"
 
 
-def cpp_channels(path: Any) -> str:
-    return vector(load_channels(path(), keep_null=True) if path() else None, "gr_complex")
+def cpp_channels(path: Any, variable: Any, axes: Any, normalise: Any) -> str:
+    return vector(load_channels(path(), variable() or None, axes(), normalise(), keep_null=True)
+                  if path() else None, "gr_complex")
 
 
 def cpp_amplifier(model: Any) -> str:

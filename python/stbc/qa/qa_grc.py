@@ -47,8 +47,11 @@ def test_the_amplifiers_other_models(settings, call):
 
 
 def test_the_channel_block_replays_a_matlab_file():
-    savemat("room.mat", {"H": stbc.draw_fades(9, 1).transpose(1, 2, 0)})
-    shown = drive(edited("ber_live", channel={"replay": "room.mat"}),
+    h = stbc.draw_fades(9, 1)
+    savemat("room.mat", {"up": 1e-6 * h.transpose(2, 1, 0), "down": h})
+    shown = drive(edited("ber_live", channel={"replay": "room.mat", "replay_var": "up",
+                                              "replay_axes": "tx,rx,n", "normalise": "True"}),
                   "result = counted(graph.display, 3e6)")
-    chain = stbc.simulation(stbc.code("rgy", "grid-apsk16"), 22, 1, matrices=stbc.draw_fades(9, 1))
+    chain = stbc.simulation(stbc.code("rgy", "grid-apsk16"), 22, 1,
+                            matrices=h / (abs(h)**2).mean()**0.5)
     assert shown["ber"] == pytest.approx(chain.run(0, 1000000).ber(), rel=0.12)
