@@ -75,7 +75,7 @@ public:
     uint64_t cluster() const;
 
     //! As simulation::run(), with `count` rounded up to whole blocks.
-    coded_tally run(uint64_t first, uint64_t count) const;
+    coded_tally run(uint64_t first, uint64_t count, double seconds = HUGE_VAL) const;
 
     //! Makes every run(), now or later, end early with std::runtime_error.
     void cancel() { d_cancelled = true; }

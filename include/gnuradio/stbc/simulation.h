@@ -4,6 +4,7 @@
 #include <gnuradio/stbc/amplifier_model.h>
 #include <gnuradio/stbc/fading_model.h>
 #include <atomic>
+#include <cmath>
 
 namespace gr::stbc {
 
@@ -95,8 +96,10 @@ public:
      * Runs codewords `first` to `first` + `count` - 1; `first` must begin a cluster. On
      * one back end the result depends on nothing else. Any number of threads may call
      * this.
+     *
+     * Once `seconds` have passed it ends early, with the tally of fewer codewords.
      */
-    error_tally run(uint64_t first, uint64_t count) const;
+    error_tally run(uint64_t first, uint64_t count, double seconds = HUGE_VAL) const;
 
     //! Makes every run(), now or later, end early with std::runtime_error.
     void cancel() { d_cancelled = true; }

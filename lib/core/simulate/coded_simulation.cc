@@ -2,6 +2,7 @@
 #include "core/detect/detector.h"
 #include "core/simulate/bit_errors.h"
 #include "core/simulate/cluster_sums.h"
+#include "core/simulate/deadline.h"
 #include "core/simulate/sweep_channel.h"
 #include <gnuradio/stbc/coded_simulation.h>
 #include <gnuradio/stbc/interleaver.h>
@@ -156,7 +157,7 @@ uint64_t coded_simulation::codewords_per_block() const
 
 uint64_t coded_simulation::cluster() const { return d_setup->cluster; }
 
-coded_tally coded_simulation::run(uint64_t first, uint64_t count) const
+coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds) const
 {
     const setup& s = *d_setup;
     const uint64_t length = codewords_per_block();
@@ -167,6 +168,7 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count) const
     sweep_channel channel = s.channel;
     block_chain chain(s.code, s.fec, s.order, channel.key());
 
+    const deadline end(seconds);
     coded_tally tally;
     cluster_sums bit_errors(cluster()), block_errors(cluster()),
         codeword_errors(cluster());
@@ -188,6 +190,8 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count) const
             bit_errors.add(at, weight * static_cast<double>(errors));
             block_errors.add(at, weight);
         }
+        if (end.has_passed())
+            break;
     }
     tally.codewords = tally.blocks * length;
     tally.bits = tally.blocks * s.fec.k();

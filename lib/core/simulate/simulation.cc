@@ -2,6 +2,7 @@
 #include "core/detect/detector.h"
 #include "core/simulate/bit_errors.h"
 #include "core/simulate/cluster_sums.h"
+#include "core/simulate/deadline.h"
 #include "core/simulate/sweep_channel.h"
 #include <gnuradio/stbc/simulation.h>
 #include <algorithm>
@@ -39,7 +40,7 @@ std::optional<operating_point> simulation::amplifier_point() const
 
 uint64_t simulation::cluster() const { return d_setup->channel.span(); }
 
-error_tally simulation::run(uint64_t first, uint64_t count) const
+error_tally simulation::run(uint64_t first, uint64_t count, double seconds) const
 {
     // Codewords per step: long enough for VOLK, and short enough to stay in cache.
     constexpr size_t step = 256;
@@ -54,6 +55,7 @@ error_tally simulation::run(uint64_t first, uint64_t count) const
     const auto mask = static_cast<uint8_t>(s.code.constellation().size() - 1);
     uint8_t decided[4 * step];
 
+    const deadline end(seconds);
     error_tally tally;
     cluster_sums bit_errors(cluster()), codeword_errors(cluster());
     for (uint64_t at = first; at < first + count; at += step) {
@@ -83,6 +85,8 @@ error_tally simulation::run(uint64_t first, uint64_t count) const
             codeword_errors.add(at + i, weight);
             bit_errors.add(at + i, weight * static_cast<double>(errors));
         }
+        if (end.has_passed())
+            count = at + n - first;
     }
     tally.weighted_bit_errors = bit_errors.total();
     tally.weighted_squares = bit_errors.squares();

@@ -39,6 +39,15 @@ matrix_set matrices_from(const py::object& value, int n_rx)
     return matrices;
 }
 
+template <class Simulation>
+auto run_for(const Simulation& self,
+             uint64_t first,
+             uint64_t count,
+             std::optional<double> seconds)
+{
+    return self.run(first, count, seconds.value_or(HUGE_VAL));
+}
+
 transceiver ends_from(const std::string& detector,
                       const py::object& amplifier,
                       std::optional<double> backoff_db,
@@ -177,11 +186,13 @@ void bind_simulation(py::module& m)
              "The amplifier's operating_point, or None.")
         .def("cluster", &simulation::cluster, "Codewords per independent stretch.")
         .def("run",
-             &simulation::run,
+             &run_for<simulation>,
              py::arg("first"),
              py::arg("count"),
+             py::arg("seconds") = py::none(),
              py::call_guard<py::gil_scoped_release>(),
-             "Tally count codewords from number first, a multiple of cluster().")
+             "Tally count codewords from number first, a multiple of cluster(). Fewer "
+             "are run if they take over that many seconds.")
         .def(
             "cancel", &simulation::cancel, "Make every run end early with RuntimeError.");
 
@@ -254,9 +265,10 @@ void bind_simulation(py::module& m)
              "Space-time codewords in one LDPC block.")
         .def("cluster", &coded_simulation::cluster, "Codewords per independent stretch.")
         .def("run",
-             &coded_simulation::run,
+             &run_for<coded_simulation>,
              py::arg("first"),
              py::arg("count"),
+             py::arg("seconds") = py::none(),
              py::call_guard<py::gil_scoped_release>(),
              "Tally count codewords, rounded up to whole blocks, from number first, a "
              "multiple of cluster().")

@@ -63,6 +63,19 @@ def test_each_rule_stops_a_point():
     assert point("--snr 20 --coherence 1000")["clusters"] > 100
 
 
+@pytest.mark.parametrize("fec", ["none", "1/2"])
+def test_a_time_limit_cuts_a_long_fade_short_and_the_point_can_go_on(fec):
+    """No machine gets through one such fade of this code in a second."""
+    sweep = f"ber --constellation qam256 --snr 0 --seed 1 --fec {fec} --coherence 4e6"
+    for more in ("--max-time 0.01", "--extend --max-time 0.1"):
+        cut, = answer(sweep, more, "--output r.json")["points"]
+        assert cut["stopped"] == "time" and cut["codewords"] < 4e6
+    code = stbc.code("rgy", "qam256")
+    chain = (stbc.simulation(code, 0, 1, coherence=4e6) if fec == "none"
+             else stbc.coded_simulation(code, stbc.ldpc(fec), 0, 1, coherence=4e6))
+    assert chain.run(0, cut["codewords"]).codeword_errors == cut["codeword_errors"]
+
+
 def test_a_1e_9_point_to_ten_percent_from_under_1e9_codewords():
     point, = answer("ber --constellation qam16 --snr 43 --importance --precision 0.1 --seed 1",
                     "--max-codewords 1e9")["points"]

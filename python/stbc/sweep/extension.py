@@ -104,12 +104,12 @@ def merged(saved: list[Scheme], given: list[Scheme]) -> list[Scheme]:
 
 
 def reopen(point: Point, team: Threads) -> None:
-    """Takes back a last batch that a lower cap cut short, by running it again to subtract it.
+    """Takes back a last batch that a lower limit cut short, by running it again to subtract it.
 
     A fresh run would ask the stop rule only at that batch's true end.
     """
     done, first = point.tally.codewords, point.last_boundary()
-    if first == done:
+    if first == done or point.seconds_left() <= 0:
         return
     counts = counts_of(point.tally)
     cut, = team.run(point.name, [(first, done - first)]) if first else [counts]
@@ -123,7 +123,7 @@ def reopen(point: Point, team: Threads) -> None:
             left[total] = max(left[total], 0) if left[errors] else 0
             left[squares] = (max(left[squares], left[total]**2 / left["clusters"])
                              if left[total] else 0)
-    point.tally = tally_of(left)
+    point.tally, point.seconds = tally_of(left), point.seconds * first / done
 
 
 def warn_of_new_rules(old: dict[str, Any], points: list[Point]) -> None:

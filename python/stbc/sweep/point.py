@@ -6,6 +6,7 @@ Batches run beyond the stop are thrown away. So the counts do not depend on who 
 or on where a run was interrupted.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -162,6 +163,9 @@ class Point:
         if stop.max_time:
             shares["time"] = self.seconds / stop.max_time
         return shares
+
+    def seconds_left(self) -> float:
+        return (self._settings.stop.max_time or math.inf) - self.seconds
 
     def stopped(self) -> str | None:
         """The rule that ended it, or None."""

@@ -48,7 +48,8 @@ class Sweep:
             if old != self._parameters:
                 self._changed = True
                 extension.warn_of_new_rules(old, self.points)
-                if old.get("max_codewords") != settings.stop.max_codewords:
+                if any(old.get(cap) != self._parameters[cap]
+                       for cap in ("max_codewords", "max_time")):
                     for point in self.points:
                         extension.reopen(point, team)
 
@@ -104,8 +105,11 @@ class Sweep:
             if planned >= budget and len(batches) % self._team.size == 0:
                 break
         start = time.monotonic()
-        for counts in self._team.run(point.name, batches):
-            if not point.stopped():
+        # A batch is a whole number of fades, so it can be long. Usual ones get time to finish.
+        results = self._team.run(point.name, batches, point.seconds_left() + _ROUND_SECONDS)
+        for (first, _), counts in zip(batches, results):
+            # None may follow a batch that was cut short.
+            if not point.stopped() and point.tally.codewords == first:
                 point.tally.add(tally_of(counts))
         elapsed = time.monotonic() - start
         point.seconds += elapsed

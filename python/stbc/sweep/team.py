@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Who runs a sweep's batches: threads, and under mpirun the other ranks' threads too."""
 
+import math
 import os
 import signal
 import sys
@@ -29,10 +30,12 @@ class Threads:
         self._simulations = Simulations(settings)
         return self._simulations
 
-    def run(self, point: PointId, batches: list[Batch]) -> list[Counts]:
-        simulation = self._simulations.get(point)
+    def run(self, point: PointId, batches: list[Batch], seconds: float = math.inf) -> list[Counts]:
+        """Any batch that is unfinished after that many seconds is cut short."""
+        simulation, end = self._simulations.get(point), time.monotonic() + seconds
         try:
-            return list(self._pool.map(lambda batch: counts_of(simulation.run(*batch)), batches))
+            return list(self._pool.map(
+                lambda batch: counts_of(simulation.run(*batch, end - time.monotonic())), batches))
         except BaseException:
             simulation.cancel()
             raise
@@ -61,19 +64,19 @@ class Ranks(Threads):
         self._world.bcast(settings)
         return simulations
 
-    def run(self, point: PointId, batches: list[Batch]) -> list[Counts]:
+    def run(self, point: PointId, batches: list[Batch], seconds: float = math.inf) -> list[Counts]:
         shares = self._dealer.deal(batches)
         self._in_round = True
-        self._world.bcast((point, shares))
-        counts, seconds = zip(*self._run_share(point, shares))
+        self._world.bcast((point, shares, seconds))
+        counts, taken = zip(*self._run_share(point, shares, seconds))
         self._in_round = False
-        self._dealer.learn(shares, seconds)
+        self._dealer.learn(shares, taken)
         done = dict(zip(chain(*shares), chain(*counts)))
         return [done[batch] for batch in batches]
 
-    def _run_share(self, point: PointId, shares: list[list[Batch]]) -> Any:
+    def _run_share(self, point: PointId, shares: list[list[Batch]], seconds: float) -> Any:
         start = time.perf_counter()
-        counts = super().run(point, shares[self._world.rank])
+        counts = super().run(point, shares[self._world.rank], seconds)
         return self._world.gather((counts, time.perf_counter() - start))
 
     def follow(self) -> None:
