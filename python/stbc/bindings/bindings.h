@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "whole.h"
 #include <gnuradio/stbc/amplifier_model.h>
 #include <gnuradio/stbc/fading_model.h>
 #include <pybind11/complex.h>

@@ -46,7 +46,7 @@ void bind_blocks(py::module& m)
         "rayleigh_channel",
         "Flat block fading and noise: two antennas in; n_rx antennas, then CSI, out.")
         .def(py::init([](double snr_db,
-                         int n_rx,
+                         whole<int> n_rx,
                          const py::object& coherence,
                          const py::object& seed,
                          const py::kwargs& options) {
@@ -73,7 +73,7 @@ void bind_blocks(py::module& m)
 
     block_class<ml_decoder>(
         m, "ml_decoder", "Exact ML: n_rx antennas, then CSI, in; one label per byte out.")
-        .def(py::init(&ml_decoder::make),
+        .def(py::init(with_wholes(&ml_decoder::make)),
              py::arg("code"),
              py::arg("n_rx") = 2,
              py::arg("threads") = 1)
@@ -84,7 +84,7 @@ void bind_blocks(py::module& m)
         "linear_decoder",
         "As ml_decoder, by the detector 'zf' or 'mmse'. A message or a tag 'noise_var' "
         "sets the noise variance, which only 'mmse' uses.")
-        .def(py::init(&linear_decoder::make),
+        .def(py::init(with_wholes(&linear_decoder::make)),
              py::arg("code"),
              py::arg("detector"),
              py::arg("noise_var"),
@@ -107,8 +107,8 @@ void bind_blocks(py::module& m)
         "code.soft_decode.")
         .def(py::init([](const code& code,
                          double noise_var,
-                         int n_rx,
-                         int threads,
+                         whole<int> n_rx,
+                         whole<int> threads,
                          std::optional<double> clip,
                          const std::string& detector) {
                  return soft_decoder::make(
@@ -146,18 +146,20 @@ void bind_blocks(py::module& m)
         m,
         "symbol_estimator",
         "As ml_decoder, to noisy symbols for a constellation display.")
-        .def(py::init(&symbol_estimator::make), py::arg("code"), py::arg("n_rx") = 2)
+        .def(py::init(with_wholes(&symbol_estimator::make)),
+             py::arg("code"),
+             py::arg("n_rx") = 2)
         .def("set_code", &symbol_estimator::set_code, py::arg("code"), follows);
 
     block_class<label_packer>(
         m,
         "label_packer",
         "Bytes, or with bits_per_byte=1 bits, to labels. It pads the last codeword.")
-        .def(py::init(&label_packer::make),
+        .def(py::init(with_wholes(&label_packer::make)),
              py::arg("bits_per_symbol"),
              py::arg("bits_per_byte") = 8)
         .def("set_bits_per_symbol",
-             &label_packer::set_bits_per_symbol,
+             with_wholes(&label_packer::set_bits_per_symbol),
              py::arg("bits_per_symbol"),
              "Switches at a codeword boundary, and tags the place.");
 
@@ -165,11 +167,11 @@ void bind_blocks(py::module& m)
         m,
         "label_unpacker",
         "Labels back to bytes or bits, without the packer's padding.")
-        .def(py::init(&label_unpacker::make),
+        .def(py::init(with_wholes(&label_unpacker::make)),
              py::arg("bits_per_symbol"),
              py::arg("bits_per_byte") = 8)
         .def("set_bits_per_symbol",
-             &label_unpacker::set_bits_per_symbol,
+             with_wholes(&label_unpacker::set_bits_per_symbol),
              py::arg("bits_per_symbol"),
              "Needed only if the labels come from a block that is not ours.");
 }

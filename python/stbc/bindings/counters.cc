@@ -21,12 +21,12 @@ block_class<Counter> counter_class(py::module& m, const char* name, const char* 
              py::arg("every"),
              "Whether the counts restart at every change of the SNR, back-off or code.")
         .def("set_settling_bits",
-             &Counter::set_settling_bits,
+             with_wholes(&Counter::set_settling_bits),
              py::arg("bits"),
              "The bits after a mark that are not counted: an FEC block and its "
              "interleaver.")
         .def("set_bits_per_symbol",
-             &Counter::set_bits_per_symbol,
+             with_wholes(&Counter::set_bits_per_symbol),
              py::arg("bits_per_symbol"),
              "Needed only if the labels come from a block that is not ours.");
     return made;
@@ -38,18 +38,18 @@ void bind_counters(py::module& m)
 {
     counter_class<ber_sink>(
         m, "ber_sink", "Compares sent and decoded labels. Reports on the port 'stats'.")
-        .def(py::init(&ber_sink::make), py::arg("bits_per_symbol"))
+        .def(py::init(with_wholes(&ber_sink::make)), py::arg("bits_per_symbol"))
         .def("bits", &ber_sink::bits, "Bits compared.")
         .def("errors", &ber_sink::errors, "Bits that differed.")
         .def("ber", &ber_sink::ber, "errors / bits; 0 before any bit.");
 
     block_class<prbs_source, gr::sync_block>(
         m, "prbs_source", "A PRBS of order 7, 9, 11, 15, 23 or 31, as labels.")
-        .def(py::init(&prbs_source::make),
+        .def(py::init(with_wholes(&prbs_source::make)),
              py::arg("bits_per_symbol"),
              py::arg("order") = 31)
         .def("set_bits_per_symbol",
-             &prbs_source::set_bits_per_symbol,
+             with_wholes(&prbs_source::set_bits_per_symbol),
              py::arg("bits_per_symbol"),
              "Switches at a codeword boundary, and tags the place.");
 
@@ -58,7 +58,9 @@ void bind_counters(py::module& m)
         "prbs_checker",
         "Locks to a prbs_source's labels by itself and counts their "
         "errors. Reports on the port 'stats'.")
-        .def(py::init([](int bits_per_symbol, int order, const py::object& window) {
+        .def(py::init([](whole<int> bits_per_symbol,
+                         whole<int> order,
+                         const py::object& window) {
                  return prbs_checker::make(
                      bits_per_symbol, order, count_from(window, "window"));
              }),

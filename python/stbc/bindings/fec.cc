@@ -125,7 +125,7 @@ void bind_fec(py::module& m)
         "An stbc.ldpc as an encoder object for one of gr-fec's blocks.");
     m.def(
         "ldpc_decoder",
-        [](const ldpc& code, int iterations) {
+        [](const ldpc& code, whole<int> iterations) {
             py::module::import("gnuradio.fec");
             return py::cast(ldpc_decoder(code, iterations));
         },

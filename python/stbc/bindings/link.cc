@@ -151,9 +151,9 @@ void bind_link(py::module& m)
         "PDUs on the port 'pdus', or a test pattern, to OFDM frames on two antennas.")
         .def(py::init([](const code& c,
                          const std::string& fill,
-                         int fft_len,
+                         whole<int> fft_len,
                          double peak,
-                         int pattern_bytes,
+                         whole<int> pattern_bytes,
                          const py::object& fec) {
                  return link_tx::make(
                      c, fill, fft_len, peak, pattern_bytes, rate_from(fec));
@@ -216,7 +216,7 @@ void bind_link(py::module& m)
                          "link_rx",
                          "One or two antennas to CRC-checked PDUs. Message ports: pdus, "
                          "frames, stats, advice, constellation, channel.")
-        .def(py::init(&link_rx::make),
+        .def(py::init(with_wholes(&link_rx::make)),
              py::arg("n_rx") = 2,
              py::arg("fft_len") = 64,
              py::arg("codes") = std::vector<code>(),
@@ -263,7 +263,7 @@ void bind_link(py::module& m)
     const radio_model usual;
     block_class<radio_channel>(
         m, "radio_channel", "Multipath, Doppler, noise and two radios' faults.")
-        .def(py::init(&make_radio),
+        .def(py::init(with_wholes(&make_radio)),
              py::arg("snr_db"),
              py::arg("n_rx") = 2,
              py::arg("seed") = 0,

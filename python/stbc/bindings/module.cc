@@ -22,9 +22,9 @@ std::string shape_text(const py::array& array) { return py::str(array.attr("shap
 int64_t count_from(const py::object& value, const char* name)
 {
     try {
-        const py::int_ whole(value);
-        if (whole.equal(value))
-            return whole.cast<int64_t>();
+        const py::int_ count(value);
+        if (count.equal(value))
+            return count.cast<int64_t>();
     } catch (const std::exception&) {
         // It is reported below.
     }
@@ -35,7 +35,7 @@ int64_t count_from(const py::object& value, const char* name)
 uint64_t seed_from(const py::object& seed)
 {
     try {
-        return seed.attr("__index__")().cast<uint64_t>();
+        return seed.cast<whole<uint64_t>>();
     } catch (const std::exception&) {
         throw py::value_error("seed must be a whole number from 0 to 2**64 - 1, not " +
                               std::string(py::repr(seed)));

@@ -162,6 +162,21 @@ def test_a_seed_gives_the_same_output_however_the_stream_is_cut(backend, model):
     assert fresh.seed() not in (0, stbc.rayleigh_channel(10).seed())
 
 
+def test_a_sliders_float_sets_any_integer_setting():
+    code = stbc.code("rgy", "qam4")
+    for make in (stbc.prbs_source, stbc.prbs_checker, stbc.ber_sink, stbc.label_packer,
+                 stbc.label_unpacker):
+        block = make(4.0)
+        block.set_bits_per_symbol(2.0)
+        with pytest.raises(ValueError, match="2.5 is not a whole number"):
+            block.set_bits_per_symbol(2.5)
+    assert stbc.rayleigh_channel(10, 1.0, 4.0, 7.0).seed() == 7
+    for block in (stbc.ml_decoder(code, 1.0, 2.0), stbc.soft_decoder(code, 1, 1.0, 2.0),
+                  stbc.linear_decoder(stbc.code("alamouti", "qam4"), "zf", 1, 1.0),
+                  stbc.symbol_estimator(code, 1.0), stbc.link_rx(2.0, 64.0)):
+        assert block.input_signature().min_streams() == 2
+
+
 def test_channel_replays_matrices_and_may_leave_csi_open():
     matrices = gaussian(np.random.default_rng(6), 2, 3, 1, 2)
     sink, = run_block(stbc.rayleigh_channel(200, 1, matrices=matrices),
