@@ -74,6 +74,17 @@ def explain(excerpts: list[Excerpt], others: Iterable[Reading], fft_len: int,
     return "; ".join(findings) or None
 
 
+def share_a_frame(excerpts: Sequence[Excerpt], fft_len: int, swap_iq: bool) -> bool:
+    """Whether two antennas' first frames have one number at one moment."""
+    for excerpt in excerpts:
+        first, second = ([h for h in itertools.islice(headers([antenna], fft_len, swap_iq), 8)
+                          if not h.idle] for antenna in excerpt)
+        if first and second:
+            return any(a.sequence == b.sequence and abs(a.start - b.start) <= fft_len // 4
+                       for a in first for b in second)
+    return False
+
+
 def antenna_offset(first: Iterable[Samples], second: Iterable[Samples], fft_len: int,
                    swap_iq: bool) -> int:
     """Samples by which the second antenna lags the first. 0 if the prefix covers that."""

@@ -125,6 +125,46 @@ def test_collections_and_archives(air, streams):
     whole("x.sigmf")
 
 
+@pytest.mark.parametrize("streams", [["day/x", "./day/y.sigmf-meta"], ["x", "y"], ["../x", "y"]])
+def test_a_collection_may_name_streams_in_folders_below_it(air, streams):
+    for name, samples in zip("xy", air):
+        folder = Path("day" if "day" in streams[0] else name)
+        folder.mkdir(exist_ok=True)
+        sigmf(folder / name, samples)
+    Path("set.sigmf-collection").write_text(json.dumps(
+        {"collection": {"core:streams": [{"name": name} for name in streams]}}))
+    if ".." in streams[0]:
+        with pytest.raises(ValueError, match="same folder, or in one below"):
+            played(Recordings("set.sigmf-collection"))
+    else:
+        assert np.array_equal(played(Recordings("set.sigmf-collection")), air)
+
+
+@pytest.mark.system
+def test_an_array_is_read_by_its_own_header(air):
+    air = air[:, :5000]
+    parts = np.round(np.stack([air.real, air.imag], -1) * 32767).astype("i2")
+    for array in (air, air.T, air.T.copy(), air.astype(">c16")[None], parts, air[0]):
+        np.save("x.npy", array)
+        assert np.allclose(played(Recordings("x.npy")), air[:1 if array.ndim == 1 else 2],
+                           atol=3e-5)
+    for array, cause in ((air.real, "save it as complex"), (air[[0, 1, 0]], r"axes \(3, 5000\)")):
+        np.save("x.npy", array)
+        with pytest.raises(ValueError, match=cause):
+            played(Recordings("x.npy"))
+    np.savez("x.npz", air)
+    with pytest.raises(ValueError, match="numpy.save"):
+        played(Recordings("x.npz"))
+
+
+def test_one_antenna_after_the_other_in_a_raw_file_is_noticed(air):
+    air.tofile("both")
+    with pytest.warns(UserWarning, match="one antenna after the other. --n-rx 2"):
+        assert Recordings("both").source().antennas == 1
+    got = receive(Recordings("both"), "out.bin", antennas=2)
+    assert got.stats["frames_ok"] == 40 and Path("out.bin").read_bytes() == DATA
+
+
 def check_gap(paths, **options):
     """Samples 33,000 to 38,999 are missing."""
     got = receive(Recordings(paths, **options), "out.bin")
@@ -187,6 +227,15 @@ def test_a_late_first_time_tag_or_a_relative_rate_is_no_gap(air, recwarn):
     decimated = [meta_sink(name, x, rate=4e6, relative=0.25, segment=size)
                  for name, x, size in zip("ab", air, (20000, 30000))]
     assert whole(decimated)["overflows"] == 0 and not recwarn
+
+
+def test_a_rate_tag_may_round_the_rate_but_not_change_it(air):
+    def tagged(name, samples, rate):
+        return meta_sink(name, samples, tags=[(5000, "rx_rate", pmt.from_double(rate))])
+
+    whole([tagged("a", air[0], 1000000.001), meta_sink("b", air[1], rate=999999.999)])
+    with pytest.raises(ValueError, match="changes from 1000000 to 2000000"):
+        whole(tagged("both", air, 2e6))
 
 
 def test_file_meta_sink_killed_before_it_closed_its_last_segment(air):

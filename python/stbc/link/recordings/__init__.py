@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings of the antennas: raw files, pipes, SigMF and file_meta_sink's."""
+"""Recordings of the antennas: raw files, pipes, SigMF, NumPy's and file_meta_sink's."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ... import streams
 from ..medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
-from . import formats, pipes, sigmf
+from . import formats, numpy_file, pipes, sigmf
 from .reader import Reader
 from .sink import RecordingSink
 from .source import RecordingSource
@@ -70,6 +70,10 @@ class Recordings(Medium):
                   for track in formats.tracks_of(path, self._datatype())]
         with ExitStack() as opened:
             pipes.open_to_read(tracks, opened)
+            # Only now is it known what each pipe holds.
+            tracks = [found for track in tracks
+                      for found in (numpy_file.described(track, track.head, self._datatype())
+                                    if track.raw else [track])]
             reader = Reader(tracks, antennas, fft_len, swap_iq, self.rate, self.iq_rate, self.trim)
             kept_open = opened.pop_all()
         return RecordingSource(reader, swap_iq, kept_open)

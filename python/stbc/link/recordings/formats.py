@@ -7,8 +7,11 @@ import stat
 from pathlib import Path
 
 from ... import streams
-from . import meta_sink, sigmf
+from . import meta_sink, numpy_file, sigmf
 from .track import USUAL_DATATYPE, Track
+
+# NumPy reads no longer header.
+_HEAD_BYTES = 10240
 
 
 def tracks_of(path: Path, datatype: str | None) -> list[Track]:
@@ -20,8 +23,11 @@ def tracks_of(path: Path, datatype: str | None) -> list[Track]:
         if stat.S_ISDIR(status.st_mode):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
         if stat.S_ISREG(status.st_mode):
-            return [meta_sink.read(path, datatype)
-                    or Track(path, datatype or USUAL_DATATYPE, [(0, status.st_size)], raw=True)]
+            if track := meta_sink.read(path, datatype):
+                return [track]
+            track = Track(path, datatype or USUAL_DATATYPE, [(0, status.st_size)], raw=True)
+            with open(path, "rb") as file:
+                return numpy_file.described(track, file.read(_HEAD_BYTES), datatype)
     return [Track(path, datatype or USUAL_DATATYPE, None, raw=True,
                   name="standard input" if path == streams.STANDARD else "")]
 

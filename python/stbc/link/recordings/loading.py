@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...array_file import load_array
+from ...files.reading import say_read
 from ..diagnosis import Samples
 from . import formats, pipes
 from .track import ALIASES, USUAL_DATATYPE
@@ -20,6 +21,7 @@ def _from_array(path: Path) -> Samples:
     if array.ndim != 1 or not 0 < array.size <= MOST_SAMPLES:
         raise ValueError(f"{path} must hold one row of up to {MOST_SAMPLES} samples, and has the "
                          f"shape {array.shape}")
+    say_read(path, f"{array.size} samples of {array.dtype.name}")
     return array.astype(np.complex64)
 
 
@@ -45,4 +47,5 @@ def load_samples(path: Path, datatype: str | None) -> Samples:
             (1e-12 < floats) & (floats < 1e3)).all():
         raise ValueError(f"{path} is named as {track.datatype} but looks like {USUAL_DATATYPE}; "
                          "say which with --interference-datatype")
+    say_read(path, f"{track.length} {track.datatype} samples")
     return samples

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .track import SAMPLE_BYTES, Extent, Gap, Track
+from .track import SAMPLE_BYTES, Extent, Gap, Track, are_one_rate
 
 # A header is a serialised PMT dictionary of this size, and then one of the user's extras.
 HEADER_BYTES = 149
@@ -107,8 +107,12 @@ def read(path: Path, datatype: str | None) -> Track | None:
         first = segments[0][0]
         if first.version != 0:
             raise ValueError(f"it is of version {first.version}, not 0")
-        if not 0 < first.rate < math.inf or any(h.rate != first.rate for h, _ in segments):
-            raise ValueError("its sample rate is not one positive number throughout")
+        if not 0 < first.rate < math.inf:
+            raise ValueError("its sample rate is not a positive number")
+        for header, (offset, _) in segments:
+            if not are_one_rate(header.rate, first.rate):
+                raise ValueError(f"its sample rate changes from {first.rate:.9g} to "
+                                 f"{header.rate:.9g} at byte {offset}")
         datatype = datatype or _datatype(first)
         channels = max(first.item_bytes // SAMPLE_BYTES[datatype], 1)
         if channels > 2:

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ... import streams
+from ...files.reading import say_read
 from .. import diagnosis
 from ..diagnosis import Excerpt, Reading, Samples
 from ..medium import USUAL_FFT_LEN, USUAL_RATE
 from . import meta_sink
 from .resampling import Resampling
-from .track import SAMPLE_BYTES, Track, line_up, span
+from .track import SAMPLE_BYTES, Track, are_one_rate, line_up, span
 
 # Excerpts are up to 16 windows spread over a file. Each is longer than the longest frame,
 # unless resampling would make that more than the most that is read.
@@ -53,6 +54,12 @@ class Reader:
             self._require_equal_lengths()
         if all(track.extents is not None for track in self.tracks):
             self._line_up()
+        for track in self._as_given:
+            held = "two antennas, interleaved" if track.channels == 2 else "one antenna"
+            length = "a stream of" if track.extents is None else track.length
+            rate = iq_rate or track.rate
+            say_read(track.name, f"{held}: {length} {track.datatype} samples"
+                     + (f" at {rate:.9g} a second" if rate else ""))
 
     @property
     def antennas(self) -> int:
@@ -108,12 +115,12 @@ class Reader:
                                  "from a regular file")
 
     def _choose_rate(self, rate: float | None, iq_rate: float | None) -> None:
-        rates = {iq_rate or track.rate for track in self.tracks} - {None}
-        if len(rates) > 1:
-            raise ValueError("the recordings have different sample rates")
-        recorded = rates.pop() if rates else None
-        if recorded is None:
+        rates = [given for track in self.tracks if (given := iq_rate or track.rate)]
+        if not rates:
             return
+        if not are_one_rate(recorded := rates[0], rates[-1]):
+            raise ValueError(f"the recordings have different sample rates, {recorded:.9g} and "
+                             f"{rates[-1]:.9g}; if one is wrong, give --iq-rate")
         told = bool(rate or iq_rate)
         try:
             resampling = Resampling(recorded, self.rate)
@@ -145,8 +152,25 @@ class Reader:
             gives_way = (not antennas and not self._hears(likelier, self.resampling)
                          and self._hears(other, self.resampling))
             self.tracks = other if gives_way else likelier
+            if antennas != 1 and not gives_way and (halves := self._halves(track)):
+                if antennas == 2 and not self._hears(likelier, self.resampling):
+                    self.tracks = halves
+                elif antennas is None:
+                    warnings.warn(f"each half of {track.name} has the same frames, so it may hold "
+                                  "one antenna after the other. --n-rx 2 reads it so, and --n-rx 1 "
+                                  "as one antenna, as now")
         if antennas not in (None, self.antennas):
             raise ValueError(f"--n-rx is {antennas}, but the IQ files hold {self.antennas}")
+
+    def _halves(self, track: Track) -> list[Track] | None:
+        """If a frame lies at the same place in both, as when tofile saves (2, samples)."""
+        if not track.size or track.extents is None or track.size % (2 * track.stride):
+            return None
+        half = track.length // 2
+        halves = [replace(track, extents=track.extents_of(row * half, half),
+                          name=f"{track.name}[{row}]") for row in range(2)]
+        return halves if diagnosis.share_a_frame(_excerpts(halves, self.resampling), self.fft_len,
+                                                 self._swap_iq) else None
 
     def _require_equal_lengths(self) -> None:
         files = [track for track in self.tracks if track.extents is not None]

@@ -3,6 +3,7 @@
 
 import json
 import math
+import os
 import posixpath
 import tarfile
 from dataclasses import replace
@@ -145,10 +146,13 @@ def _count(fields: dict[str, Any], key: str, usual: int = 0) -> int:
     return int(number)
 
 
-def _beside(name: str, other: Any, what: str) -> str:
-    if "/" in _checked(other, str, what) or "\0" in other or other in ("", ".", "..", "-"):
-        raise ValueError(f"{what} must be the name of a file in the same folder")
-    return posixpath.join(posixpath.dirname(name), other)
+def _beside(name: str, other: Any, what: str, below_too: bool = False) -> str:
+    """Metadata may never lead out of its own folder."""
+    parts = _checked(other, str, what).removeprefix("./").split("/")
+    if "\0" in other or len(parts) > 1 and not below_too or {"", ".", "..", "-"} & {*parts}:
+        raise ValueError(f"{what} must be the name of a file in the same folder"
+                         + ", or in one below it" * below_too)
+    return posixpath.join(posixpath.dirname(name), *parts)
 
 
 def _collection(place: _Place, name: str, datatype: str | None, metas: list[str]) -> list[Track]:
@@ -159,10 +163,13 @@ def _collection(place: _Place, name: str, datatype: str | None, metas: list[str]
         for stream in _checked(top.get("core:streams"), list, "core:streams"):
             base = (stream[0] if isinstance(stream, list) and stream
                     else _checked(stream, dict, "a stream").get("name"))
-            member = _beside(name, base, "a stream's name").removesuffix(META) + META
-            members.append(next((meta for meta in metas if member not in metas
-                                 and posixpath.basename(meta) == posixpath.basename(member)),
-                                member))
+            stem = _beside(name, base, "a stream's name", True).removesuffix(META)
+            own = posixpath.basename(stem) + META
+            # Unpacking an archive leaves each recording in a folder of its own name.
+            found = [meta for meta in (stem + META, f"{stem}/{own}")
+                     if meta in metas or (not metas and os.path.exists(meta))]
+            members.append([*found, *(meta for meta in metas if posixpath.basename(meta) == own),
+                            stem + META][0])
         if len(members) not in (1, 2):
             raise ValueError(f"it has {len(members)} streams; name one or two of its recordings")
     except ValueError as error:

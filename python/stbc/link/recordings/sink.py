@@ -34,6 +34,9 @@ class RecordingSink(Sink):
         files = [_files(path) for path in paths]
         if len(files) == 1 and len(files[0]) == 1 and paths[0] != streams.STANDARD:
             raise ValueError("write to two files, one for each antenna, or one SigMF file, or -")
+        for path in paths:
+            if path.suffix.lower() in (".npy", ".mat"):
+                warnings.warn(f"{path} will hold raw {datatype} samples, whatever its name says")
         every = [file for group in files for file in group]
         for i, file in enumerate(every):
             require_apart("the recordings", file, every[i + 1:], "")

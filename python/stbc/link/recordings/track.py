@@ -4,6 +4,7 @@
 import bisect
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,6 +33,11 @@ def usual_datatype(name: str) -> str:
         raise ValueError(f"the sample type {name[:40]!r} {real}; choose from "
                          f"{', '.join([*SAMPLE_BYTES, *ALIASES])}")
     return usual
+
+
+def are_one_rate(a: float, b: float) -> bool:
+    """A radio reports the rate that its clock divides to. The link follows 20 times this."""
+    return math.isclose(a, b, rel_tol=1e-6)
 
 
 class Gap(NamedTuple):
