@@ -30,8 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timeout", type=real(1e-3), default=receiving.USUAL_TIMEOUT,
                         metavar="SECONDS", help="on a radio, once frames have come, stop this "
                                                 "long after the last" + DEFAULT)
-    add_radio_options(parser, "one or two recordings: raw, SigMF or file_meta_sink's; - is "
-                              "standard input")
+    add_radio_options(parser, "one or two recordings: raw, SigMF, NumPy's or file_meta_sink's; "
+                              "- is standard input")
     files = parser.add_argument_group("only for IQ files")
     files.add_argument("--datatype", type=datatype, metavar="TYPE",
                        help=f"{DATATYPE_HELP} (default: what the files say, or cf32_le)")
@@ -67,6 +67,7 @@ def _facts(got: Reception) -> dict[str, Any]:
     if got.file:
         facts.update(complete=got.file.complete, bytes=got.file.size,
                      pieces_received=got.file.pieces_received,
+                     pieces_earlier=got.file.pieces_earlier,
                      pieces_missing=got.file.pieces_missing)
     return facts
 
@@ -77,7 +78,8 @@ def _for_json(got: Reception) -> dict[str, Any]:
     if got.file:
         facts["missing"] = got.file.missing
         if got.file.pieces_received:
-            facts.update(frames_ok=got.file.pieces_received, frames_lost=got.file.pieces_missing)
+            facts.update(frames_ok=got.file.pieces_received,
+                         frames_lost=got.file.pieces_missing + got.file.pieces_earlier)
         else:
             facts["frames_lost"] += facts["frames_bad"]
     facts["advice"] = got.advice and {flag: got.advice[flag] for flag in _ADVISED}
@@ -92,14 +94,18 @@ def _for_table(got: Reception) -> dict[str, Any]:
     facts = _facts(got)
     if got.file:
         # The numbering does not show frames lost before the first or after the last.
-        facts["frames_lost"] = max(facts["frames_lost"],
-                                   got.file.pieces_missing - facts["frames_bad"])
-    hidden = [key for key in ("duplicates", "antenna_offset") if not facts[key]]
+        unheard = got.file.pieces_missing + got.file.pieces_earlier
+        facts["frames_lost"] = max(facts["frames_lost"], unheard - facts["frames_bad"])
+    hidden = [key for key in ("duplicates", "antenna_offset", "pieces_earlier")
+              if not facts.get(key)]
+    # Without repeats, the two differ only by the pieces' headers.
+    hidden += ["payload_rate"] * (facts["payload_rate"] <= 1.1 * facts["goodput"])
     hidden += [] if facts["bits"] else ["bits", "errors"]
     hidden += [] if facts.get("pieces_received") else ["pieces_received", "pieces_missing"]
     hidden += ["raw_bits", "raw_errors", "payload_bytes", "air_samples", "spur_frequency",
                "spur_db"]
-    facts["goodput"] = _speed(facts.pop("goodput"))
+    for key in ("goodput", "payload_rate"):
+        facts[key] = _speed(facts.pop(key))
     if got.advice:
         facts["advice"] = " ".join(f"--{flag} {got.advice[flag]}" for flag in _ADVISED)
         facts["it_should_give"] = (f"{_speed(got.advice['bits_per_sample'] * got.rate)}, with "
@@ -120,8 +126,6 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         duration=options.duration, timeout=options.timeout, on_status=_show_status,
         save_channels=options.save_channels)
     report(_for_json(got) if options.json else _for_table(got), options.json, out)
-    notes = [f"the earlier file of that name is kept as {got.file.kept}"] if (
-        got.file and got.file.kept) else []
-    for line in notes + got.problems:
+    for line in got.problems:
         print(f"gr_stbc: {printable(line)}", file=sys.stderr)
     return 1 if got.problems else 0

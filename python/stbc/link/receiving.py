@@ -4,8 +4,8 @@
 import math
 import time
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,8 @@ _STALL_SECONDS = 3
 _STATUS_SECONDS = 2
 # A radio's latest samples are examined this often, which at 1 MS/s misses none.
 _EXAMINE_SECONDS = 0.2
+# A few lines of a terminal.
+_MOST_GAPS_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,17 @@ class ReceivedFile:
     complete: bool  # every piece arrived, and the whole has the sender's CRC
     size: int  # in bytes, as it was sent
     pieces_received: int  # a piece is one frame's share of the file
-    pieces_missing: int  # those that no frame brought
+    pieces_missing: int  # those that are still lacking
     missing: list[tuple[int, int]]  # the first and last byte of each gap
     kept: Path | None  # where an earlier file of its name was moved
+    pieces_earlier: int = 0  # those that came instead from what an earlier run left
 
 
 @dataclass(frozen=True)
 class Reception:
     """What receive() heard."""
 
-    stats: Stats  # link_rx's, and the `goodput` in bits a second
+    stats: Stats  # link_rx's, and the `goodput` and `payload_rate` in bits a second
     file: ReceivedFile | None  # if an output was named
     problems: list[str]  # sentences for the user; empty if all went well
     interrupted: bool  # by Ctrl-C, which raises nothing once receiving has begun
@@ -80,13 +83,17 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
         with interrupts.deferred() as signals:
             try:
                 listener.run(signals, duration or math.inf, timeout, on_status)
-            finally:
-                file = _close(assembler) if assembler else None
+                with _naming(assembler):
+                    file = _close(assembler) if assembler else None
+            except BaseException:
+                if assembler:
+                    assembler.output.abandon()
+                raise
             advice = listener.rx.advice(True)
             interrupted = bool(signals)
             signals.clear()
         if assembler:
-            assembler.pass_on()
+            assembler.output.pass_on()
         problems = listener.problems(interrupted) + (_faults_of(file) if file else [])
     if channels:
         problems += channels_file.save(channels, listener.rx.channels())
@@ -95,6 +102,16 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
         warnings.warn(diagnosis.describe_spur(stats["spur_frequency"] * source.rate,
                                               stats["spur_db"]))
     return Reception(stats, file, problems, interrupted, source.rate, advice)
+
+
+@contextmanager
+def _naming(assembler: transfer.Assembler | None) -> Iterator[None]:
+    """A failed write does not say which file it was to."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror,
+                      error.filename or (assembler and assembler.output.name)) from None
 
 
 def _heard(stats: Stats) -> int:
@@ -116,8 +133,11 @@ class _Listener:
 
     def stats(self) -> Stats:
         stats: Stats = self.rx.stats()
-        seconds = stats["air_samples"] / self._source.rate
-        return {**stats, "goodput": 8 * stats["payload_bytes"] / seconds if seconds else 0.0}
+        seconds = stats["air_samples"] / self._source.rate or math.inf
+        # A repeat brings payload, but no more of the file.
+        fresh = self._assembler and self._assembler.received_bytes or stats["payload_bytes"]
+        return {**stats, "goodput": 8 * fresh / seconds,
+                "payload_rate": 8 * stats["payload_bytes"] / seconds}
 
     def run(self, signals: list[int], duration: float, timeout: float,
             on_status: Callable[[Stats], None] | None) -> None:
@@ -150,12 +170,9 @@ class _Listener:
 
     def _collect(self) -> None:
         if self._assembler:
-            try:
+            with _naming(self._assembler):
                 for pdu in self.rx.take_pdus():
                     self._assembler.take(pdu)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror,
-                              error.filename or self._assembler.name) from None
 
     def _examine(self, stats: Stats) -> None:
         source = self._source
@@ -208,14 +225,17 @@ def _close(assembler: transfer.Assembler) -> ReceivedFile:
         warnings.warn(f"{assembler.foreign} frames were no part of the first file heard, and "
                       "were ignored")
     return ReceivedFile(complete, assembler.size, assembler.received, assembler.lacking,
-                        assembler.missing(), assembler.kept)
+                        assembler.missing(), assembler.kept, assembler.borrowed)
 
 
 def _faults_of(file: ReceivedFile) -> list[str]:
     if not file.pieces_received:
         return ["no part of a file arrived, so nothing was written"]
     if file.missing:
-        listed = ", ".join(f"{first}-{last}" for first, last in file.missing)
-        return [f"{file.pieces_missing} of the file's {file.pieces_missing + file.pieces_received} "
-                f"pieces were lost. The rest is saved, with zeros for the missing bytes {listed}"]
+        listed = ", ".join(f"{first}-{last}" for first, last in file.missing[:_MOST_GAPS_LISTED])
+        if more := len(file.missing[_MOST_GAPS_LISTED:]):
+            listed += f" and {more} more gaps, which --json lists"
+        pieces = file.pieces_missing + file.pieces_received + file.pieces_earlier
+        return [f"{file.pieces_missing} of the file's {pieces} pieces were lost. The rest is "
+                f"saved, with zeros for the missing bytes {listed}"]
     return [] if file.complete else ["every frame arrived, but the file fails the sender's CRC"]

@@ -2,23 +2,22 @@
 """A file as a series of PDUs, each of which says where it belongs."""
 
 import bisect
-import itertools
-import os
-import shutil
+import functools
 import struct
-import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO
 
 from .. import streams
+from .output_file import OutputFile
 
 MAX_FILE = 1 << 30
 _MAGIC, _VERSION = b"STF", 1
 # Magic, version, the file's CRC-32, its size, this piece's number, bytes per piece.
 _HEADER = struct.Struct(">3sBIIIH")
 HEADER_SIZE = _HEADER.size
+# Earlier copies are read side by side, and a process may have only 256 files open.
+_MOST_COPIES = 100
 
 
 def contents(file: streams.PathLike | bytes) -> bytes:
@@ -55,9 +54,8 @@ def pieces(data: bytes, piece: int) -> Iterator[bytes]:
                + data[number * piece:(number + 1) * piece])
 
 
-def _unused_beside(path: Path, ending: str) -> Path:
-    names = (Path(f"{path}.{ending}{n if n > 1 else ''}") for n in itertools.count(1))
-    return next(name for name in names if not os.path.lexists(name))
+def _crc(parts: Iterable[bytes]) -> int:
+    return functools.reduce(lambda crc, part: zlib.crc32(part, crc), parts, 0)
 
 
 class _Gaps:
@@ -80,24 +78,14 @@ class _Gaps:
 
 
 class Assembler:
-    """Writes the first file that it hears of. Bytes that never come are left zero.
-
-    The output is not touched until a piece arrives. If it holds a file already, pieces go
-    to a draft beside it, and close() discards that file only for a whole one. For standard
-    output they gather in a temporary file, since a repeat may fill an early gap.
-    """
+    """Writes the first file that it hears of. Bytes that never come are left zero."""
 
     def __init__(self, path: Path) -> None:
-        self._to_stdout = path == streams.STANDARD
-        self.name = "the temporary file for standard output" if self._to_stdout else str(path)
-        self._path = self._draft = path.resolve()
-        if not self._to_stdout and (not self._path.parent.is_dir()
-                                    or (path.exists() and not path.is_file())):
-            raise ValueError(f"--output {path} must be a regular file in a folder that exists")
-        self._file: IO[bytes] | None = None
+        self.output = OutputFile(path)
         self._identity = (0, 0, 1)  # CRC, size, bytes per piece
         self._gaps = _Gaps(0)
-        self.received = self.lacking = 0  # pieces
+        self.received = self.borrowed = self.lacking = 0  # pieces
+        self.received_bytes = 0
         self.foreign = 0  # PDUs of another file, or of none
         self.kept: Path | None = None  # where close() moved the earlier file
 
@@ -119,31 +107,22 @@ class Assembler:
         body = pdu[HEADER_SIZE:]
         if (piece == 0 or size > MAX_FILE or number >= _piece_count(size, piece)
                 or len(body) != min(piece, size - number * piece)
-                or (self._file and (crc, size, piece) != self._identity)):
+                or (self.received and (crc, size, piece) != self._identity)):
             self.foreign += 1
             return
-        if self._file is None:
+        if not self.received:
             self._identity, self.lacking = (crc, size, piece), _piece_count(size, piece)
             self._gaps = _Gaps(self.lacking)
-            self._file = self._create()
-            self._file.truncate(size)
+            self.output.create(size)
         if number in self._gaps:
-            self._file.seek(number * piece)
-            while body:
-                body = body[self._file.write(body):]
-            self._gaps.remove(number)
+            self._place(number, body)
             self.received += 1
-            self.lacking -= 1
+            self.received_bytes += len(body)
 
-    def _create(self) -> IO[bytes]:
-        if self._to_stdout:
-            return tempfile.TemporaryFile(buffering=0)
-        if self._path.exists() and self._path.stat().st_size:
-            self._draft = _unused_beside(self._path, "part")
-        file = open(self._draft, "w+b", buffering=0)
-        if self._draft != self._path:
-            shutil.copymode(self._path, self._draft)
-        return file
+    def _place(self, number: int, body: bytes) -> None:
+        self.output.write(number * self._identity[2], body)
+        self._gaps.remove(number)
+        self.lacking -= 1
 
     def missing(self) -> list[tuple[int, int]]:
         """The first and last byte of each gap."""
@@ -151,29 +130,56 @@ class Assembler:
         return [(first * piece, min(end * piece, self.size) - 1)
                 for first, end in self._gaps.runs()]
 
-    def _parts(self) -> Iterator[bytes]:
-        if self._file:
-            self._file.seek(0)
-            while part := self._file.read(1 << 20):
-                yield part
+    def _pieces_in(self, copy: Path) -> Iterator[bytes]:
+        with open(copy, "rb") as file:
+            yield from iter(functools.partial(file.read, self._identity[2]), b"")
+
+    def _pieces_in_common(self, copy: Path) -> int | None:
+        """None unless it may be an unfinished copy of this file: one with pieces of zeros."""
+        common, crc, has_gaps = 0, 0, False
+        for number, body in enumerate(self._pieces_in(copy)):
+            crc = zlib.crc32(body, crc)
+            if not body.strip(b"\0"):
+                has_gaps = True
+            elif number not in self._gaps:
+                if body != self.output.read(number * self._identity[2], len(body)):
+                    return None
+                common += 1
+        return common if has_gaps and crc != self._identity[0] else None
+
+    def _merged(self, copies: list[Path]) -> Iterator[tuple[int, bytes]]:
+        """Every piece: as it was received, or from the first copy that has it, or as zeros."""
+        for number, bodies in enumerate(zip(*map(self._pieces_in, copies))):
+            yield number, (next((body for body in bodies if body.strip(b"\0")), bodies[0])
+                           if number in self._gaps else
+                           self.output.read(number * self._identity[2], len(bodies[0])))
+
+    def _borrow(self) -> None:
+        """Fills gaps from what earlier runs left.
+
+        The sender's CRC vouches for a result that is whole. Short of that, a copy must share some
+        pieces with this one, and differ in none.
+        """
+        common = {copy: count for copy in self.output.earlier_copies(self.size)[:_MOST_COPIES]
+                  if (count := self._pieces_in_common(copy)) is not None}
+        copies = sorted(common, key=lambda copy: -common[copy])
+        if not copies:
+            return
+        is_whole = _crc(body for _, body in self._merged(copies)) == self._identity[0]
+        copies = [copy for copy in copies if is_whole or common[copy]]
+        found = {number for number, body in self._merged(copies)
+                 if number in self._gaps and (is_whole or body.strip(b"\0"))}
+        # If every piece is there and the CRC fails, they are of another version of the file.
+        if is_whole or len(found) < self.lacking:
+            for number, body in self._merged(copies):
+                if number in found:
+                    self._place(number, body)
+            self.borrowed = len(found)
 
     def close(self) -> bool:
         """Puts the file in place. Returns whether it is whole and matches the sender's CRC."""
-        crc = 0
-        for part in self._parts() if self.complete else ():
-            crc = zlib.crc32(part, crc)
-        intact = self.complete and crc == self._identity[0]
-        if self._file and not self._to_stdout:
-            self._file.close()
-            if self._draft != self._path:
-                if not intact and self._path.exists():
-                    self.kept = self._path.rename(_unused_beside(self._path, "old"))
-                self._draft.replace(self._path)
+        if self.lacking:
+            self._borrow()
+        intact = self.complete and _crc(self.output.parts()) == self._identity[0]
+        self.kept = self.output.finish(intact)
         return intact
-
-    def pass_on(self) -> None:
-        """After close(), writes a file that is for standard output. That may have to wait."""
-        if self._file and self._to_stdout:
-            with self._file:
-                for part in self._parts():
-                    streams.write_out(part)

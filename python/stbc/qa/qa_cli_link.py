@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import stbc
+from gnuradio.stbc.link import transfer
 
 from support import (DATA, FULL, answer, check_partial, command, gaussian, launch, needs_proc,
                      refusal)
@@ -91,7 +92,63 @@ def test_only_a_whole_file_replaces_an_earlier_one():
 def test_a_repeat_fills_the_gaps():
     command("tx --input in.bin --repeat 2", RAW)
     cut(np.r_[:50000])
-    assert answer("rx --output out.bin", RAW)["frames_lost"] == 0 and received() == DATA
+    got = answer("rx --output out.bin", RAW)
+    assert got["frames_lost"] == 0 and received() == DATA
+    assert got["goodput"] == pytest.approx(8 * len(DATA) / (got["air_samples"] / 1e6))
+    assert got["payload_rate"] > 1.5 * got["goodput"]
+
+
+def assembled(numbers, data=DATA):
+    """Whether it is whole, and how many pieces came from earlier runs."""
+    assembler, pdus = transfer.Assembler(Path("out.bin")), list(transfer.pieces(data, 1500))
+    for number in numbers:
+        assembler.take(pdus[number])
+    return assembler.close(), assembler.borrowed
+
+
+def test_later_runs_fill_the_gaps_that_earlier_ones_left():
+    data = DATA[:30000] + bytes(3000) + DATA[33000:]
+    assert assembled(range(10), data) == (False, 0)
+    assert assembled(range(5, 15), data) == (False, 5) and received()[:22500] == data[:22500]
+    # This one shares nothing with them, so only the CRC can show that they belong together.
+    assert assembled(range(30, 40), data) == (False, 0)
+    assert assembled([*range(15, 20), *range(22, 30)], data) == (True, 27) and received() == data
+
+
+def test_another_version_of_the_file_fills_no_gaps():
+    assembled(range(30), b"changed" + DATA[7:])
+    assert assembled(range(1, 40)) == (False, 0) and received() == bytes(1500) + DATA[1500:]
+    assert assembled(range(5)) == (True, 35) and received() == DATA
+
+
+def test_a_second_rx_completes_the_file_and_a_long_list_of_gaps_is_cut():
+    command("tx --input in.bin --frame-bytes 300", RAW)
+    sent = [np.fromfile(name, "c8") for name in RAW.split()[1:]]
+    cut(np.r_[tuple(np.s_[at:at + 300] for at in range(2000, 150000, 5000))])
+    done = command("rx --output out.bin --json", RAW, status=1)
+    assert f"and {len(json.loads(done.stdout)['missing']) - 20} more gaps" in done.stderr
+    for name, samples in zip(RAW.split()[1:], sent):
+        samples[:160000].tofile(name)
+    got = answer("rx --output out.bin", RAW)
+    assert received() == DATA and got["pieces_earlier"] == got["frames_lost"] > 0
+
+
+def test_an_empty_file_that_its_maker_holds_open_is_filled():
+    with open("out.bin", "w+b") as held:
+        assert assembled(range(40)) == (True, 0) and held.read() == DATA
+
+
+def test_a_failed_or_killed_run_leaves_the_earlier_file_in_place():
+    command("tx --input in.bin", RAW)
+    Path("out.bin").write_text("earlier")
+    said = refusal("rx --output out.bin", RAW,
+                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000)))
+    assert "out.bin is left as it was" in said and [*Path().glob("out.*")] == [Path("out.bin")]
+    for name in ("out.bin", "new.bin"):
+        # An assembler that is never closed leaves what kill -9 would.
+        transfer.Assembler(Path(name)).take(next(transfer.pieces(DATA, 1500)))
+    assert received() == b"earlier" and not Path("new.bin").exists()
+    assert assembled(range(1, 40)) == (True, 1) and received() == DATA
 
 
 def test_the_pattern_gives_a_ber():
