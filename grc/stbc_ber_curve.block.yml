@@ -132,8 +132,9 @@ documentation: |-
     Errors per Point wrong codewords or blocks, or after Seconds per Point. Step at Start
     begins that at once. To use a QT GUI Range of your own, turn Set the SNR off.
 
-    Coherence (codewords): as in the channel. With too low a number, the intervals are too
-    narrow.
+    Coherence (codewords): leave it at 1 with an STBC Rayleigh Channel, which says how long its
+    fades last. With another channel the block learns that from the errors, and giving it here
+    helps while they are few.
 
     LDPC Code: None, or the id of an STBC LDPC Code if the inputs are the bits before its
     encoder and after its decoder. See coded_curve.grc.

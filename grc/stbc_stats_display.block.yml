@@ -33,9 +33,8 @@ documentation: |-
     Sink, PRBS Checker or Link Receiver, or to a receiver's advice. The few figures that
     matter come first, and "Show details" opens the rest. See compare_codes.grc.
 
-    With no errors yet, the bit error rate is shown as "below" a bound: 3 over the bits
-    checked. That holds with 95% confidence if errors come one at a time. Under fading they
-    come in groups, so the truth may be a few times higher.
+    With no errors yet, the bit error rate is shown as "below" a 95% bound. It allows for
+    bits that fail together: in a codeword, in a fade of our channel, or in a frame.
 
     Title: the text above it. It can be an expression, such as code.name().
 

@@ -43,6 +43,7 @@ set(STBC_CORE_SOURCES
     core/fec/interleaver.cc
     core/fec/ldpc.cc
     core/fec/ldpc_table.cc
+    core/simulate/blocked_sum.cc
     core/simulate/coded_simulation.cc
     core/simulate/error_tally.cc
     core/simulate/prbs.cc

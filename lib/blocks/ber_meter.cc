@@ -31,10 +31,9 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         std::vector<measured_point> found;
-        std::copy_if(d_points.begin(),
-                     d_points.end(),
-                     std::back_inserter(found),
-                     [](const measured_point& point) { return point.tally.bits > 0; });
+        for (const counted_point& point : d_points)
+            if (point.counts.bits() > 0)
+                found.push_back({ point.code, point.snr_db, point.counts.tally(d_span) });
         return found;
     }
 
@@ -75,7 +74,7 @@ public:
         size_t done = 0;
         const auto count_to = [&](size_t end) {
             // If the channel sends no tags, these may be of the new SNR already.
-            coded_tally unused;
+            stream_counts unused;
             d_counter.push(static_cast<const uint8_t*>(in[0]) + done,
                            static_cast<const uint8_t*>(in[1]) + done,
                            end - done,
@@ -99,20 +98,26 @@ public:
     }
 
 private:
-    coded_tally& current()
+    struct counted_point {
+        stbc::code code;
+        double snr_db;
+        stream_counts counts;
+    };
+
+    stream_counts& current()
     {
         const auto found =
             std::find_if(d_points.rbegin(), d_points.rend(), [this](const auto& point) {
                 return point.snr_db == d_snr_db && point.code == d_code;
             });
         if (found != d_points.rend())
-            return found->tally;
+            return found->counts;
         if (d_points.size() == max_points)
             d_points.erase(std::min_element(
                 d_points.begin(), d_points.end(), [](const auto& a, const auto& b) {
-                    return a.tally.bits < b.tally.bits;
+                    return a.counts.bits() < b.counts.bits();
                 }));
-        return d_points.emplace_back(measured_point{ d_code, d_snr_db, {} }).tally;
+        return d_points.emplace_back(counted_point{ d_code, d_snr_db, {} }).counts;
     }
 
     void clear()
@@ -135,6 +140,8 @@ private:
                 move_to(pmt::to_double(tag.value));
                 d_calls.withdraw();
                 d_confirmed = d_own_mark_is_next = true;
+            } else if (const auto span = fade_span_in(tag)) {
+                d_span = *span;
             } else if (pmt::eq(tag.key, keys().code)) {
                 d_code = code_in(tag.value);
                 d_counter.set_code(d_code);
@@ -153,7 +160,8 @@ private:
     stream_tally d_counter;
     code d_code;
     double d_snr_db;
-    std::vector<measured_point> d_points;
+    double d_span = 1; //!< the codewords that a fade lasts
+    std::vector<counted_point> d_points;
     follower d_calls{ keys().snr_db };
     const moment d_made = now();
     std::atomic<bool> d_confirmed{ true };

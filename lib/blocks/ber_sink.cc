@@ -110,7 +110,8 @@ private:
             make_dictionary(
                 { { "ber", pmt::from_double(error_rate(now.errors, now.bits)) },
                   { "bits", pmt::from_uint64(now.bits) },
-                  { "errors", pmt::from_uint64(now.errors) } }));
+                  { "errors", pmt::from_uint64(now.errors) },
+                  { "burst_bits", pmt::from_uint64(burst_bits()) } }));
     }
 
     const pmt::pmt_t d_port = pmt::mp("stats");

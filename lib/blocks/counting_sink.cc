@@ -37,6 +37,16 @@ void counting_sink::set_settling(int64_t bits)
     d_settling_bits = static_cast<uint64_t>(bits);
 }
 
+uint64_t counting_sink::burst_bits() const
+{
+    // A codeword has up to four symbols. Single bits do not show how wide those were.
+    const uint64_t codeword =
+        uint64_t{ 4 } * (d_labels.width() > 1 ? d_labels.width() : 8);
+    // The settling bits are two FEC blocks, and a block fails as one.
+    return std::max<uint64_t>(static_cast<uint64_t>(d_fade_span) * codeword,
+                              d_settling_bits / 2);
+}
+
 void counting_sink::take(uint64_t first,
                          size_t count,
                          const gr_vector_const_void_star& in)
@@ -60,6 +70,7 @@ void counting_sink::take(uint64_t first,
         count_to(tag.offset - first);
         if (d_labels.obey(tag))
             width_changed();
+        d_fade_span = fade_span_in(tag).value_or(d_fade_span);
         if (!d_restarts.restarts(tag))
             continue;
         clear();

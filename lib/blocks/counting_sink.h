@@ -27,6 +27,9 @@ protected:
     //! After each run of counts.
     virtual void counted() = 0;
 
+    //! The most bits that may fail together: those of a fade, or of an FEC block.
+    uint64_t burst_bits() const;
+
     void set_settling(int64_t bits);
     width_follower& labels() { return d_labels; }
     restart_rule& restarts() { return d_restarts; }
@@ -39,6 +42,7 @@ private:
     std::atomic<uint64_t> d_settling_bits;
     std::optional<uint64_t> d_clear_at;
     std::vector<tag_t> d_tags;
+    double d_fade_span = 1; //!< in codewords
 };
 
 } // namespace gr::stbc

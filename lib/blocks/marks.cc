@@ -23,6 +23,14 @@ const tag_keys& keys()
     return all;
 }
 
+std::optional<double> fade_span_in(const tag_t& tag)
+{
+    if (!pmt::eq(tag.key, keys().fade) || !pmt::is_real(tag.value) ||
+        !(pmt::to_double(tag.value) >= 1))
+        return std::nullopt;
+    return std::min(pmt::to_double(tag.value), 1e15); // No run is that long.
+}
+
 pmt::pmt_t mark_of(moment asked) { return pmt::from_uint64(nanoseconds(asked)); }
 
 void marked_number::set(double value)

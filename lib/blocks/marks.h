@@ -21,13 +21,17 @@ struct tag_keys {
     const pmt::pmt_t mark = pmt::mp("stbc_mark"), snr_db = pmt::mp("snr_db"),
                      bits = pmt::mp("stbc_bits"),
                      constellation = pmt::mp("stbc_constellation"),
-                     code = pmt::mp("stbc_code"), end = pmt::mp("stbc_end");
+                     code = pmt::mp("stbc_code"), end = pmt::mp("stbc_end"),
+                     fade = pmt::mp("stbc_fade");
 };
 
 const tag_keys& keys();
 
 //! The value of a mark: when its change was asked for.
 pmt::pmt_t mark_of(moment asked);
+
+//! The codewords that a fade lasts, if the tag says so.
+std::optional<double> fade_span_in(const tag_t& tag);
 
 //! A number that any thread may set, and whose changes its block marks.
 class marked_number

@@ -162,7 +162,8 @@ private:
                     pmt::from_double(error_rate(r.window.errors, r.window.bits)) },
                   { "window_bits", pmt::from_uint64(r.window.bits) },
                   { "window_errors", pmt::from_uint64(r.window.errors) },
-                  { "uncounted_bits", pmt::from_uint64(r.uncounted) } }));
+                  { "uncounted_bits", pmt::from_uint64(r.uncounted) },
+                  { "burst_bits", pmt::from_uint64(burst_bits()) } }));
     }
 
     const pmt::pmt_t d_port = pmt::mp("stats");

@@ -5,6 +5,7 @@
 #include "core/channel/flat_channel.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/rayleigh_channel.h>
+#include <utility>
 
 namespace gr::stbc {
 namespace {
@@ -46,6 +47,12 @@ public:
     double noise_var() const override { return noise_variance(snr_db()); }
     uint64_t seed() const override { return d_seed; }
 
+    bool start() override
+    {
+        d_starting = true;
+        return codeword_block::start();
+    }
+
 private:
     void process(const stretch& work) override
     {
@@ -54,6 +61,9 @@ private:
         for (size_t port = 0; port < work.out.size(); port++)
             out[port] = static_cast<gr_complex*>(work.out[port]);
         const auto [snr_db, mark] = d_snr_db.read();
+        if (const double span = d_channel.fades().fade_length();
+            std::exchange(d_starting, false) && span > 1)
+            add_tag(keys().fade, pmt::from_double(span));
         if (mark) {
             add_tag(keys().snr_db, pmt::from_double(snr_db));
             add_tag(keys().mark, *mark);
@@ -70,6 +80,7 @@ private:
     uint64_t d_seed;
     flat_channel d_channel;
     marked_number d_snr_db;
+    bool d_starting = true;
 };
 
 } // namespace

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Error rates against an independent simulator and closed forms, and the intervals'
 // coverage.
+#include "core/channel/fade_source.h"
+#include "core/simulate/stream_tally.h"
 #include "qa/support/check.h"
 #include <gnuradio/stbc/simulation.h>
 #include <boost/math/special_functions/binomial.hpp>
+#include <random>
 
 using namespace gr::stbc;
 
@@ -244,5 +247,46 @@ QA_TEST(coverage, intervals_cover_the_truth_95_times_in_100)
                  s.snr_db,
                  " dB, coherence ",
                  s.coherence);
+    }
+}
+
+// Each bit of a codeword fails as Alamouti's code makes it, on one receive antenna. The
+// meter is either told how long the fades last, or must learn it.
+QA_TEST(coverage, a_streams_interval_holds_under_fast_slow_and_moving_fades)
+{
+    constexpr double snr = 10;
+    constexpr size_t count = 10000;
+    constexpr int runs = 200;
+    const double truth = alamouti_ber(10 * std::log10(snr), 1);
+    std::mt19937 random(1);
+    ops::buffer h(2 * count);
+    for (const auto& [coherence, doppler] :
+         { std::pair(1, 0.0), { 150, 0.0 }, { 1, 0.02 }, { 1, 2e-3 } }) {
+        int held[2] = {};
+        for (int run = 0; run < runs; run++) {
+            fading_model model;
+            model.doppler = doppler;
+            fade_source fades({ static_cast<uint64_t>(run), 0 }, 1, coherence, model);
+            fades.draw(0, count, h.data());
+            stream_counts counts;
+            for (size_t i = 0; i < count; i++) {
+                const double power = std::norm(h[2 * i]) + std::norm(h[2 * i + 1]),
+                             wrong = std::erfc(std::sqrt(snr * power / 4)) / 2;
+                uint64_t errors = 0;
+                for (int bit = 0; bit < 4; bit++)
+                    errors += static_cast<double>(random()) < wrong * 0x1p32 ? 1 : 0;
+                counts.add_cluster(1, 0, 4, errors, errors > 0 ? 1 : 0);
+            }
+            for (const int told : { 0, 1 }) {
+                const coded_tally tally = counts.tally(told ? fades.fade_length() : 1);
+                const auto [low, high] = tally.interval();
+                held[told] += low <= truth && truth <= high ? 1 : 0;
+                // Where fades are independent, it gives up nothing for this.
+                if (coherence == 1 && doppler == 0)
+                    QA_CHECK(high - low < 0.25 * truth, run);
+            }
+        }
+        // Of 200 true 95% intervals, under 180 hold about once in 1,000 times.
+        QA_CHECK(std::min(held[0], held[1]) >= 180, coherence, doppler, held[0], held[1]);
     }
 }

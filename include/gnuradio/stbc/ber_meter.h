@@ -21,6 +21,9 @@ struct measured_point {
  *
  * Its inputs are the sent and the decoded labels, aligned. It follows the channel's and
  * the encoder's tags. A second visit to an SNR adds to its point.
+ *
+ * Errors cluster in a fade, and the intervals allow for that. It learns how long fades
+ * last from the channel's tag, and from the correlation of the errors themselves.
  */
 class STBC_API ber_meter : virtual public gr::sync_block
 {
@@ -33,8 +36,8 @@ public:
     /*!
      * \param code the first that is sent
      * \param snr_db the channel's at the start
-     * \param coherence the codewords in a fade. Errors cluster in a fade, so too low a
-     *        number makes the intervals too narrow.
+     * \param coherence the codewords in a fade, if you know it. Only whole fades are then
+     *        counted.
      * \param fec if given, the inputs are this code's information bits, one per byte
      */
     static sptr make(const code& code,

@@ -87,6 +87,13 @@ double fade_source::independent_span() const
     return coherence * std::ceil(jakes_process::memory / (d_model.doppler * coherence));
 }
 
+double fade_source::fade_length() const
+{
+    // After two Doppler periods, the correlation of the fades' power stays under 0.03.
+    const double moving = d_paths.empty() ? 0 : std::ceil(2 / d_model.doppler);
+    return std::max(static_cast<double>(d_coherence), moving);
+}
+
 gr_complex* fade_source::scattered(uint64_t first, size_t count)
 {
     const size_t width = 2 * d_n_rx;

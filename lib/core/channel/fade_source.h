@@ -27,6 +27,9 @@ public:
     //! A length in codewords such that consecutive stretches of it are independent.
     double independent_span() const;
 
+    //! The codewords after which a deep fade is over. Some correlation may remain.
+    double fade_length() const;
+
     //! Writes the reported matrix [rx][tx] of each codeword, and returns the true ones.
     const gr_complex* draw(uint64_t first, size_t count, gr_complex* csi);
 

@@ -1,9 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/simulate/blocked_sum.h"
 #include <gnuradio/stbc/coded_simulation.h>
 
 namespace gr::stbc {
+
+//! The errors of one stream at one setting, whose clusters may depend on each other.
+class stream_counts
+{
+public:
+    //! `blocks` is 0 without an LDPC code. `failed` counts blocks, or else codewords.
+    void add_cluster(uint64_t codewords,
+                     uint64_t blocks,
+                     uint64_t bits,
+                     uint64_t errors,
+                     uint64_t failed);
+
+    /*!
+     * With the clusters joined until they are independent: until their errors show no
+     * correlation, and each is at least `span` codewords long.
+     */
+    coded_tally tally(double span) const;
+
+    uint64_t bits() const { return d_counts.bits; }
+
+private:
+    coded_tally d_counts;
+    blocked_sum d_errors, d_failures;
+};
 
 /*!
  * Counts the errors in a stream as a sweep counts its own, so that the same intervals
@@ -25,12 +50,14 @@ public:
     //! Begins a stream again, at the start of a unit.
     void rewind();
 
-    //! Adds the clusters that end among these items to `tally`.
-    void
-    push(const uint8_t* sent, const uint8_t* decoded, size_t count, coded_tally& tally);
+    //! Adds the clusters that end among these items to `counts`.
+    void push(const uint8_t* sent,
+              const uint8_t* decoded,
+              size_t count,
+              stream_counts& counts);
 
 private:
-    void end_cluster(coded_tally& tally);
+    void end_cluster(stream_counts& counts);
 
     uint64_t d_coherence;
     std::optional<ldpc> d_fec;

@@ -8,7 +8,7 @@ from typing import Any
 
 Entries = dict[str, Any]
 _NOTHING = "none yet"
-# With no error in n independent bits, the rate is under 3/n with 95% confidence.
+# With no error in n independent trials, the rate is under 3/n with 95% confidence.
 _RULE_OF_THREE = 3
 # The receiver's ceiling on a condition number, which one antenna always gives.
 _RANK_ONE_DB = 100
@@ -37,7 +37,11 @@ def _rate(key: str, bits_key: str) -> Callable[[Entries], str]:
         if bits == 0:
             return _NOTHING
         if rate == 0 and bits:
-            return f"below {min(_RULE_OF_THREE / bits, 1):.1e}"
+            # A link's bits fail a frame at a time, and a burst that fails loses half of its own.
+            frames = entries.get("frames_ok")
+            burst = bits / frames if frames else entries.get("burst_bits", 0)
+            bound = _RULE_OF_THREE * max(burst / 2, 1) / bits
+            return f"below {bound:.1e}" if bound < 0.5 else "no errors yet"
         return f"{rate:.2e}" if rate else "no errors"
 
     return text
@@ -85,6 +89,7 @@ _ROWS: tuple[tuple[str, str, bool, Callable[[Entries], str] | None], ...] = (
     ("window_ber", "Recent bit error rate", False, _rate("window_ber", "window_bits")),
     ("window_errors", "Recent wrong bits", False, None),
     ("window_bits", "Recent bits checked", False, None),
+    ("burst_bits", "Bits that can fail together", False, None),
     ("slips", "Jumps in the sequence", False, None),
     ("uncounted_bits", "Bits not checked", False, None),
     ("frames_bad", "Frames with errors", False, None),

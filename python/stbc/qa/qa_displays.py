@@ -53,6 +53,13 @@ def test_no_errors_is_never_shown_as_a_rate_of_zero(bits, text):
     assert visible_rows(stats_of(bits=bits, errors=0, ber=0.0))["Bit error rate"] == text
 
 
+@pytest.mark.parametrize("more, text", [
+    ({"burst_bits": 2000}, "below 1.0e-03"), ({"burst_bits": 10**7}, "no errors yet"),
+    ({"frames_ok": 300, "frames_bad": 0, "frames_lost": 0}, "below 5.0e-03")])
+def test_the_bound_counts_bursts_and_not_bits(more, text):
+    assert visible_rows(stats_of(bits=3000000, errors=0, ber=0.0, **more))["Bit error rate"] == text
+
+
 def test_a_users_own_entries_are_shown_as_text():
     display = stats_of(my_note="<b>x</b>", ber="high")
     assert visible_rows(display) == {"my note": "<b>x</b>", "ber": "high"}

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from support import run_block
+from support import flat_chain, listen_to, messages, run_block
 
 
 def prbs(bits, count):
@@ -23,7 +23,8 @@ def test_ber_sink_counts_exactly_and_reports_at_the_end(bits, length, most):
     sink = stbc.ber_sink(bits)
     reports, = run_block(sink, [a, np.append(b, b[:5])], [], most, listen=["stats"])
     assert (sink.bits(), sink.errors()) == (bits * length, errors)
-    assert reports[-1] == {"bits": bits * length, "errors": errors, "ber": sink.ber()}
+    assert reports[-1] == {"bits": bits * length, "errors": errors, "ber": sink.ber(),
+                           "burst_bits": 4 * bits if bits > 1 else 2048}
     sink.reset()
     assert (sink.bits(), sink.errors(), sink.ber()) == (0, 0, 0)
 
@@ -58,3 +59,21 @@ def test_a_sink_warns_of_bits_that_are_never_sent(sent_bits, capfd):
     labels = np.random.default_rng(1).integers(1 << sent_bits, size=70000, dtype=np.uint8)
     run_block(stbc.ber_sink(4), [labels, labels], [])
     assert ("use only 2" in "".join(capfd.readouterr())) == (sent_bits == 2)
+
+
+@pytest.mark.parametrize("coherence, doppler, span", [(1, 0, 1), (512, 0, 512), (1, 2**-7, 256)])
+def test_the_counters_learn_from_the_channel_how_long_its_fades_last(coherence, doppler, span):
+    """With no errors to learn from, their bounds are those of a sweep of such fades."""
+    code, graph, sent = stbc.code("alamouti", "qam4"), gr.top_block(), blocks.head(1, 1 << 16)
+    decoder, meter, sink = stbc.ml_decoder(code), stbc.ber_meter(code, 90), stbc.ber_sink(2)
+    graph.connect(stbc.prbs_source(2), sent)
+    flat_chain(graph, sent, code, stbc.rayleigh_channel(90, 2, coherence, 1, doppler=doppler),
+               decoder)
+    for counter in (meter, sink):
+        graph.connect(sent, (counter, 0))
+        graph.connect(decoder, (counter, 1))
+    reports = listen_to(graph, sink, "stats")
+    graph.run()
+    swept = stbc.simulation(code, 90, 1, 2, span).run(0, 1 << 15)
+    assert meter.points()[0].tally.interval() == swept.interval()
+    assert messages(reports)[-1]["burst_bits"] == 8 * span
