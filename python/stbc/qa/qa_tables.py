@@ -24,7 +24,9 @@ def table(text, picks=""):
 @pytest.mark.parametrize("text, words, unit", [
     ("Pin (dBm)", "pin dbm", "dB"), ("PoutdBm", "pout dbm", "dB"), ("PinDBm", "pin dbm", "dB"),
     ("outputPower_mW", "output power mw", "W"), ("S21 \xb0", "s s21 deg", "deg"),
-    ("PAE [%]", "pae percent", "%"), ("forwardPower", "forward power", None)])
+    ("PAE [%]", "pae percent", "%"), ("forwardPower", "forward power", None),
+    ("Pout_28V", "pout", None), ("BER 5% error", "ber error", None),
+    ("Pout 25\xb0C Vdd=5V @ 2.4 GHz (dBm)", "pout dbm", "dB")])
 def test_a_heading_gives_its_words_and_its_unit(text, words, unit):
     assert (Heading(text).words, Heading(text).unit) == ({*words.split()}, unit)
 
