@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import stbc_python as core
 from .. import streams
 from . import amplifier_curve as curve
-from .columns import Column, cell_text, joined, picked, picked_rows, with_rows
+from .columns import Column, cell_text, joined, picked, picked_rows, picks_of, with_rows
 from .reading import Source, listed, reading
 from .text_table import read_table
 from .variables import as_table, holds_arrays, variables_of
@@ -21,9 +21,10 @@ _ROLES = {
     "other": f"{_FREQUENCY} percent efficiency eff pae temp temperature celsius degc case time "
              "current ma idd ids idq icc vdd vds vcc vgs supply bias dc pdc acp acpr aclr evm imd "
              "im3 im5 harmonic return loss reflected reverse vswr s11 s12 s22 compression index",
-    "phase": "phase ph phs pm ampm deg degrees rad radians phi angle theta",
+    "phase": "phase ph phs pm ampm deg degrees rad radians mrad phi angle theta",
     "gain": "gain s21", "output": "out output pout po vout vo aout obo pload",
     "input": "in input pin pi vin vi ain ibo drive pavs"}
+_DEGREES = {"deg": 1, "rad": 180 / np.pi, "mrad": 0.18 / np.pi}
 _BY_POSITION = ("input", "output", "phase")
 Roles = dict[str, Column]
 
@@ -61,50 +62,60 @@ def _roles(columns: list[Column], whole: list[Column], source: Source) -> Roles:
              and role in source.picks}
     roles = {role: picked(columns, pick) for role, pick in picks.items() if pick != "none"}
     for role in ("input", "output", "gain", "phase"):
-        if role in picks or (role in ("output", "gain") and roles.keys() & {"output", "gain"}):
+        # Any two levels give the third.
+        if role in picks or (role != "phase" and len(roles.keys() - {"phase"}) >= 2):
             continue
         found = [c for c in whole if _role(c) == role and c not in roles.values()]
         if len(found) > 1:
             raise ValueError(f"several columns could be the {role}: {listed(found)}. "
-                             + source.choices(role, [c.pick for c in found]))
+                             + source.choices(role, picks_of(found)))
         roles |= {role: column for column in found}
-    if "input" in roles and roles.keys() & {"output", "gain"}:
+    if len(roles.keys() - {"phase"}) >= 2:
         return roles
     for column in columns:
         if not column.is_numeric and column.heading.unit:
             column.complete()
     if roles.keys() & picks.keys():
-        raise ValueError("pick both its input, and its output or gain")
+        raise ValueError("pick two of its input, output and gain")
     return {role: c for role, c in _by_position(whole, source).items() if role not in picks}
 
 
 def _units(roles: Roles, source: Source) -> dict[str, str]:
-    """Of each level: dB, V or W."""
+    """Of each level, dB, V or W; and of any phase."""
     given = {"db": "dB", "v": "V", "w": "W"}.get(source.picks.get("unit", "").lower())
     if given:
         del source.picks["unit"]
     levels = {role: column for role, column in roles.items() if role != "phase"}
     # Only in dB can a level be negative.
-    signed = any(c.values.dtype.kind != "c" and (c.complete() < 0).any() for c in levels.values())
+    signed = [role for role, c in levels.items()
+              if c.values.dtype.kind != "c" and (c.complete() < 0).any()]
     units = {}
     for role, column in levels.items():
         heading = column.heading
-        unit = heading.unit if heading.unit in ("dB", "V", "W") else given
+        unit = heading.unit if heading.unit in ("dB", "V", "W") else (
+            None if role in signed else given)
         if column.values.dtype.kind == "c":
             unit = "V"
         elif not unit and heading.has("vin vout vi vo amplitude amp magnitude mag abs"):
             unit = "V"
+        elif not unit and heading.has("lin linear ratio"):
+            pass  # of amplitudes or of powers?
         elif not unit and (signed or heading.has("ibo obo")):
             unit = "dB"
         # An array has nowhere to give a unit, and is documented to be in dB.
-        elif not unit and column.lines is None and np.ptp(roles["input"].values) > 6:
+        elif not unit and column.lines is None and np.ptp([*levels.values()][0].values) > 6:
             source.warn(f"{column} has no unit, and is taken to be in dB")
             unit = "dB"
-        if not unit or (unit != "dB" and column.values.dtype.kind != "c"
-                        and (column.values < 0).any()):
+        if not unit or (unit != "dB" and role in signed):
             raise ValueError(f"the unit of {column} is in doubt. Head it with dBm, V or W. Or: "
                              + source.choices("unit", ["dB", "V", "W"]))
         units[role] = unit
+    if phase := roles.get("phase"):
+        given = source.picks.pop("angle") if source.picks.get("angle") in _DEGREES else None
+        units["phase"] = given or next((u for u in _DEGREES if u == phase.heading.unit), "deg")
+        # Few amplifiers turn the phase by under a degree, and none by over a radian.
+        if not (given or phase.heading.unit) and 0 < np.ptp(phase.complete().real) < 1:
+            source.warn(f"{phase} is taken to be in degrees; for radians add the pick :angle=rad")
     return units
 
 
@@ -116,28 +127,26 @@ def _is_backoff(column: Column) -> bool:
 
 
 def _in_db(column: Column, unit: str) -> NDArray[Any]:
-    values = column.complete().astype(np.result_type(column.values, float))
+    values = column.complete()
     if unit == "dB":
         return -values if _is_backoff(column) else values
-    with np.errstate(divide="ignore"):
-        decibels: NDArray[Any] = (20 if unit == "V" else 10) * np.log10(abs(values))
+    decibels: NDArray[Any] = (20 if unit == "V" else 10) * np.log10(abs(values))
     return decibels
 
 
-def _phases(roles: Roles) -> NDArray[Any]:
+def _phases(roles: Roles, unit: str) -> NDArray[Any]:
     if column := roles.get("phase"):
         if column.heading.name and column.heading.unit == "dB":
             raise ValueError(f"{column} must be the phase itself, and not its slope in degrees "
                              "per dB")
         if column.values.dtype.kind == "c":
             raise ValueError(f"{column} must be real")
-        given = column.complete()
-        return np.array(np.degrees(given) if column.heading.unit == "rad" else given, float)
+        return np.array(column.complete() * _DEGREES[unit], float)
     # Complex samples, or a complex gain, hold the phase themselves.
     kinds = {role: column.values.dtype.kind == "c" for role, column in roles.items()}
-    if "output" in roles and kinds["input"] != kinds["output"]:
+    if "gain" not in roles and kinds["input"] != kinds["output"]:
         raise ValueError("its input and its output must both be real, or both complex")
-    turn = (roles["gain"].values if "output" not in roles
+    turn = (roles["gain"].values if "gain" in roles
             else roles["output"].values * roles["input"].values.conj())
     degrees: NDArray[Any] = np.degrees(np.angle(turn)) * (turn.dtype.kind == "c")
     return degrees
@@ -202,15 +211,16 @@ def _rows(source: Source) -> curve.Rows:
     table = picked_rows([*roles.values(), *(c for c in columns if c.key not in taken)], source)
     roles, others = dict(zip(roles, table)), table[len(roles):]
 
-    inputs = _in_db(roles["input"], units["input"])
-    outputs = (_in_db(roles["output"], units["output"]) if "output" in roles
-               else inputs + _in_db(roles["gain"], units["gain"]))
+    db = {role: _in_db(column, units[role]) for role, column in roles.items() if role != "phase"}
+    inputs = db["input"] if "input" in db else db["output"] - db["gain"]
+    outputs = db["output"] if "output" in db else inputs + db["gain"]
+    phases = _phases(roles, units.get("phase", "deg"))
     # A row of no input says nothing of the gain.
     live = np.flatnonzero(np.isfinite(outputs) & np.isfinite(inputs))
     if len(live) < 2:
         raise ValueError("it needs at least two rows with an input and an output")
-    rows, how = _one_curve(np.column_stack([inputs, outputs, _phases(roles)])[live],
-                           with_rows(roles["input"], live),
+    rows, how = _one_curve(np.column_stack([inputs, outputs, phases])[live],
+                           with_rows(roles.get("input") or roles["output"], live),
                            [with_rows(c, live) for c in others if len(c.values) == len(inputs)],
                            sweep, source)
     core.amplifier_model(rows)
@@ -222,9 +232,8 @@ def _rows(source: Source) -> curve.Rows:
     if unknown and not rows[:, 2].any():
         source.warn(f"it has no phase, and does not use {listed(unknown)}")
     source.say(f"an amplifier's {how}: " + ", ".join(
-        f"{role}{' back-off' * (units.get(role) == 'dB' and _is_backoff(column))} in "
-        f"{units.get(role, 'rad' if column.heading.unit == 'rad' else 'deg')} from {column}"
-        for role, column in roles.items()), [*others, *unused])
+        f"{role}{' back-off' * (units[role] == 'dB' and _is_backoff(column))} in "
+        f"{units[role]} from {column}" for role, column in roles.items()), [*others, *unused])
     # Saved sweeps hold these rows, and an array without a phase has always given two columns.
     return rows if "phase" in roles or rows[:, 2].any() or not holds_arrays(source.head) else (
         rows[:, :2])
@@ -232,7 +241,8 @@ def _rows(source: Source) -> curve.Rows:
 
 def amplifier_rows(path: streams.PathLike) -> list[list[float]]:
     """Input dB, output dB and any phase in degrees, in the order of the inputs."""
-    with reading(path, _MAX_BYTES) as source:
+    # The model refuses whatever is out of range.
+    with reading(path, _MAX_BYTES) as source, np.errstate(all="ignore"):
         rows: list[list[float]] = _rows(source).tolist()
     return rows
 

@@ -75,13 +75,23 @@ def find(columns: list[Column], pick: str) -> Column | None:
         return None
     if not _may_pair(parts[0], parts[1]):
         raise ValueError(f"{pick!r} must name two real arrays of one shape")
-    return _combined(Heading(), parts[0], parts[1], None)
+    angle = parts[1].heading
+    if angle.unit not in ("deg", "rad") and angle.has(_POLAR[1]):
+        raise ValueError(f"{parts[1]} is an angle, and needs deg or rad in its name")
+    return _combined(Heading(), parts[0], parts[1],
+                     angle.unit if angle.unit in ("deg", "rad") else None)
 
 
 def picked(columns: list[Column], pick: str) -> Column:
     if (found := find(columns, pick)) is None:
         raise ValueError(f"it has no one column or variable {pick!r}; it holds {listed(columns)}")
     return found
+
+
+def picks_of(columns: list[Column]) -> list[str]:
+    """By number, where two have one name."""
+    picks = [column.pick for column in columns]
+    return picks if len({*picks}) == len(picks) else [column.key for column in columns]
 
 
 def picked_rows(columns: list[Column], source: Source) -> list[Column]:

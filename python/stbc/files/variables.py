@@ -25,7 +25,7 @@ from .reading import Source, listed
 Variables = dict[str, NDArray[Any]]
 NPY, _ZIP, _MAT = b"\x93NUMPY", b"PK\3\4", (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF")
 MOST_BYTES = 1 << 30
-_KINDS = "biufcV"  # V is a record, as numpy.genfromtxt makes
+_KINDS = "biufcUV"  # U is text, and V a record, as numpy.genfromtxt makes
 
 
 def holds_arrays(head: bytes) -> bool:
@@ -102,12 +102,35 @@ def shapes(variables: list[Column]) -> str:
                   for v in variables)
 
 
+def whole_name(key: str) -> str:
+    """That of the cell array or struct array that a variable is an element of."""
+    return re.sub(r"\{\d+\}", "", key)
+
+
+def by_whole_name(variables: list[Column]) -> dict[str, list[Column]]:
+    groups: dict[str, list[Column]] = {}
+    for variable in variables:
+        groups.setdefault(whole_name(variable.key), []).append(variable)
+    return groups
+
+
+def _gathered(variables: list[Column]) -> list[Column]:
+    """Elements that are single numbers make a vector."""
+    found = []
+    for name, cells in by_whole_name(variables).items():
+        if len(cells) > 1 and all(cell.is_numeric and cell.values.size == 1 for cell in cells):
+            cells = [Column(name, cells[0].heading, np.array([c.values.item() for c in cells]))]
+        found += cells
+    return found
+
+
 def as_table(variables: list[Column], source: Source) -> tuple[list[Column], list[Column]]:
     """Each vector as a column and each matrix as several, and then the other variables.
 
     A bare pick keeps the variables, or the struct, of that name.
     """
     columns, others, names = [], [], [*source.variables]
+    variables = _gathered(variables)
     source.variables.clear()
     for name in names:
         if not any(f"{v.key}.".startswith(f"{name}.") for v in variables):
@@ -115,10 +138,13 @@ def as_table(variables: list[Column], source: Source) -> tuple[list[Column], lis
     lengths = {v.values.size for v in variables if np.squeeze(v.values).ndim == 1}
     for variable in variables:
         values = np.squeeze(variable.values)
-        if (not variable.is_numeric or values.ndim not in (1, 2) or not values.size
+        if (values.ndim not in (1, 1 + variable.is_numeric) or not values.size
                 or names and not any(f"{variable.key}.".startswith(f"{n}.") for n in names)):
             others.append(variable)
-        elif values.ndim == 1:
+            continue
+        if variable.is_numeric:
+            values = values.astype(np.result_type(values, float), copy=False)
+        if values.ndim == 1:
             columns.append(replace(variable, values=values))
         else:
             values = values.T if values.shape[1] > max(len(values), 3) else values

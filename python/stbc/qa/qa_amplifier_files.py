@@ -78,11 +78,13 @@ RISING = 60 / (1 + 10**(-LEVELS / 10))
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("header, columns, picks", [
     ("Input back-off (dB),Output back-off (dB)", [-LEVELS, -RAPP_DB], ""),
+    ("Pout @ 2.4 GHz (dBm),Gain_5V", [RAPP_DB + 10, RAPP_DB - LEVELS + 10], ""),
+    ("Pin,Gain (linear)", [LEVELS, 10**((RAPP_DB - LEVELS) / 10)], ":unit=W"),
     ("IBO,OBO", [LEVELS, RAPP_DB], ""), ("Pout_dBm,IBO", [RAPP_DB + 40, -LEVELS], ""),
     (",Pin,Pout", [range(101), LEVELS, RAPP_DB], ""), (",0,1", [range(101), LEVELS, RAPP_DB], ""),
     ("Pin,S21_re,S21_im", [LEVELS, 10**((RAPP_DB - LEVELS) / 20), 0 * LEVELS], ""),
     ("Pin,Pout_a,Pout_b,phase", [LEVELS, LEVELS, RAPP_DB, RISING], ":output=pout_b:phase=none"),
-    ("", [10**(RAPP_DB / 10), 10**(LEVELS / 10)], ":input=2:output=1:unit=W")], ids=range(8))
+    ("", [10**(RAPP_DB / 10), 10**(LEVELS / 10)], ":input=2:output=1:unit=W")], ids=range(10))
 def test_columns_go_by_their_names_or_by_picks(header, columns, picks):
     assert is_rapp(load(rows(np.column_stack(columns), header + "\n"), picks))
 
@@ -101,8 +103,10 @@ def test_variables_go_by_their_names_and_units_too():
     np.savez("b.npz", gain_dB=RAPP_DB - LEVELS, Pin_mW=volts[:, 0]**2)
     savemat("c.mat", {"Pin": LEVELS, "Pout": [LEVELS, RAPP_DB], "freq": [900, 1800]})
     savemat("d.mat", {"cold": np.c_[LEVELS, LEVELS], "hot": np.c_[LEVELS, RAPP_DB]})
-    assert all(is_rapp(stbc.load_amplifier(name))
-               for name in ("a.npz", "b.npz", "c.mat:output=Pout.2", "d.mat:hot"))
+    savemat("e.mat", {"m": np.array([*zip(LEVELS, RAPP_DB)], [("Pin", object), ("Pout", object)])})
+    np.savez("f.npz", Pin=[*LEVELS] * 2, Pout=[*LEVELS, *RAPP_DB], dut=np.repeat(["a", "b"], 101))
+    assert all(is_rapp(stbc.load_amplifier(name)) for name in (
+        "a.npz", "b.npz", "c.mat:output=Pout.2", "d.mat:hot", "e.mat", "f.npz:dut=b"))
     with pytest.raises(ValueError, match="c.mat:output=Pout.1 or Pout.2"):
         stbc.load_amplifier("c.mat")
 
@@ -148,6 +152,18 @@ def test_a_cloud_of_samples_is_binned_into_the_curve_that_made_it(parts):
 def test_what_no_amplifier_does_is_refused(header, columns, cause):
     with pytest.raises(ValueError, match=cause):
         load(rows(np.column_stack(columns), header + "\n"))
+
+
+def test_a_phase_or_a_gain_in_doubt_is_asked_about():
+    table = np.c_[LEVELS, RAPP_DB, RISING / 600]
+    with pytest.warns(UserWarning, match=":angle=rad"):
+        load(rows(table, "Pin,Pout,Phase\n"))
+    for model in (load(rows(table, "Pin,Pout,Phase\n"), ":angle=rad"),
+                  load(rows(table * [1, 1, 1000], "Pin,Pout,Phase (mrad)\n"))):
+        assert np.angle(model.response(1)) == pytest.approx(0.05, rel=1e-3)
+    for header, choices in (("Pin,Gain (linear),x", "unit=dB or V"), ("Pin,Pout,Pin", "=1 or 3")):
+        with pytest.raises(ValueError, match=choices):
+            load(rows(table, header + "\n"))
 
 
 def test_a_sweep_says_how_it_read_the_table():
