@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .columns import Column
 from .reading import listed
 
+# Columns that tell one matrix from the next.
+_KEYS = "packet pkt frame snapshot sample time t tone subcarrier sc freq frequency k n"
 Gains = dict[tuple[int, int], NDArray[Any]]  # by receive and transmit antenna
 
 
@@ -19,7 +21,9 @@ def _place(column: Column) -> tuple[int, int] | None:
     digits = [int(digit) for digit in re.findall(r"\d", text)]
     if len(digits) != 2 or not column.is_numeric:
         return None
-    if re.search(r"(tx|(?<![a-z])t)[\W_]?\d.*rx?[\W_]?\d", text):
+    first, second, _ = re.split(r"\d", text)
+    if re.search(r"tx|trans|ss|stream|t[\W_]*$", first.replace("ant", "")) and re.search(
+            "[a-z]", second) or re.search(r"rx|rec|r[\W_]*$", second):
         digits.reverse()
     return digits[0], digits[1]
 
@@ -55,18 +59,29 @@ def by_names(columns: list[Column]) -> tuple[NDArray[Any], list[Column]] | None:
     return matrices, [column for _, column in named]
 
 
+def _in_step(rows: Gains, keys: list[NDArray[Any]]) -> bool:
+    return all(np.array_equal(key[at], key[rows[0, 0]]) for at in rows.values() for key in keys)
+
+
 def by_rows(columns: list[Column]) -> tuple[NDArray[Any], list[Column]] | None:
     """The same, if each row holds one gain, beside columns that number its antennas."""
-    rx, tx = ([c for c in columns if c.heading.has(words) and c.values.dtype.kind == "f"]
-              for words in ("rx receive", "tx transmit"))
+    rx, tx = ([c for c in columns if c.heading.has(words) and c.values.dtype.kind != "c"]
+              for words in ("rx receive receiver", "tx transmit transmitter"))
     gain = [column for column in columns if column.values.dtype.kind == "c"]
     if not len(rx) == len(tx) == len(gain) == 1 or rx == tx:
         return None
-    rxs, txs, values = (found[0].complete() for found in (rx, tx, gain))
+    rxs, txs = (np.unique(found[0].values, return_inverse=True)[1] for found in (rx, tx))
     # A fifth antenna is enough to refuse it.
-    matrices = _stacked({(r, t): values[(rxs == r) & (txs == t)]
-                         for r in np.unique(rxs)[:5] for t in np.unique(txs)[:5]})
-    if matrices is None:
+    rows = {(r, t): np.flatnonzero((rxs == r) & (txs == t))
+            for r in range(min(rxs.max() + 1, 5)) for t in range(min(txs.max() + 1, 5))}
+    keys = [c.values for c in columns if c.heading.has(_KEYS) and c.values.dtype.kind == "f"
+            and c not in rx + tx and len(np.unique(c.values)) <= len(c.values) // 2]
+    if not _in_step(rows, keys):
+        rows = {place: at[np.lexsort([key[at] for key in keys[::-1]])]
+                for place, at in rows.items()}
+    values = gain[0].complete()
+    matrices = _stacked({place: values[at] for place, at in rows.items()})
+    if matrices is None or not _in_step(rows, keys):
         raise ValueError(f"{rx[0]} and {tx[0]} must number 1 to 4 receive antennas and 2 transmit "
-                         "antennas, with as many rows for each pair")
+                         "antennas, with a row for each pair in every matrix")
     return matrices, [*rx, *tx, *gain]

@@ -15,12 +15,13 @@ from .channel_table import by_names, by_rows
 from .columns import Column, find, joined, picked_rows
 from .reading import Source, listed, reading
 from .text_table import read_table
-from .variables import MOST_BYTES, holds_arrays, shapes, variables_of
+from .variables import MOST_BYTES, by_whole_name, holds_arrays, shapes, variables_of, whole_name
 
 Matrices = NDArray[Any]
 # Text takes about a tenth of a microsecond a byte to read.
 _MOST_TEXT_BYTES = 1 << 26
 _CHANNEL_WORDS = "h csi chan channel channels cfr hest gains"
+_GAIN = re.compile(r"[h_ ]*\d_?\d[_ ]*")
 # Matrices that are worked on at a time, so that no step doubles the memory.
 _CHUNK = 1 << 16
 # The matrices, how they were found, and what was not used.
@@ -49,9 +50,11 @@ def _from_text(source: Source, layout: Layout | None) -> Found:
     if not fitting:
         raise ValueError(f"it has {width} columns of numbers, and a row must be one matrix: two "
                          "gains for each of 1 to 4 receive antennas, complex or in two parts")
-    if layout is None and (len(fitting) > 1 or is_real and any(c.heading.name for c in used)):
+    if layout is None and (len(fitting) > 1 or any(
+            c.heading.name and c.values.dtype.kind != "c" for c in used)):
         raise ValueError(f"the order of its {width} columns is in doubt. Head them as "
-                         f"h11_re,h11_im,h12_re,... with the receive antenna first. Or: "
+                         f"h11_re,h11_im,h12_re,... with the receive antenna first, or as "
+                         "rx,tx,re,im. Or, if every column holds gains: "
                          f"{offer(fitting)}, and the last name changes fastest along a row")
     layout = layout or fitting[0]
     if layout[0] != "n" or layout.count("n") > 1 or width % (4 if "ri" in layout else 2):
@@ -59,11 +62,6 @@ def _from_text(source: Source, layout: Layout | None) -> Found:
     sizes = {"n": len(values), "rx": -1}
     return (arrange(values.reshape([sizes.get(name, 2) for name in layout]), layout),
             f"from rows of {','.join(layout[1:])}", _unused(columns, used))
-
-
-def _group(key: str) -> str:
-    """The cells of one array are one variable."""
-    return re.sub(r"\{\d+\}", "", key)
 
 
 def _choose(groups: dict[str, list[Column]], layout: Layout | None) -> list[Column]:
@@ -92,20 +90,18 @@ def _choose(groups: dict[str, list[Column]], layout: Layout | None) -> list[Colu
 
 def _from_arrays(source: Source, name: str | None, layout: Layout | None) -> Found:
     variables = variables_of(source)
-    if name is None or not any(name in (v.key, _group(v.key)) for v in variables):
+    if name is None or not any(name in (v.key, whole_name(v.key)) for v in variables):
         if name and "+" in name and (both := find(variables, name)):
             variables = [both, *(v for v in variables if v.key not in name.split("+"))]
             name = both.key
         else:
             variables = joined(variables, source)
-    groups: dict[str, list[Column]] = {}
-    for variable in variables:
-        groups.setdefault(_group(variable.key), []).append(variable)
+    groups = by_whole_name(variables)
     firsts = [cells[0] for cells in groups.values()]
     if name is not None:
         if not (cells := groups.get(name) or [v for v in variables if v.key == name]):
             raise ValueError(f"it has no variable {name!r}; it holds {shapes(firsts)}")
-    elif (len(gains := [v for v in variables if re.fullmatch(r"h?_?\d_?\d", v.heading.text)]) > 1
+    elif (len(gains := [v for v in variables if _GAIN.fullmatch(v.heading.text)]) > 1
           and not any(fitting_layouts(v.values, True) for v in firsts if v.values.ndim > 2)
           and (named := by_names(gains))):
         return named[0], f"from {listed(gains)}", _unused(firsts, gains)
@@ -114,6 +110,9 @@ def _from_arrays(source: Source, name: str | None, layout: Layout | None) -> Fou
     if not (filled := [cell for cell in cells if cell.is_numeric]):
         raise ValueError(f"{cells[0]} does not hold numbers")
     largest = max(filled, key=lambda cell: cell.values.size)
+    if not layout and {"Ntx", "perm"} <= {first.heading.name for first in firsts}:
+        source.warn("the Intel 5300's tools put the transmit antenna first; if it is from those, "
+                    "give --channel-axes tx,rx,n")
     layout = layout or deduce_layout(largest.values, source)
     parts = [arrange(cell.values, layout) for cell in filled]
     for cell, part in zip(filled, parts):
@@ -124,7 +123,7 @@ def _from_arrays(source: Source, name: str | None, layout: Layout | None) -> Fou
     if len(cells) > 1:
         how += f", and the like, in {len(filled)} of {len(cells)} cells"
     return (np.concatenate(parts) if len(parts) > 1 else parts[0], how,
-            [first for first in firsts if _group(first.key) != _group(largest.key)])
+            [first for first in firsts if whole_name(first.key) != whole_name(largest.key)])
 
 
 def _heard(matrices: Matrices, fewest_tx: int, source: Source) -> Matrices:

@@ -62,7 +62,9 @@ NAMES = [f"h{rx}{tx}_{part}" for rx in (1, 2) for tx in (1, 2) for part in ("re"
     (rows(np.c_[range(30), PARTS.reshape(30, 8)]), "n,rx,tx,ri"),
     (rows(PARTS, "I,Q," * 4 + "\n"), "n,rx,tx"),
     (rows(np.c_[np.indices(H.shape).reshape(3, -1).T, PARTS.reshape(-1, 2)][
-        np.arange(120).reshape(30, 4).T.ravel()], "packet,rx,tx,re,im\n"), None)], ids=range(11))
+        np.random.default_rng(1).permutation(120)], "packet,receiver,tx,re,im\n"), None),
+    (rows(H.swapaxes(1, 2), "txant1_rxant1,txant1_rxant2,txant2_rxant1,txant2_rxant2\n"), None)],
+    ids=range(12))
 def test_a_csv_file_is_read_by_its_header_or_its_axes(text, axes):
     Path("h.csv").write_text(text)
     assert np.array_equal(stbc.load_channels("h.csv", axes=axes), H)
@@ -129,7 +131,9 @@ def test_channels_come_from_cells_and_from_variables_by_name():
                                     for at, packet in enumerate(packets)], h5py.ref_dtype)
     np.savez("gains.npz", **{f"h{rx}{tx}": H[:, rx, tx] for tx in (1, 0) for rx in (0, 1)})
     np.savez("called.npz", received=2 * H, H_mag_dB=20 * np.log10(abs(H)), H_rad=np.angle(H))
-    for name in ("cells.mat", "structs.mat", "cells.h5", "gains.npz", "called.npz"):
+    np.savez("parts.npz", **dict(zip(NAMES, PARTS.reshape(30, 8).T)))
+    for name in ("cells.mat", "structs.mat", "cells.h5", "gains.npz", "called.npz", "parts.npz",
+                 "called.npz:H_mag_dB+H_rad"):
         assert np.allclose(stbc.load_channels(name), H, atol=0, rtol=1e-12), name
     assert ("read called.npz as 30 matrices of 2 rx by 2 tx, from H_mag_dB+H_rad (30, 2, 2) as "
             "n,rx,tx; not used: received\n") in command(SWEEP, "called.npz").stderr
