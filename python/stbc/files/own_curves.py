@@ -22,7 +22,7 @@ _EXPORTED = re.compile("(.*)_(ber|cer|bler|throughput)(_low|_high)?")
 _ENDS = ("[ _](low|lower|lo)", "[ _](high|upper|hi)")
 _AXES = {"snr_db": "SNR", "ebn0_db": "Eb/N0"}
 _X_WORDS = "x snr sinr ebn ebno eb esn esno es backoff ibo obo"
-_PLAIN_WORDS = f"{_X_WORDS} n no n0 ebn0 esn0 db lin linear input output back off"
+_PLAIN_WORDS = f"{_X_WORDS} n no n0 ebn0 esn0 db lin linear input output back off per bit"
 _QUANTITIES = {"ber": "ber", "ser": "ser", "cer": "cer wer", "bler": "bler fer",
                "throughput": "throughput goodput"}
 _COUNTS = {"bits", "bit", "errors", "frames", "trials", "runs", "codewords", "blocks", "seconds",
@@ -40,7 +40,8 @@ class _Curve:
 
 def _axis(column: Column) -> str | None:
     text = re.sub("[^a-z0-9]", "", column.heading.text)
-    return "ebn0_db" if re.search("ebn[0o]", text) else "snr_db" if "snr" in text else None
+    return "ebn0_db" if re.search("ebn[0o]|perbit", text) else "snr_db" if (
+        "snr" in text) else None
 
 
 def _quantity(column: Column) -> str | None:
@@ -134,7 +135,9 @@ def _by_notes(curve: _Curve, columns: list[Column]) -> list[_Curve]:
     """Curves may lie one below another, with a column of text that names each."""
     for notes in (column for column in columns if not column.is_numeric):
         places = curve.x.values.tolist()
-        if len(set(places)) < len(places) == len(set(zip(places, notes.values))):
+        names_curves = notes.heading.has("scheme code curve series method detector modulation")
+        if (names_curves or len(set(places)) < len(places)) and len(places) == len(
+                set(zip(places, notes.values))) and len(set(notes.values)) > 1:
             rows = {name: np.flatnonzero(notes.values == name)
                     for name in [*dict.fromkeys(notes.values)][:_MOST_CURVES + 1]}
             return [_Curve(f"{name}, {curve.label}", with_rows(curve.x, at), with_rows(curve.y, at),
@@ -146,7 +149,8 @@ def _by_notes(curve: _Curve, columns: list[Column]) -> list[_Curve]:
 def _plain(values: Any, column: Column, logarithmic: bool) -> NDArray[Any]:
     """An error rate may be a percentage, or a logarithm."""
     plain: NDArray[Any] = np.array(values, float)
-    if logarithmic and column.heading.has("log lg") and not (plain > 0).any():
+    if logarithmic and column.heading.has("log lg") and (plain < 0).any() and not (
+            plain > 0).any():
         return 10**plain
     return plain / 100 if logarithmic and column.heading.unit == "%" else plain
 
@@ -159,7 +163,7 @@ def _line(curve: _Curve, logarithmic: bool, source: Source) -> Line:
         tops = np.where(ys == 0, ends[1], tops)
     rows = np.flatnonzero(np.isfinite(ys) | np.isfinite(tops))
     xs = with_rows(curve.x, rows).complete()
-    if curve.x.heading.has("lin linear"):
+    if curve.x.heading.has("lin linear") and not curve.x.heading.unit:
         xs = 10 * np.log10(xs.clip(1e-30))
     if logarithmic and any(((v < 0) | (v > 1)).any() for v in (ys, tops)):
         raise ValueError(f"{curve.y} has values outside 0 to 1, so is no error rate. If it is a "

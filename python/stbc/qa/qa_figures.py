@@ -79,7 +79,9 @@ ONE, TWO = [(10, 0.5), (20, 0.25)], [(12, 0.5), (22, 0.125)]
     ("SNR (linear),BER (%)\n10,50\n100,25\n", "", {"BER (%)": ONE}),
     ("SNR,4,16\n10,0.5,\n12,,0.5\n20,0.25,\n22,,0.125\n", "", {"4": ONE, "16": TWO}),
     ("snr,code,ber\n10,a,.5\n20,a,.25\n10,b,.5\n20,b,.25\n", "", {"a, ber": ONE, "b, ber": ONE}),
-], ids=range(12))
+    ("code,snr,ber\na,10,.5\na,20,.25\nb,12,.5\nb,22,.125\n", "", {"a, ber": ONE, "b, ber": TWO}),
+    ("SNR (dB) of a linear receiver,5% error\n10,0.5\n20,0.25\n", "", {"5% error": ONE}),
+], ids=range(14))
 def test_own_columns_go_by_their_names(text, picks, wanted):
     assert {line.label: line.places for line in own(text, picks)} == wanted
 
@@ -90,6 +92,9 @@ def test_own_curves_keep_their_bounds_and_intervals():
     assert line.ceilings == [(5, 0.01), (9, 1e-6)]
     with pytest.raises(ValueError, match="no column of ber.*mine.csv:y=FER"):
         own("snr,FER\n0,0.5\n")
+    for name in ("Eb/N\u2080", "SNR per bit"):
+        with pytest.raises(ValueError, match="give --x ebn0"):
+            own(f"{name},BER\n0,0.5\n")
     assert own("snr,FER\n0,0.5\n", y="bler")[0].places == [(0, 0.5)]
 
 
