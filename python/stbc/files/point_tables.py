@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds constellation points, and any labels, among a table's columns or a file's variables."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -74,6 +75,8 @@ def points_in_arrays(variables: list[Column], source: Source) -> Points:
             v for v in others if v.is_numeric and v not in tables
             and len(points) in v.values.shape and np.isin(v.values, (0, 1)).all()]):
         source.warn(f"{shapes(spoilt)} does not give each point its own label, and is not used")
+    if text := [v for v in others if not v.is_numeric and v.heading.has(_LABEL)]:
+        source.warn(f"{listed(text)} is text, and labels must be numbers, so it is not used")
     if len({tuple(labels) for labels in tables.values()}) > 1:
         raise ValueError(f"several variables could be the labels: {listed(tables)}. Pick one "
                          "with FILE:POINTS:LABELS")
@@ -117,9 +120,12 @@ def _labelled(columns: list[Column]) -> tuple[list[Column], Labels] | None:
         span for span in (columns[:1], columns[-1:], columns[-bits:], columns[:bits])
         if spare > 0 and len(span) < len(columns) and not any(
             c.heading.has(f"{_REAL} {_IMAGINARY} ring weight power") for c in span)]
-    for span in spans:
-        if (labels := _as_labels(np.column_stack([c.complete() for c in span]), size)) is not None:
-            return span, labels
+    found = [(span, labels) for span in spans if (labels := _as_labels(np.column_stack(
+        [c.complete() for c in (span[::-1] if span[0].heading.has("lsb") else span)]), size))
+        is not None]
+    # A column that only counts the rows gives way to one that says more.
+    if found := [pair for pair in found if (np.diff(pair[1]) < 0).any()] or found:
+        return found[0]
     if len(columns) > 1 and named or spare > 0 and not any(c.heading.has(_REAL) or "+" in c.key
                                                            for c in columns):
         raise ValueError(f"{[*named, *columns][0]}, of {len(columns)}, must hold the labels 0 to "
@@ -146,8 +152,20 @@ def _coordinates(columns: list[Column], notes: list[Column]) -> list[Column]:
     return columns[::-1] if imaginary == columns[:1] or real == columns[1:] else columns
 
 
+def _spelt_labels(column: Column) -> Column:
+    """Labels may be text, such as '0 1', '0b01' or '0x1'."""
+    if column.is_numeric or not column.heading.has(_LABEL):
+        return column
+    texts = [re.sub(r"[\s\[\](),']", "", text) for text in column.values]
+    try:
+        numbers = [int(text, 0 if text[:2] in ("0x", "0b") else 2) for text in texts]
+        return replace(column, values=np.array(numbers, float))
+    except (ValueError, OverflowError):
+        return column
+
+
 def points_in_table(table: list[Column], source: Source) -> Points:
-    table = picked_rows(joined(_upright(table, source), source), source)
+    table = picked_rows(joined(_upright([*map(_spelt_labels, table)], source), source), source)
     columns = [replace(c, values=c.complete()) for c in table if c.is_numeric]
     first, notes = columns[0], [c for c in table if not c.is_numeric]
     if len(first.values) not in SIZES:
@@ -155,8 +173,8 @@ def points_in_table(table: list[Column], source: Source) -> Points:
         raise ValueError(f"from {first.place(0)} it holds {len(first.values)} points, but a "
                          f"constellation needs a power of two from 2 to 256{header}")
     labelling, labels = _labelled(columns) or ([], np.arange(len(first.values)))
-    rest = [c for c in columns if c not in labelling and not (labelling and c.is_index
-                                                              and c is first)]
+    rest = [c for c in columns if c not in labelling and not (
+        labelling and c is first and (c.is_index or c.heading.has(_LABEL)))]
     used = _coordinates(rest, [] if labelling else notes)
     points: Points = used[0].values.astype(complex)
     if len(used) == 2:

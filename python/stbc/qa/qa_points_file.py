@@ -36,6 +36,8 @@ def load(content):
     PLAIN.replace("\n", ",inner\n"), "name,im,re\n,(V),(V)\na,.25,.5\nb,1,-1.5\nc,-2,0\nd,0,3\n",
     're,im,note\n0.5,0.25,"moved, twice"\n-1.5,1\n0,-2,\n3,0,ring 2\n',
     "3,0,1,1\n0.5,0.25,0,0\n-1.5,1,0,1\n0,-2,1,0\n",
+    "bits,I,Q\n1 1,3,0\n0 0,0.5,0.25\n0b01,-1.5,1\n0x2,0,-2\n",
+    "symbol,I,Q,lsb,msb\n0,3,0,1,1\n1,0.5,0.25,0,0\n2,-1.5,1,1,0\n3,0,-2,0,1\n",
     "bits,I,Q\n11,3,0\n00,0.5,0.25\n01,-1.5,1\n10,0,-2\n",
 ])
 def test_every_way_of_saving_reads_alike(content):
