@@ -148,7 +148,8 @@ def test_an_array_is_read_by_its_own_header(air):
         np.save("x.npy", array)
         assert np.allclose(played(Recordings("x.npy")), air[:1 if array.ndim == 1 else 2],
                            atol=3e-5)
-    for array, cause in ((air.real, "save it as complex"), (air[[0, 1, 0]], r"axes \(3, 5000\)")):
+    for array, cause in ((air.real, "save it as complex"), (np.asfortranarray(parts), "complex"),
+                         (air[[0, 1, 0]], r"axes \(3, 5000\)")):
         np.save("x.npy", array)
         with pytest.raises(ValueError, match=cause):
             played(Recordings("x.npy"))

@@ -25,7 +25,11 @@ def _header(head: bytes) -> tuple[list[int], Any, int]:
     except Exception:
         # The header is Python text, and NumPy passes on whatever parsing it raises.
         raise ValueError("its header is damaged") from None
-    return [size for size in shape[::-1 if is_fortran else 1] if size != 1], dtype, file.tell()
+    axes = [size for size in shape[::-1 if is_fortran else 1] if size != 1]
+    # Real numbers are I and Q by turns.
+    if dtype.kind != "c" and len(axes) > 1 and (is_fortran or axes[-1] != 2):
+        raise ValueError("it is real, and I and Q are not side by side; save it as complex")
+    return axes, dtype, file.tell()
 
 
 def _tracks(track: Track, head: bytes, datatype: str | None) -> list[Track]:
@@ -36,9 +40,8 @@ def _tracks(track: Track, head: bytes, datatype: str | None) -> list[Track]:
         bits > 8)
     if own not in SAMPLE_BYTES or min(axes, default=0) < 0:
         raise ValueError(f"it holds {dtype.name}, which is no type of sample")
-    # Real numbers are I and Q by turns.
-    if dtype.kind != "c" and len(axes) > 1 and axes.pop() != 2:
-        raise ValueError("it is real, and I and Q are not side by side; save it as complex")
+    if dtype.kind != "c" and len(axes) > 1:
+        axes.pop()
     if len(axes) > 2 or (len(axes) == 2 and 2 not in axes):
         raise ValueError(f"it has the axes {tuple(axes)}, and a recording is {_SHAPES}")
     rows = 2 if len(axes) == 2 and axes[0] == 2 else 1
