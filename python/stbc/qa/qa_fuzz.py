@@ -22,6 +22,7 @@ from gnuradio import blocks, gr, stbc
 from gnuradio.stbc import plots
 from gnuradio.stbc.figures.curves import curves_of
 from gnuradio.stbc.figures.drawing import draw_curves
+from gnuradio.stbc.files.own_curves import load_own_curves
 from gnuradio.stbc.link import Recordings, transfer
 from gnuradio.stbc.link.recordings.track import Gap, Track, line_up
 from gnuradio.stbc.scheme import Scheme
@@ -104,6 +105,23 @@ def test_points_files(data):
 def test_saved_points_come_back(points):
     stbc.save_points("points", points)
     assert stbc.load_points("points") == points
+
+
+TABLES = [b"freq,Pin,Pout_dBm,phase\n9,-20,0,0\n9,-10,9.9,1\n9,0,16,5\n9,5,17,9\n",
+          b",h11_re,h11_im,h12\n0,1,.5,2j\n1,-1,0,1\n", b"a,,b,\nX,Y,X,Y\n0,.5,1,<1e-3\n2,0,3,1%\n"]
+
+
+@given(st.sampled_from(TABLES).flatmap(damaged),
+       st.sampled_from(["", ":sweep=all", ":x=2", ":1=9"]))
+def test_tables(data, picks):
+    name = f"{written('table.csv', data)}{picks}"
+    with suppress(ValueError):
+        assert np.isfinite(stbc.load_amplifier(name).response(np.linspace(0, 3))).all()
+    with suppress(ValueError):
+        assert np.isfinite(stbc.load_channels(name)).all()
+    with suppress(ValueError):
+        for line in load_own_curves(Path(name), "snr_db", "ber", True):
+            assert all(0 < y <= 1 for _, y in line.places + line.ceilings)
 
 
 def npy(descr="'<c8'", order="False", shape="(3, 2, 2)"):
