@@ -17,8 +17,9 @@ public:
     //! \throws std::invalid_argument unless they are whole and finite.
     matrix_set(std::vector<gr_complex> gains, int n_rx);
 
-    int n_rx() const { return d_n_rx; }
+    int n_rx() const { return d_n_rx; }    //!< the rows of each matrix
     size_t size() const { return d_size; } //!< in matrices
+    //! One matrix, [rx][tx].
     const gr_complex* operator[](size_t fade) const
     {
         return d_gains->data() + 2 * static_cast<size_t>(d_n_rx) * fade;
