@@ -111,10 +111,10 @@ def _units(roles: Roles, source: Source) -> dict[str, str]:
                              + source.choices("unit", ["dB", "V", "W"]))
         units[role] = unit
     if phase := roles.get("phase"):
-        given = source.picks.pop("angle") if source.picks.get("angle") in _DEGREES else None
-        units["phase"] = given or next((u for u in _DEGREES if u == phase.heading.unit), "deg")
+        angle = source.picks.pop("angle") if source.picks.get("angle") in _DEGREES else ""
+        units["phase"] = angle or next((u for u in _DEGREES if u == phase.heading.unit), "deg")
         # Few amplifiers turn the phase by under a degree, and none by over a radian.
-        if not (given or phase.heading.unit) and 0 < np.ptp(phase.complete().real) < 1:
+        if not (angle or phase.heading.unit) and 0 < np.ptp(phase.complete().real) < 1:
             source.warn(f"{phase} is taken to be in degrees; for radians add the pick :angle=rad")
     return units
 
