@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads the user's .npy files of channels or dispersion matrices."""
 
-import io
 import os
-from typing import IO, Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,20 +12,14 @@ from . import streams
 _MAX_PIPED_BYTES = 1 << 30
 
 
-def _open(path: str | os.PathLike[str]) -> BinaryIO:
-    """NumPy must be able to seek in it."""
-    source = streams.as_path(path)
-    if source != streams.STANDARD and source.is_file():
-        return open(source, "rb")
-    try:
-        return io.BytesIO(streams.read_up_to(source, _MAX_PIPED_BYTES))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error} for a pipe; save it as a file") from None
-
-
 def load_array(path: str | os.PathLike[str]) -> NDArray[Any]:
     """The array of numbers in a .npy file. Pickled objects are never loaded."""
-    with _open(path) as file:
+    source = streams.as_path(path)
+    try:
+        file = streams.open_seekable(source, _MAX_PIPED_BYTES)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error} for a pipe; save it as a file") from None
+    with file:
         return read_array(file, path)
 
 

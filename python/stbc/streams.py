@@ -67,6 +67,13 @@ def read_up_to(path: Path, limit: int) -> bytes:
         return _read(file, limit)
 
 
+def open_seekable(path: Path, limit: int) -> BinaryIO:
+    """A pipe is read into memory, and only that is held to the limit."""
+    if path != STANDARD and path.is_file():
+        return open(path, "rb")
+    return io.BytesIO(read_up_to(path, limit))
+
+
 def _read(file: BinaryIO, limit: int) -> bytes:
     require_within(os.fstat(file.fileno()).st_size, limit)
     data = io.BytesIO()

@@ -4,7 +4,6 @@
 A pick follows the file's name, as in pa.csv:output=Pout2. It settles what the file leaves open.
 """
 
-import io
 import logging
 import os
 import re
@@ -82,8 +81,7 @@ def reading(given: streams.PathLike, limit: int) -> Iterator[Source]:
     name, picks = split_picks(os.fspath(given))
     path = streams.as_path(name)
     try:
-        with (open(path, "rb") if path != streams.STANDARD and path.is_file()
-              else io.BytesIO(streams.read_up_to(path, limit))) as file:
+        with streams.open_seekable(path, limit) as file:
             head, size = file.read(_HEAD_BYTES), file.seek(0, os.SEEK_END)
             streams.require_within(size, limit)
             file.seek(0)
