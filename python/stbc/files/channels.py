@@ -24,12 +24,12 @@ _CHANNEL_WORDS = "h csi chan channel channels cfr hest gains"
 _GAIN = re.compile(r"[h_ ]*\d_?\d[_ ]*")
 # Matrices that are worked on at a time, so that no step doubles the memory.
 _CHUNK = 1 << 16
-# The matrices, how they were found, and what was not used.
-Found = tuple[Matrices, str, list[Column]]
+# The matrices, how they were found, and what was not used: by name, so that its memory is freed.
+Found = tuple[Matrices, str, list[str]]
 
 
-def _unused(columns: list[Column], used: list[Column]) -> list[Column]:
-    return [column for column in columns if column not in {*used}]
+def _unused(columns: list[Column], used: list[Column]) -> list[str]:
+    return [str(column) for column in columns if column not in used]
 
 
 def _from_text(source: Source, layout: Layout | None) -> Found:
@@ -123,7 +123,7 @@ def _from_arrays(source: Source, name: str | None, layout: Layout | None) -> Fou
     if len(cells) > 1:
         how += f", and the like, in {len(filled)} of {len(cells)} cells"
     return (np.concatenate(parts) if len(parts) > 1 else parts[0], how,
-            [first for first in firsts if whole_name(first.key) != whole_name(largest.key)])
+            [str(first) for first in firsts if whole_name(first.key) != whole_name(largest.key)])
 
 
 def _heard(matrices: Matrices, fewest_tx: int, source: Source) -> Matrices:
@@ -174,8 +174,7 @@ def _scaled(matrices: Matrices, normalise: bool, dtype: DTypeLike, source: Sourc
     return np.ascontiguousarray(matrices, dtype)
 
 
-def _found(source: Source, variable: str | None, layout: Layout | None) -> tuple[Matrices, str]:
-    """The matrices, and the end of the line that says how they were read."""
+def _found(source: Source, variable: str | None, layout: Layout | None) -> Found:
     if holds_arrays(source.head):
         variable = variable or (source.variables.pop() if source.variables else None)
         matrices, how, unused = _from_arrays(source, variable, layout)
@@ -190,17 +189,17 @@ def _found(source: Source, variable: str | None, layout: Layout | None) -> tuple
     if not matrices.imag.any():
         source.warn("its gains have no imaginary parts; if an axis holds those, name it ri in "
                     "--channel-axes")
-    return matrices, how + f"; not used: {listed(unused)}" * bool(unused)
+    return matrices, how, unused
 
 
 def read_channels(path: streams.PathLike, variable: str | None, axes: str | None, normalise: bool,
                   fewest_tx: int, dtype: DTypeLike) -> Matrices:
     layout = parse_layout(axes) if axes else None
     with reading(path, MOST_BYTES) as source:
-        matrices, how = _found(source, variable, layout)
+        matrices, how, unused = _found(source, variable, layout)
         matrices = _heard(matrices, fewest_tx, source)
         matrices = _scaled(matrices, normalise, dtype, source)
-        source.say(f"{len(matrices)} matrices of {matrices.shape[1]} rx by 2 tx, {how}")
+        source.say(f"{len(matrices)} matrices of {matrices.shape[1]} rx by 2 tx, {how}", unused)
     return matrices
 
 
