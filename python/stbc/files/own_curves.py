@@ -65,10 +65,11 @@ def _x_columns(columns: list[Column]) -> list[Column]:
     if named and named[0] is columns[0] and not is_plain(named[0]):
         # One named for each curve, as in snr_a,ber_a,snr_b,ber_b.
         return named if named == columns[::2] else named[:1]
-    if not (plain := [c for c in named if is_plain(c)] or named[:1] * columns[0].is_index):
-        if _quantity(columns[0]) or columns[0].heading.has("index idx unnamed"):
-            return columns[1:2] if not _quantity(columns[0]) else []
-    return plain or columns[:1]
+    if plain := [c for c in named if is_plain(c)] or named[:1] * columns[0].is_index:
+        return plain
+    if _quantity(columns[0]):
+        return []
+    return columns[1:2] if columns[0].heading.has("index idx unnamed") else columns[:1]
 
 
 def _x_for(y: Column, xs: list[Column], axis: str) -> Column:
