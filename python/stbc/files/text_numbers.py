@@ -23,7 +23,7 @@ _HASH = r"#(?!N/A|[A-Z/0]+[!?])"
 _COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}(?![,;\t]\w)|%|!|//)")
 _COMMENT = re.compile(rf"(?<=[\s\d,;)]){_HASH}|//|(?<=\s)% *[^\s,;|\"]|% *[a-zA-Z]")
 _SPARE_TABS = re.compile(r"^\t+(?=[-+.\d])|(?<=\t)\t+")
-_LONGEST_LINE, _LONGEST_NUMBER = 1 << 20, 100
+_LONGEST_LINE, LONGEST_NUMBER = 1 << 20, 100
 
 
 def _encoding(head: bytes) -> str:
@@ -77,7 +77,7 @@ def lines_of(source: Source, align_by_tabs: bool) -> Iterator[tuple[int, str, bo
 def number_in(field: str) -> complex | None:
     text = field.strip(" \t\"'").lower()
     # float() would read 1_0 as ten. Im alone is a heading, though Julia writes 2im.
-    if len(text) > _LONGEST_NUMBER or "_" in text or text == "im":
+    if len(text) > LONGEST_NUMBER or "_" in text or text == "im":
         return None
     try:
         return complex(text.replace("i", "j")) if text.endswith(("i", "j", "j)")) else float(text)

@@ -16,7 +16,7 @@ from .. import streams
 from .columns import Column
 from .headings import Heading
 from .reading import Source
-from .text_numbers import lines_of, number_in
+from .text_numbers import LONGEST_NUMBER, lines_of, number_in
 
 _MISSING = {"", "na", "n/a", "#n/a", "-"}
 # A number may be an upper bound, or may carry its unit.
@@ -44,7 +44,7 @@ def _cell(text: str) -> tuple[complex | None, bool, str]:
     text = text.strip()
     if text.lower() in _MISSING:
         return math.nan, False, ""
-    if (value := number_in(text)) is not None or len(text) > 100:
+    if (value := number_in(text)) is not None or len(text) > LONGEST_NUMBER:
         return value, False, ""
     match = _DRESSED.fullmatch(text)
     return (number_in(match[2]), bool(match[1]), match[3] or "") if match else (None, False, "")
