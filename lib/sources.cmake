@@ -17,7 +17,9 @@ set(STBC_CORE_SOURCES
     core/channel/fade_sampler.cc
     core/channel/fade_source.cc
     core/channel/flat_channel.cc
+    core/channel/interferer.cc
     core/channel/jakes_process.cc
+    core/channel/radio_simulator.cc
     core/channel/random_sequence.cc
     core/codes/code.cc
     core/codes/code_table.cc
@@ -54,43 +56,41 @@ set(STBC_CORE_SOURCES
     core/util/worker_pool.cc)
 
 set(STBC_LINK_SOURCES
-    link/advisor.cc
-    link/channel_estimator.cc
-    link/channel_interpolator.cc
-    link/channel_log.cc
-    link/clock_tracker.cc
-    link/coded_reader.cc
-    link/doppler_filter.cc
-    link/frame_bits.cc
-    link/frame_layout.cc
-    link/frame_ledger.cc
-    link/frame_plan.cc
+    link/adaptation/advisor.cc
+    link/adaptation/channel_log.cc
+    link/adaptation/loss_model.cc
     link/frame_receiver.cc
     link/frame_report.cc
-    link/frame_scanner.cc
-    link/frame_writer.cc
-    link/header_decoder.cc
-    link/header_reader.cc
-    link/interferer.cc
-    link/loss_model.cc
-    link/noise_profile.cc
-    link/pair_reader.cc
-    link/pair_tones.cc
-    link/payload_codec.cc
-    link/pilot_smoother.cc
-    link/pilot_tracker.cc
-    link/preamble_detector.cc
-    link/radio_simulator.cc
-    link/sample_buffer.cc
-    link/sample_clock.cc
-    link/schemes.cc
-    link/spur_canceller.cc
-    link/spur_search.cc
-    link/spur_watch.cc
-    link/symbol_reader.cc
-    link/synchroniser.cc
-    link/tone_smoother.cc
-    link/uncoded_reader.cc)
+    link/framing/frame_bits.cc
+    link/framing/frame_ledger.cc
+    link/framing/header_decoder.cc
+    link/framing/payload_codec.cc
+    link/framing/schemes.cc
+    link/interference/noise_profile.cc
+    link/interference/spur_canceller.cc
+    link/interference/spur_search.cc
+    link/interference/spur_watch.cc
+    link/ofdm/coded_reader.cc
+    link/ofdm/estimation/channel_estimator.cc
+    link/ofdm/estimation/channel_interpolator.cc
+    link/ofdm/estimation/doppler_filter.cc
+    link/ofdm/estimation/pilot_smoother.cc
+    link/ofdm/estimation/pilot_tracker.cc
+    link/ofdm/estimation/tone_smoother.cc
+    link/ofdm/frame_layout.cc
+    link/ofdm/frame_plan.cc
+    link/ofdm/frame_scanner.cc
+    link/ofdm/frame_writer.cc
+    link/ofdm/header_reader.cc
+    link/ofdm/pair_reader.cc
+    link/ofdm/pair_tones.cc
+    link/ofdm/symbol_reader.cc
+    link/ofdm/sync/clock_tracker.cc
+    link/ofdm/sync/preamble_detector.cc
+    link/ofdm/sync/sample_clock.cc
+    link/ofdm/sync/synchroniser.cc
+    link/ofdm/uncoded_reader.cc
+    link/sample_buffer.cc)
 
 set(STBC_IO_SOURCES
     io/iq_reader.cc

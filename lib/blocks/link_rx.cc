@@ -3,7 +3,7 @@
 #include "blocks/marks.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/advisor.h"
+#include "link/adaptation/advisor.h"
 #include "link/frame_receiver.h"
 #include "link/stats_origin.h"
 #include <gnuradio/stbc/backend.h>

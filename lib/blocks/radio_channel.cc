@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
 #include "blocks/switching.h"
-#include "link/radio_simulator.h"
+#include "core/channel/radio_simulator.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/radio_channel.h>
 
@@ -63,7 +63,7 @@ public:
 
 private:
     uint64_t d_seed;
-    link::radio_simulator d_radio;
+    radio_simulator d_radio;
     marked_number d_snr_db;
 };
 

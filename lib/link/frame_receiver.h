@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/coded_reader.h"
-#include "link/frame_ledger.h"
 #include "link/frame_report.h"
-#include "link/schemes.h"
-#include "link/spur_watch.h"
-#include "link/uncoded_reader.h"
+#include "link/framing/frame_ledger.h"
+#include "link/framing/schemes.h"
+#include "link/interference/spur_watch.h"
+#include "link/ofdm/coded_reader.h"
+#include "link/ofdm/uncoded_reader.h"
 #include <gnuradio/stbc/link_stats.h>
 
 namespace gr::stbc::link {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/channel_estimator.h"
+#include "link/ofdm/estimation/channel_estimator.h"
 #include <bitset>
 
 namespace gr::stbc::link {

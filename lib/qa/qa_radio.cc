@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The radio simulator against what each fault does to a tone.
-#include "link/radio_simulator.h"
+#include "core/channel/radio_simulator.h"
 #include "qa/support/check.h"
 #include "qa/support/link_trial.h"
 #include <boost/math/special_functions/bessel.hpp>

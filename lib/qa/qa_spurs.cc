@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Finding and cancelling steady tones.
-#include "link/spur_watch.h"
+#include "link/interference/spur_watch.h"
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
 #include "qa/support/link_trial.h"

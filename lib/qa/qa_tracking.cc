@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage that follows the channel through a coded frame, by itself, on made-up gains.
-#include "link/clock_tracker.h"
-#include "link/pilot_smoother.h"
+#include "link/ofdm/estimation/pilot_smoother.h"
+#include "link/ofdm/sync/clock_tracker.h"
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
 #include <functional>

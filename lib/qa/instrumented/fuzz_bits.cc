@@ -2,8 +2,8 @@
 // Any bytes as a header, as a payload and as samples.
 #include "core/util/common.h"
 #include "io/sample_format.h"
-#include "link/header_decoder.h"
-#include "link/payload_codec.h"
+#include "link/framing/header_decoder.h"
+#include "link/framing/payload_codec.h"
 #include <algorithm>
 
 using namespace gr::stbc;

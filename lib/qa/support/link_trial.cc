@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "qa/support/link_trial.h"
+#include "core/channel/radio_simulator.h"
 #include "core/simulate/bit_errors.h"
-#include "link/radio_simulator.h"
 #include <random>
 
 namespace gr::stbc::qa {
@@ -71,7 +71,7 @@ antenna_samples through_radio(const antenna_samples& sent,
     }
     gr_complex* const y[] = { out[0].data(), out[1].data() };
     const size_t made =
-        link::radio_simulator(model, 2, seed)
+        radio_simulator(model, 2, seed)
             .run({ in[0].data(), in[1].data() }, in[0].size(), y, out[0].size(), snr_db)
             .produced;
     for (auto& antenna : out)

@@ -4,7 +4,7 @@
 #include "blocks/iq_blocks.h"
 #include "blocks/radio_helpers.h"
 #include "io/iq_reader.h"
-#include "link/frame_scanner.h"
+#include "link/ofdm/frame_scanner.h"
 
 namespace gr::stbc::python {
 namespace {

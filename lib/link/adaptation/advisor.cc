@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/adaptation/advisor.h"
+#include "link/ofdm/estimation/channel_interpolator.h"
+#include <algorithm>
+
+namespace gr::stbc::link {
+namespace {
+
+constexpr double most_loss = 0.1;
+//! Echoes beyond the prefix and fast motion add noise that the training does not show.
+//! This much more is only the error of two estimates, which the loss model allows for
+//! already.
+constexpr double usual_excess = 1.3;
+//! What the commands send. It stands in while only idle frames have been heard.
+constexpr size_t usual_bytes = 1500;
+
+// One constellation of each size. Under LDPC the other full-rate codes are within a few
+// tenths of a dB of `rgy`, and no quicker to decode. The first is the most robust, and of
+// two that do equally well the earlier is chosen.
+constexpr std::pair<const char*, const char*> schemes[] = {
+    { "alamouti", "bpsk" },   { "alamouti", "qam4" },   { "alamouti", "qam8" },
+    { "alamouti", "qam16" },  { "alamouti", "apsk32" }, { "alamouti", "qam64" },
+    { "alamouti", "qam256" }, { "rgy", "qam4" },        { "rgy", "qam8" },
+    { "rgy", "qam16" },       { "rgy", "grid-apsk32" }, { "rgy", "qam64" },
+    { "rgy", "qam256" },      { "vblast", "qam4" },     { "vblast", "qam8" },
+    { "vblast", "qam16" },    { "vblast", "apsk32" },   { "vblast", "qam64" },
+    { "vblast", "qam256" },
+};
+
+//! An uncoded frame has one channel estimate, so it needs a channel that stays as it is.
+//! Only sizes are compared, since phases and timing differ from frame to frame.
+bool is_still(const heard_channels& latest)
+{
+    double change = 0, count = 0;
+    for (size_t i = 1; i < latest.size(); i++)
+        for (size_t tone = 0; tone < latest[i]->gains.size(); tone++)
+            for (size_t path = 0; path < 4; path++) {
+                const float now = latest[i]->weight[path / 2],
+                            before = latest[i - 1]->weight[path / 2];
+                if (now > 0 && before > 0) {
+                    change += std::pow(std::abs(latest[i]->gains[tone][path]) -
+                                           std::abs(latest[i - 1]->gains[tone][path]) *
+                                               now / before,
+                                       2);
+                    count++;
+                }
+            }
+    // Noise has variance 1, and leaves 0.5 here if the gains cannot be smoothed at all.
+    return change < 0.6 * count;
+}
+
+size_t longest_payload(const heard_channels& frames)
+{
+    size_t bytes = 0;
+    for (const auto& frame : frames)
+        bytes = std::max(bytes, frame->header.length);
+    return bytes > 0 ? bytes : usual_bytes;
+}
+
+} // namespace
+
+advisor::advisor(int fft_len, size_t antennas) : d_layout(fft_len), d_antennas(antennas)
+{
+    for (const auto& [name, points] : schemes)
+        d_models.emplace_back(code(name, constellation(points)), antennas);
+}
+
+advisor::option advisor::option_for(size_t model, fec_choice fec, size_t bytes) const
+{
+    const frame_header header{ fec ? coded_version : uncoded_version,
+                               frame_kind::data,
+                               0,
+                               bytes,
+                               0,
+                               fec.value_or(0) };
+    const frame_plan plan(d_layout, header, d_models[model].scheme());
+    return { model,
+             fec,
+             plan,
+             static_cast<double>(8 * bytes) /
+                 static_cast<double>(d_layout.frame_length(plan.pairs())) };
+}
+
+//! The one that carries most comes first.
+std::vector<advisor::option> advisor::options(size_t bytes, bool uncoded_too) const
+{
+    std::vector<option> found;
+    for (size_t model = 0; model < std::size(schemes); model++) {
+        for (unsigned rate = 0; rate < code_rates.size(); rate++)
+            found.push_back(option_for(model, rate, bytes));
+        if (uncoded_too)
+            found.push_back(option_for(model, std::nullopt, bytes));
+    }
+    std::stable_sort(found.begin(), found.end(), [](const option& a, const option& b) {
+        return a.bits_per_sample > b.bits_per_sample;
+    });
+    return found;
+}
+
+//! The weakest comes first, so that a scheme that will not do is soon found out.
+std::vector<advisor::trial> advisor::trials(const heard_channels& channels,
+                                            const std::vector<float>& tone_noise,
+                                            int margin_db) const
+{
+    std::vector<trial> found;
+    for (const auto& heard : channels) {
+        trial& t = found.emplace_back(trial{ heard->number, {}, {}, {} });
+        const double snr =
+            signal_power(heard->gains) / static_cast<double>(heard->gains.size());
+        const auto extra_noise =
+            static_cast<float>(std::max({ 1.0,
+                                          heard->excess_noise / usual_excess,
+                                          channel_interpolator::least_noise * snr }) *
+                               std::pow(10, margin_db / 10.0));
+        for (const size_t tone : d_layout.data)
+            for (gr_complex& gain : t.channel.emplace_back(heard->gains[tone]))
+                gain /= std::sqrt(extra_noise * tone_noise[tone]);
+        t.capacity = loss_model::capacity(t.channel);
+        t.information.assign(d_models.size(), NAN);
+    }
+    std::stable_sort(found.begin(), found.end(), [](const trial& a, const trial& b) {
+        return a.capacity.two_streams < b.capacity.two_streams;
+    });
+    return found;
+}
+
+//! The mean over the trials, or as soon as it must pass `limit`, something over that.
+double
+advisor::loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit)
+{
+    loss_model& model = d_models[o.model];
+    const auto count = static_cast<double>(trials.size());
+    const auto least_loss = [&](const trial& t) {
+        const double most = model.most_information(t.capacity);
+        return o.fec      ? loss_model::coded_loss(most, o.plan.blocks())
+               : most < 1 ? 1.0
+                          : 0.0;
+    };
+    double bound = 0, sum = 0;
+    for (const trial& t : trials)
+        bound += least_loss(t);
+    if (bound > limit * count)
+        return bound / count;
+    for (auto t = trials.begin(); t != trials.end() && sum <= limit * count; ++t) {
+        double& information = t->information[o.model];
+        if (o.fec && std::isnan(information))
+            information = model.information(t->channel, t->number);
+        sum += o.fec ? loss_model::coded_loss(information, o.plan.blocks())
+                     : model.uncoded_loss(t->channel, t->number, 8 * bytes);
+    }
+    return sum / count;
+}
+
+//! Empty for a code that is never advised, since its detector may be slow.
+std::optional<size_t> advisor::model_of(uint32_t scheme)
+{
+    const code* named = d_named.find(scheme);
+    const auto same_code = [&](const loss_model& m) {
+        return m.scheme().name() == named->name();
+    };
+    if (named == nullptr || std::none_of(d_models.begin(), d_models.end(), same_code))
+        return std::nullopt;
+    for (size_t i = 0; i < d_models.size(); i++)
+        if (same_code(d_models[i]) &&
+            d_models[i].scheme().constellation().name() == named->constellation().name())
+            return i;
+    d_models.emplace_back(*named, d_antennas);
+    return d_models.size() - 1;
+}
+
+//! How much weaker the channels of one scheme's frames must be made, for the model to
+//! lose as many as failed.
+int advisor::unexplained_db(const heard_channels& frames,
+                            const std::vector<float>& tone_noise)
+{
+    // Past this, a sturdier scheme is unlikely to be the cure.
+    constexpr int greatest = 20;
+    // A count of failures may exceed the model's by this many deviations, by chance.
+    constexpr double by_chance = 1.5;
+    const auto count = static_cast<double>(frames.size());
+    const auto failed = static_cast<double>(std::count_if(
+        frames.begin(), frames.end(), [](const auto& frame) { return frame->failed; }));
+    const frame_header& header = frames.front()->header;
+    const auto model =
+        failed > most_loss * count ? model_of(header.scheme) : std::nullopt;
+    if (!model)
+        return 0;
+    const size_t bytes = longest_payload(frames);
+    const option sent = option_for(*model, header.fec(), bytes);
+    const heard_channels sample = thinned(frames, channel_log::one_fade);
+    for (int db = 0; db < greatest; db++) {
+        std::vector<trial> weaker = trials(sample, tone_noise, db);
+        if (count * loss(sent, weaker, bytes, 1) >=
+            failed - by_chance * std::sqrt(failed))
+            return db;
+    }
+    return greatest;
+}
+
+// Training misses short bursts, fast motion and distortion, but the CRC does not.
+advisor::margins advisor::margins_for(const evidence& heard)
+{
+    std::map<std::pair<uint32_t, fec_choice>, heard_channels> by_scheme;
+    for (const auto& frame : heard.outcomes)
+        if (frame->header.kind != frame_kind::idle)
+            by_scheme[{ frame->header.scheme, frame->header.fec() }].push_back(frame);
+    margins found;
+    for (const auto& [scheme, frames] : by_scheme) {
+        int& margin = scheme.second ? found.coded_db : found.uncoded_db;
+        margin = std::max(margin, unexplained_db(frames, heard.tone_noise));
+    }
+    return found;
+}
+
+std::optional<link_advice> advisor::advise(const evidence& heard)
+{
+    if (heard.channels.empty())
+        return std::nullopt;
+    const size_t bytes = longest_payload(heard.channels);
+    const heard_channels channels = thinned(heard.channels, channel_log::usual_capacity);
+    const margins margin = margins_for(heard);
+    const std::vector<option> choices = options(
+        bytes, is_still(heard.latest) && margin.coded_db == 0 && margin.uncoded_db == 0);
+
+    double headers_lost = 0;
+    for (const trial& t : trials(channels, heard.tone_noise, 0))
+        headers_lost += loss_model::header_loss(t.capacity, d_layout) /
+                        static_cast<double>(channels.size());
+    std::vector<trial> all = trials(channels, heard.tone_noise, margin.coded_db);
+    // Where headers alone lose too many, no scheme helps, so it should just add little.
+    const double limit = std::max(most_loss - headers_lost, most_loss / 5);
+
+    const auto advice = [&](const option& o, double payloads_lost) {
+        const code& c = d_models[o.model].scheme();
+        const double lost = headers_lost + (1 - headers_lost) * payloads_lost;
+        return link_advice{ c.name(),
+                            c.constellation().name(),
+                            fec_name(o.fec),
+                            o.bits_per_sample * (1 - lost),
+                            lost };
+    };
+    std::optional<link_advice> best;
+    for (const option& o : choices) {
+        if (best && o.bits_per_sample < best->bits_per_sample)
+            break;
+        const double lost = loss(o, all, bytes, limit);
+        const link_advice next = advice(o, lost);
+        if (lost < limit &&
+            (!best || std::pair(next.bits_per_sample, -next.frame_loss) >
+                          std::pair(best->bits_per_sample, -best->frame_loss)))
+            best = next;
+    }
+    if (best)
+        return best;
+    const option& sturdiest =
+        *std::find_if(choices.begin(), choices.end(), [](const option& o) {
+            return o.model == 0 && o.fec == 0U;
+        });
+    return advice(sturdiest, loss(sturdiest, all, bytes, 1));
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/adaptation/loss_model.h"
+#include "link/framing/schemes.h"
+#include <gnuradio/stbc/link_advice.h>
+
+namespace gr::stbc::link {
+
+//! Chooses the scheme that would have carried the most through the channels that were
+//! heard.
+class advisor
+{
+public:
+    advisor(int fft_len, size_t antennas);
+
+    struct evidence {
+        heard_channels channels; //!< those that the advice is for
+        heard_channels latest;   //!< consecutive, to show whether the channel moves
+        heard_channels
+            outcomes; //!< to show whether more fail than their channels explain
+        std::vector<float> tone_noise; //!< as noise_profile::relative() gives it
+    };
+
+    //! For frames as long as the longest among the channels. Empty if there are none.
+    std::optional<link_advice> advise(const evidence& heard);
+
+private:
+    struct option {
+        size_t model;
+        fec_choice fec;
+        frame_plan plan;
+        double bits_per_sample;
+    };
+
+    struct trial {
+        uint64_t number;
+        std::vector<tone_gains> channel;
+        loss_model::capacities capacity;
+        std::vector<double> information; //!< by model; NaN until it is needed
+    };
+
+    struct margins {
+        int coded_db = 0, uncoded_db = 0;
+    };
+
+    option option_for(size_t model, fec_choice fec, size_t bytes) const;
+    std::vector<option> options(size_t bytes, bool uncoded_too) const;
+    std::vector<trial> trials(const heard_channels& channels,
+                              const std::vector<float>& tone_noise,
+                              int margin_db) const;
+    double loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit);
+    std::optional<size_t> model_of(uint32_t scheme);
+    int unexplained_db(const heard_channels& frames,
+                       const std::vector<float>& tone_noise);
+    margins margins_for(const evidence& heard);
+
+    frame_layout d_layout;
+    size_t d_antennas;
+    scheme_book d_named{ {} };
+    //! The schemes that can be advised, and then any others that have been heard.
+    std::vector<loss_model> d_models;
+};
+
+} // namespace gr::stbc::link

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/adaptation/loss_model.h"
+#include "core/channel/random_sequence.h"
+#include "link/ofdm/coded_reader.h"
+
+namespace gr::stbc::link {
+namespace {
+
+//! A trial's information is then right to 0.013 rms, or a quarter of a dB.
+constexpr size_t bits_in_a_trial = 3000, bits_in_the_pool = 16 * bits_in_a_trial;
+//! What the receivers lose to one with perfect timing and CSI, as
+//! docs/link-performance.md measures it.
+constexpr double coded_loss_db = 0.5, uncoded_loss_db = 1.2;
+//! An LLR this large, with no noise, means an error once in 10^8 bits.
+constexpr double uncoded_clip = 64;
+
+// Fitted to the block error rates in docs/fec.md. At a rate r, half the blocks fail where
+// each bit holds r + gap r (1 - r). The information in a block of n bits varies about its
+// mean by dispersion sqrt(r (1 - r) / n).
+constexpr double gap = 0.23, dispersion = 1.6;
+
+double from_db(double db) { return std::pow(10, db / 10); }
+double gaussian_tail(double x) { return std::erfc(x / std::sqrt(2.0)) / 2; }
+
+//! What an LLR leaves unknown of its bit, log2(1 + e^-llr), for a clipped LLR.
+float equivocation(float llr)
+{
+    constexpr float per_unit = 16;
+    constexpr auto middle = static_cast<size_t>(coded_reader::llr_clip * per_unit);
+    static const auto table = [] {
+        std::array<float, 2 * middle + 1> values{};
+        for (size_t i = 0; i < values.size(); i++)
+            values[i] =
+                std::log2(1 + std::exp((middle - static_cast<float>(i)) / per_unit));
+        return values;
+    }();
+    const float place = llr * per_unit + (middle + 0.5F);
+    return table[place > 0 ? std::min(static_cast<size_t>(place), 2 * middle) : 0];
+}
+
+} // namespace
+
+loss_model::loss_model(code code, size_t antennas)
+    : d_code(std::move(code)), d_antennas(antennas)
+{
+}
+
+loss_model::capacities loss_model::capacity(const std::vector<tone_gains>& channel)
+{
+    // Each antenna sends half the power.
+    const double snr = 1 / (2 * from_db(coded_loss_db)),
+                 tones = static_cast<double>(channel.size());
+    capacities mean{ 0, 0 };
+    for (const tone_gains& h : channel) {
+        const double power = 2 * (antenna_power(h, 0) + antenna_power(h, 1));
+        const double determinant = std::norm(complex(h[0] * h[3] - h[1] * h[2]));
+        mean.one_stream += std::log2(1 + snr * power) / tones;
+        mean.two_streams += std::log2(1 + snr * power + snr * snr * determinant) / tones;
+    }
+    return mean;
+}
+
+double loss_model::most_information(const capacities& capacity) const
+{
+    // Two streams of 256 points in one dimension need over 50 dB, and are very slow to
+    // try.
+    if (d_code.bits_per_codeword() > 24 && capacity.two_streams < capacity.one_stream + 2)
+        return 0;
+    // A codeword takes two channel uses.
+    return 2 *
+           (d_code.symbols_per_codeword() > 2 ? capacity.two_streams
+                                              : capacity.one_stream) /
+           d_code.bits_per_codeword();
+}
+
+void loss_model::simulate(const std::vector<tone_gains>& channel,
+                          uint64_t trial,
+                          double loss_db,
+                          bool noisy,
+                          double clip)
+{
+    const size_t width = d_code.bits_per_codeword(), pool = bits_in_the_pool / width;
+    if (d_codewords.empty()) {
+        random_sequence random({ 1, width }, random_use::labels),
+            noise({ 1, width }, random_use::noise);
+        const uint32_t* words = random.words(0, divide_up(pool * width, 4));
+        std::vector<uint8_t> bits, labels;
+        for (size_t i = 0; i < pool * width; i++)
+            d_signs.push_back(bits.emplace_back(words[i] & 1) != 0 ? 1 : -1);
+        repack(bits, 1, d_code.constellation().bits_per_symbol(), labels);
+        codeword_encoder encoder(d_code);
+        d_codewords.resize(pool);
+        encode_matrices(encoder, labels, d_codewords);
+        d_noise.resize(pool);
+        std::copy_n(noise.gaussians(0, 4 * pool),
+                    4 * pool,
+                    reinterpret_cast<gr_complex*>(d_noise.data()));
+    }
+
+    const size_t count = round_up(bits_in_a_trial / width, channel.size());
+    // A prime, so that trials that are evenly spaced still start all over the pool.
+    const size_t first = trial * 7919 % (pool - count);
+    const auto scale = static_cast<float>(1 / std::sqrt(from_db(loss_db)));
+    d_y.clear();
+    d_h.clear();
+    for (size_t i = 0; i < count; i++) {
+        const tone_gains &h = channel[i % channel.size()], &x = d_codewords[first + i];
+        for (size_t k = 0; k < 2 * d_antennas; k++) {
+            d_h.push_back(scale * h[k]);
+            d_y.push_back(scale * (h[k & 2] * x[k % 2] + h[k | 1] * x[2 + k % 2]) +
+                          (noisy ? d_noise[first + i][k] : 0));
+        }
+    }
+    d_llrs.resize(count * width);
+    d_code.soft_decode(d_y.data(),
+                       d_h.data(),
+                       static_cast<int>(d_antennas),
+                       count,
+                       1,
+                       clip,
+                       d_llrs.data());
+    for (size_t i = 0; i < d_llrs.size(); i++)
+        d_llrs[i] *= d_signs[first * width + i];
+}
+
+double loss_model::information(const std::vector<tone_gains>& channel, uint64_t trial)
+{
+    simulate(channel, trial, coded_loss_db, true, coded_reader::llr_clip);
+    float unknown = 0;
+    for (const float llr : d_llrs)
+        unknown += equivocation(llr);
+    return std::max(1 - unknown / static_cast<double>(d_llrs.size()), 0.0);
+}
+
+double loss_model::header_loss(const capacities& capacity, const frame_layout& layout)
+{
+    // Fitted to the receiver: half are lost where the repeats' SNRs add up to 5.6 dB.
+    constexpr double half_lost_db = 5.6, deviation_db = 1.3;
+    const size_t repeats =
+        layout.data.size() * header_code().bits_per_codeword() / (8 * frame_header::size);
+    const double snr =
+        (std::exp2(capacity.one_stream) - 1) * static_cast<double>(repeats);
+    return gaussian_tail((10 * std::log10(snr) - half_lost_db) / deviation_db);
+}
+
+double loss_model::coded_loss(double information, const block_plan& blocks)
+{
+    const auto bits = static_cast<double>(std::min(
+        blocks.sent, blocks.information + blocks.count * blocks.parity_per_block()));
+    const auto count = static_cast<double>(blocks.count);
+    const double rate = static_cast<double>(blocks.information) / bits,
+                 spread = rate * (1 - rate);
+    const double block_loss =
+        gaussian_tail((information - rate - gap * spread) /
+                      (dispersion * std::sqrt(spread * count / bits)));
+    return -std::expm1(count * std::log1p(-block_loss));
+}
+
+// With no noise, an LLR is the squared distance to the nearest codeword that differs in
+// its bit. That gives each bit's chance of error, however small.
+double loss_model::uncoded_loss(const std::vector<tone_gains>& channel,
+                                uint64_t trial,
+                                size_t bits)
+{
+    simulate(channel, trial, uncoded_loss_db, false, uncoded_clip);
+    double errors = 0;
+    for (const float llr : d_llrs)
+        errors +=
+            llr < uncoded_clip ? gaussian_tail(std::sqrt(std::max(llr, 0.0F) / 2)) : 0;
+    return -std::expm1(-errors * static_cast<double>(bits) /
+                       static_cast<double>(d_llrs.size()));
+}
+
+} // namespace gr::stbc::link

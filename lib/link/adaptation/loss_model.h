@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/adaptation/channel_log.h"
+#include "link/ofdm/frame_plan.h"
+
+namespace gr::stbc::link {
+
+/*!
+ * Predicts how often one code and constellation would lose a frame on a given channel. It
+ * sends a few thousand random bits through that channel into the real detector. For a
+ * coded frame, the information that their LLRs hold then says whether LDPC blocks would
+ * decode.
+ *
+ * Channels are by data tone, scaled for noise of variance 1.
+ */
+class loss_model
+{
+public:
+    loss_model(code code, size_t antennas);
+
+    const code& scheme() const { return d_code; }
+
+    //! In bits for each channel use, with Gaussian inputs.
+    struct capacities {
+        double one_stream, two_streams;
+    };
+    static capacities capacity(const std::vector<tone_gains>& channel);
+
+    //! A bound on information(), which takes no time.
+    double most_information(const capacities& capacity) const;
+
+    //! For each coded bit, from 0 to 1. Each `trial` has other bits and noise.
+    double information(const std::vector<tone_gains>& channel, uint64_t trial);
+
+    //! It is the same for every scheme.
+    static double header_loss(const capacities& capacity, const frame_layout& layout);
+
+    static double coded_loss(double information, const block_plan& blocks);
+
+    double
+    uncoded_loss(const std::vector<tone_gains>& channel, uint64_t trial, size_t bits);
+
+private:
+    //! Leaves LLRs that are positive where they are right.
+    void simulate(const std::vector<tone_gains>& channel,
+                  uint64_t trial,
+                  double loss_db,
+                  bool noisy,
+                  double clip);
+
+    code d_code;
+    size_t d_antennas;
+    // A pool, of which each trial takes a stretch.
+    std::vector<tone_gains> d_codewords, d_noise;
+    std::vector<float> d_signs;
+    std::vector<gr_complex> d_y, d_h;
+    std::vector<float> d_llrs;
+};
+
+} // namespace gr::stbc::link

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/interference/noise_profile.h"
+#include "link/interference/spur_canceller.h"
+#include <gnuradio/stbc/link_stats.h>
+
+namespace gr::stbc::link {
+
+//! Decides when the receiver looks for spurs, and reports those that it finds. A search
+//! takes a third as long as receiving does, so it is rare while frames come through.
+class spur_watch
+{
+public:
+    spur_watch(const frame_layout& layout, link_stats& stats)
+        : d_noise(layout), d_layout(layout), d_stats(stats)
+    {
+    }
+
+    //! The most samples that may be appended before search() is called.
+    static size_t room(const sample_buffer& samples)
+    {
+        return spur_search::window -
+               (samples.end() - sample_buffer::origin) % spur_search::window;
+    }
+
+    void clean(sample_buffer& samples) { d_canceller.clean(samples); }
+
+    //! Whether a search was due, and took a new spur out of the last window of samples.
+    bool search(sample_buffer& samples, bool within_frame);
+
+    //! Whether `position` is in its stream's first window, and no sample has come
+    //! since that was searched.
+    bool yet_to_search(uint64_t position, const sample_buffer& samples) const
+    {
+        // A frame's start is known no better than its prefix.
+        return position + d_layout.prefix >= d_stream_start &&
+               samples.end() <= d_stream_start + spur_search::window;
+    }
+
+    void note_header(const channel_estimate& estimate, double carrier_offset);
+    void note_failure() { d_failed = true; }
+    void end_stream(uint64_t position);
+
+    const noise_profile& noise() const { return d_noise; }
+
+private:
+    double power_on_tones(const spur& s) const;
+    bool is_foreign(const spur& s, bool heard) const;
+    void report();
+
+    spur_search d_search;
+    spur_canceller d_canceller;
+    noise_profile d_noise;
+    const frame_layout& d_layout;
+    link_stats& d_stats;
+    uint64_t d_stream_start = sample_buffer::origin;
+    // Of the last header.
+    std::array<float, max_antennas> d_weight{};
+    double d_carrier_offset = 0, d_signal = 0;
+    // Since the last search.
+    bool d_heard = false, d_failed = true;
+    size_t d_windows = 0;
+};
+
+} // namespace gr::stbc::link

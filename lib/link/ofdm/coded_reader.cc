@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/ofdm/coded_reader.h"
+#include "core/util/median.h"
+#include <numeric>
+
+namespace gr::stbc::link {
+namespace {
+
+//! Pairs that the detector takes at once: a whole number of its batches of 256 codewords.
+constexpr size_t pairs_at_once = 16;
+
+} // namespace
+
+coded_reader::coded_reader(const frame_layout& layout,
+                           size_t antennas,
+                           header_reader& header)
+    : d_layout(layout),
+      d_antennas(antennas),
+      d_header_reader(header),
+      d_header_encoder(header_code()),
+      d_clock(layout),
+      d_interpolator(layout),
+      d_pilots(layout),
+      d_all_tones(layout.tones()),
+      d_y(pairs_at_once * layout.data.size() * 2 * antennas),
+      d_h(d_y.size())
+{
+    std::iota(d_all_tones.begin(), d_all_tones.end(), 0);
+}
+
+void coded_reader::load(const sample_buffer& samples, size_t place, pair_tones& tones)
+{
+    const pair_symbols& symbols = d_header_reader.pairs().read(samples, place);
+    tones.resize(d_layout.tones());
+    for (size_t tone = 0; tone < tones.size(); tone++)
+        tones[tone] = {
+            symbols[0][tone], symbols[1][tone], symbols[2][tone], symbols[3][tone]
+        };
+}
+
+std::vector<tone_gains> coded_reader::measure(const pair_tones& heard) const
+{
+    std::vector<tone_gains> gains(heard.size());
+    for (size_t tone = 0; tone < gains.size(); tone++)
+        gains[tone] = measured_gains(heard[tone], d_sent[tone]);
+    return gains;
+}
+
+void coded_reader::begin(const sample_buffer& samples,
+                         const frame_header& header,
+                         const frame_plan& plan,
+                         const code& code,
+                         bool keep_symbols)
+{
+    d_header = header;
+    d_plan = plan;
+    d_code = &code;
+    d_carrier_offset = d_header_reader.pairs().carrier_offset();
+    start_symbols(keep_symbols);
+    d_clock.start(d_header_reader.channel().gains);
+    d_midambles.clear();
+    d_payload.resize(plan.payload_pairs());
+    d_payload_read = 0;
+
+    // Now that it has passed its CRC, the header is as good as training.
+    d_soundings.clear();
+    pair_tones heard;
+    for (size_t pair = training_field.first; pair < header_field.end(); pair++) {
+        if (pair < training_field.end())
+            training_tones(d_layout, pair - training_field.first, d_sent);
+        else
+            header_tones(d_layout, header, d_header_encoder, d_sent);
+        load(samples, pair * d_layout.pair_length(), heard);
+        d_soundings.push_back(
+            { static_cast<double>(pair) - header_field.first, measure(heard) });
+    }
+}
+
+uint64_t coded_reader::needed_for(size_t pair) const
+{
+    return d_header_reader.pairs().needed_for(d_layout.start_of_pair(pair) +
+                                              d_clock.slip(pair));
+}
+
+void coded_reader::read_pair(const sample_buffer& samples, size_t pair)
+{
+    const bool midamble = d_plan.is_midamble(pair);
+    heard_pair& heard =
+        midamble ? d_midambles.emplace_back() : d_payload[d_payload_read++];
+    heard.number = pair;
+    heard.slip = d_clock.slip(pair);
+    load(samples, d_layout.start_of_pair(pair) + heard.slip, heard.tones);
+    if (midamble) {
+        midamble_tones(d_layout, pair, d_sent);
+        heard.tones = measure(heard.tones);
+        d_clock.update(static_cast<double>(pair), heard.slip, heard.tones, d_all_tones);
+    } else if (pair == d_plan.pairs()) {
+        // The frame is too short to have a midamble.
+        for (const size_t tone : d_layout.pilots)
+            d_sent[tone] = pilot_tone(d_layout, pair, tone);
+        d_clock.update(
+            static_cast<double>(pair), heard.slip, measure(heard.tones), d_layout.pilots);
+    }
+}
+
+void coded_reader::fit_channel()
+{
+    for (auto& sounding : d_soundings)
+        d_clock.correct(sounding.time, 0, sounding.gains);
+    for (heard_pair& midamble : d_midambles) {
+        const auto time = static_cast<double>(midamble.number);
+        d_clock.correct(time, midamble.slip, midamble.tones);
+        d_soundings.push_back({ time, std::move(midamble.tones) });
+    }
+    d_interpolator.fit(d_soundings);
+}
+
+void coded_reader::follow_pilots()
+{
+    d_pilots.clear();
+    std::vector<tone_gains> measured(d_layout.pilots.size());
+    for (heard_pair& heard : d_payload) {
+        const auto time = static_cast<double>(heard.number);
+        d_clock.correct(time, heard.slip, heard.tones);
+        d_interpolator.predict(time, heard.channel);
+        for (size_t i = 0; i < measured.size(); i++) {
+            const size_t tone = d_layout.pilots[i];
+            measured[i] = measured_gains(heard.tones[tone],
+                                         pilot_tone(d_layout, heard.number, tone));
+        }
+        d_pilots.add(measured, heard.channel, d_interpolator.tone_noise());
+    }
+    // The phase is that since the first sounding.
+    const double pairs =
+        static_cast<double>(d_payload.back().number) - d_soundings[0].time;
+    d_carrier_offset +=
+        d_pilots.phase() / (2 * pi * pairs * static_cast<double>(d_layout.pair_length()));
+}
+
+// Samples and gains are scaled so that the noise has variance 1 on every tone of every
+// pair.
+void coded_reader::find_llrs()
+{
+    const auto& corrections = d_pilots.smooth();
+    std::vector<float> tone_scale;
+    for (const float noise : d_interpolator.tone_noise())
+        tone_scale.push_back(1 / std::sqrt(noise));
+
+    d_llrs.resize(d_plan.bits());
+    const size_t paths = 2 * d_antennas, per_pair = d_layout.data.size();
+    for (size_t first = 0; first < d_payload.size(); first += pairs_at_once) {
+        const size_t pairs = std::min(pairs_at_once, d_payload.size() - first);
+        gr_complex *y = d_y.data(), *h = d_h.data();
+        for (size_t i = first; i < first + pairs; i++) {
+            const heard_pair& heard = d_payload[i];
+            std::array<float, 4> scale{};
+            tone_gains factor{};
+            for (size_t path = 0; path < paths; path++) {
+                scale[path] =
+                    1 / std::sqrt(heard.channel.noise[path / 2] * corrections[i].noise);
+                factor[path] = scale[path] * corrections[i].gains[path];
+            }
+            for (const size_t tone : d_layout.data)
+                for (size_t path = 0; path < paths; path++) {
+                    *y++ = heard.tones[tone][path] *
+                           (scale[path] * tone_scale[tone] * d_layout.sign[tone]);
+                    *h++ =
+                        heard.channel.gains[tone][path] * factor[path] * tone_scale[tone];
+                }
+        }
+        d_code->soft_decode(d_y.data(),
+                            d_h.data(),
+                            static_cast<int>(d_antennas),
+                            pairs * per_pair,
+                            1,
+                            llr_clip,
+                            &d_llrs[first * per_pair * d_code->bits_per_codeword()]);
+        for (size_t i = 0; i < pairs; i++)
+            note_symbols(*d_code,
+                         &d_y[i * per_pair * paths],
+                         &d_h[i * per_pair * paths],
+                         d_antennas,
+                         per_pair);
+    }
+}
+
+void coded_reader::finish(std::vector<uint8_t>& bytes)
+{
+    fit_channel();
+    follow_pilots();
+    find_llrs();
+    d_codec.decode(d_plan.blocks(), d_llrs, bytes);
+}
+
+float coded_reader::excess_noise() const
+{
+    std::vector<float> noises;
+    noises.reserve(d_payload.size());
+    for (const heard_pair& heard : d_payload) {
+        float sum = 0, live = 0;
+        for (size_t rx = 0; rx < d_antennas; rx++)
+            if (std::isfinite(heard.channel.noise[rx])) {
+                sum += heard.channel.noise[rx];
+                live++;
+            }
+        noises.push_back(live > 0 ? sum / live : 1);
+    }
+    return median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
+}
+
+void coded_reader::count_raw_errors(pattern_errors& counts)
+{
+    std::vector<uint8_t> pattern(d_header.length), bits;
+    seal_payload(pattern, d_header.length + payload_crc_bytes, d_header.sequence);
+    d_codec.encode(d_plan.blocks(), pattern, bits);
+    counts.raw_bits += bits.size();
+    counts.raw_errors += std::inner_product(
+        bits.begin(),
+        bits.end(),
+        d_llrs.begin(),
+        uint32_t{ 0 },
+        std::plus<>(),
+        [](uint8_t bit, float llr) { return bit ^ (llr > 0 ? 1U : 0U); });
+}
+
+} // namespace gr::stbc::link

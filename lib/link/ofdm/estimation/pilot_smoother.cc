@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/ofdm/estimation/pilot_smoother.h"
+
+namespace gr::stbc::link {
+namespace {
+
+// A pair's noise comes from 12 values or more with two antennas. Chance doubles it, or
+// cuts it to a third, in about one pair of 400.
+constexpr float clearly_more = 2, clearly_less = 1.0F / 3;
+//! Too low a noise makes wrong LLRs look sure, so it falls by 10 dB at most.
+constexpr float least_noise = 0.1F;
+//! From one pair to the next. What interpolation misses lasts half a midamble's spacing.
+constexpr float persistence = 0.8F;
+
+} // namespace
+
+void pilot_smoother::add(const std::vector<tone_gains>& measured,
+                         const channel_interpolator::prediction& expected,
+                         const std::vector<float>& tone_noise)
+{
+    reading r{};
+    tone_gains match{};
+    gr_complex total = 0;
+    double residual = 0, freedom = 0;
+    for (size_t path = 0; path < 4; path++) {
+        const auto weight = [&](size_t tone) {
+            return 1 / (expected.noise[path / 2] * tone_noise[tone]);
+        };
+        for (size_t i = 0; i < measured.size(); i++) {
+            const size_t tone = d_layout.pilots[i];
+            match[path] +=
+                weight(tone) * measured[i][path] * std::conj(expected.gains[tone][path]);
+            r.information[path] += weight(tone) * std::norm(expected.gains[tone][path]);
+        }
+        if (!(r.information[path] > 1e-12F))
+            continue;
+        total += match[path];
+        // Whatever no factor can explain is noise.
+        r.deviation[path] = match[path] / r.information[path];
+        for (size_t i = 0; i < measured.size(); i++) {
+            const size_t tone = d_layout.pilots[i];
+            residual +=
+                weight(tone) * std::norm(measured[i][path] -
+                                         r.deviation[path] * expected.gains[tone][path]);
+        }
+        freedom += static_cast<double>(measured.size() - 1);
+    }
+    const float noise = freedom > 0 ? static_cast<float>(residual / freedom) : 1;
+    r.measured_noise = std::max(noise, least_noise);
+    r.noise = noise > clearly_more || noise < clearly_less ? r.measured_noise : 1;
+
+    r.phase = phase() + std::remainder(std::arg(total) - phase(), 2 * pi);
+    const gr_complex derotation = std::polar(1.0F, -std::arg(total));
+    for (size_t path = 0; path < 4; path++) {
+        r.deviation[path] = r.deviation[path] * derotation - 1.0F;
+        r.information[path] /= r.noise;
+    }
+    d_pairs.push_back(r);
+}
+
+float pilot_smoother::usual_noise() const
+{
+    float logs = 0;
+    for (const reading& r : d_pairs)
+        logs += std::log(r.measured_noise);
+    return d_pairs.empty() ? 1 : std::exp(logs / static_cast<float>(d_pairs.size()));
+}
+
+// Rauch, Tung and Striebel's smoother, for a first-order process whose variance is what
+// the deviations have beyond their noise.
+void pilot_smoother::smooth_path(size_t path)
+{
+    double excess = 0, weight = 1e-30;
+    for (const reading& r : d_pairs) {
+        const double information = r.information[path];
+        excess += information * (information * std::norm(r.deviation[path]) - 1);
+        weight += information * information;
+    }
+    const auto power = static_cast<float>(excess / weight);
+    if (!(power > 1e-9F))
+        return;
+
+    const auto predicted = [&](float variance) {
+        return power + persistence * persistence * (variance - power);
+    };
+    std::vector<float> variances;
+    gr_complex mean = 0;
+    float variance = power;
+    for (size_t i = 0; i < d_pairs.size(); i++) {
+        const float information = d_pairs[i].information[path];
+        variance = variances.emplace_back(1 / (1 / predicted(variance) + information));
+        mean *= persistence;
+        mean += variance * information * (d_pairs[i].deviation[path] - mean);
+        d_corrections[i].gains[path] = mean;
+    }
+    for (size_t i = d_pairs.size() - 1; i-- > 0;) {
+        gr_complex& now = d_corrections[i].gains[path];
+        now += persistence * variances[i] / predicted(variances[i]) *
+               (d_corrections[i + 1].gains[path] - persistence * now);
+    }
+}
+
+const std::vector<pilot_smoother::correction>& pilot_smoother::smooth()
+{
+    d_corrections.assign(d_pairs.size(), {});
+    for (size_t path = 0; path < 4; path++)
+        smooth_path(path);
+    for (size_t i = 0; i < d_pairs.size(); i++) {
+        const gr_complex turn(std::polar(1.0, d_pairs[i].phase));
+        for (gr_complex& gain : d_corrections[i].gains)
+            gain = (1.0F + gain) * turn;
+        d_corrections[i].noise = d_pairs[i].noise;
+    }
+    return d_corrections;
+}
+
+} // namespace gr::stbc::link

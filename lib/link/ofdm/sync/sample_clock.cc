@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/ofdm/sync/sample_clock.h"
+#include <algorithm>
+
+namespace gr::stbc::link {
+
+double since_training(const frame_layout& layout, double pair)
+{
+    constexpr double to_header =
+        header_field.first + 0.5 - (training_field.first + training_field.end()) / 2.0;
+    return (pair + to_header) * static_cast<double>(layout.pair_length());
+}
+
+int whole_slip(const frame_layout& layout, double delay)
+{
+    const auto limit = static_cast<double>(layout.prefix);
+    return std::isnan(delay) ? 0 : static_cast<int>(std::clamp(delay, -limit, limit));
+}
+
+void delay_ramp(const frame_layout& layout, double delay, std::vector<gr_complex>& ramp)
+{
+    const double per_tone = -2 * pi * delay / static_cast<double>(layout.fft_len);
+    const gr_complex step = std::polar(1.0F, static_cast<float>(per_tone));
+    const size_t half = layout.tones() / 2;
+    gr_complex turn = 1;
+    for (size_t k = 0; k < half; k++) {
+        turn *= step;
+        ramp[half + k] = turn;
+        ramp[half - 1 - k] = std::conj(turn);
+    }
+}
+
+} // namespace gr::stbc::link
