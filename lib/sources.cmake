@@ -56,16 +56,16 @@ set(STBC_CORE_SOURCES
     core/util/worker_pool.cc)
 
 set(STBC_LINK_SOURCES
-    link/adaptation/advisor.cc
     link/adaptation/channel_log.cc
+    link/adaptation/link_adaptation.cc
     link/adaptation/loss_model.cc
+    link/channel_report.cc
     link/frame_receiver.cc
-    link/frame_report.cc
     link/framing/frame_bits.cc
-    link/framing/frame_ledger.cc
     link/framing/header_decoder.cc
     link/framing/payload_codec.cc
     link/framing/schemes.cc
+    link/framing/sequence_tracker.cc
     link/interference/noise_profile.cc
     link/interference/spur_canceller.cc
     link/interference/spur_search.cc
@@ -73,17 +73,17 @@ set(STBC_LINK_SOURCES
     link/ofdm/coded_reader.cc
     link/ofdm/estimation/channel_estimator.cc
     link/ofdm/estimation/channel_interpolator.cc
-    link/ofdm/estimation/doppler_filter.cc
     link/ofdm/estimation/pilot_smoother.cc
     link/ofdm/estimation/pilot_tracker.cc
-    link/ofdm/estimation/tone_smoother.cc
+    link/ofdm/estimation/subcarrier_smoother.cc
+    link/ofdm/estimation/wiener_interpolator.cc
     link/ofdm/frame_layout.cc
     link/ofdm/frame_plan.cc
     link/ofdm/frame_scanner.cc
     link/ofdm/frame_writer.cc
     link/ofdm/header_reader.cc
+    link/ofdm/pair_contents.cc
     link/ofdm/pair_reader.cc
-    link/ofdm/pair_tones.cc
     link/ofdm/symbol_reader.cc
     link/ofdm/sync/clock_tracker.cc
     link/ofdm/sync/preamble_detector.cc

@@ -3,7 +3,7 @@
 #include "blocks/marks.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/adaptation/advisor.h"
+#include "link/adaptation/link_adaptation.h"
 #include "link/frame_receiver.h"
 #include "link/stats_origin.h"
 #include <gnuradio/stbc/backend.h>
@@ -28,8 +28,8 @@ public:
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
           d_receiver(n_rx, fft_len, codes, *this),
-          d_advisor(fft_len, d_antennas),
-          d_tone_noise(d_receiver.noise().relative())
+          d_adaptation(fft_len, d_antennas),
+          d_subcarrier_noise(d_receiver.noise().relative())
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
         for (const auto& port : { d_pdus,
@@ -73,15 +73,15 @@ public:
         const link::heard_channels latest = d_log.recent(channel_log::one_fade);
         // Failures are remembered for longer, or a link would soon go back to their
         // scheme.
-        const link::advisor::evidence heard{
+        const link::link_adaptation::evidence heard{
             whole_run ? d_log.spread() : latest,
             latest,
             whole_run ? d_log.spread() : d_log.recent(channel_log::usual_capacity),
-            d_tone_noise
+            d_subcarrier_noise
         };
         lock.unlock();
-        const std::lock_guard advising(d_advisor_mutex);
-        return d_advisor.advise(heard);
+        const std::lock_guard advising(d_adaptation_mutex);
+        return d_adaptation.advise(heard);
     }
 
     void keep_channels(int frames) override
@@ -102,7 +102,7 @@ public:
     size_t tones() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_tone_noise.size();
+        return d_subcarrier_noise.size();
     }
 
 private:
@@ -202,7 +202,7 @@ private:
                       frame.header,
                       !frame.intact && !frame.cut,
                       frame.cut ? 1 : frame.excess_noise);
-            d_tone_noise = d_receiver.noise().relative();
+            d_subcarrier_noise = d_receiver.noise().relative();
         }
         if (frame.start < d_next_advice || !heard(d_advice_port))
             return;
@@ -258,7 +258,7 @@ private:
             meta, pmt::mp("channel"), pmt::init_c32vector(gains.size(), gains));
     }
 
-    //! Each path's gain in dB across the tones, the paths side by side.
+    //! Each path's gain in dB across the subcarriers, the paths side by side.
     void draw_channel(const link::channel_report& report)
     {
         std::vector<float> trace;
@@ -313,8 +313,8 @@ private:
                      d_rx_time = pmt::mp("rx_time");
     size_t d_antennas;
     link::frame_receiver d_receiver;
-    mutable std::mutex d_advisor_mutex;
-    mutable link::advisor d_advisor;
+    mutable std::mutex d_adaptation_mutex;
+    mutable link::link_adaptation d_adaptation;
     int64_t d_next_advice = INT64_MIN;
     std::vector<tag_t> d_tags;
     std::set<std::string> d_causes;
@@ -325,7 +325,7 @@ private:
     link::stats_origin d_origin;
     restart_rule d_restarts;
     link::channel_log d_log;
-    std::vector<float> d_tone_noise;
+    std::vector<float> d_subcarrier_noise;
     bool d_named_offset = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::atomic<size_t> d_kept_bytes{ 0 };

@@ -41,8 +41,8 @@ public:
                 fill,
                 "'; choose from idle, pattern, none");
         require_range("pattern_bytes", pattern_bytes, 1, max_pdu);
-        // LDPC blocks span the tones and both antennas, and so bring diversity of their
-        // own.
+        // LDPC blocks span the subcarriers and both antennas, and so bring diversity of
+        // their own.
         if (!d_writer.fec() && !code.warning().empty())
             d_logger->warn("{:s}", code.warning());
         message_port_register_in(d_port);

@@ -20,11 +20,11 @@ double seconds_now()
 class burst_monitor_impl : public burst_monitor
 {
 public:
-    explicit burst_monitor_impl(double patience)
+    explicit burst_monitor_impl(double timeout)
         : gr::block("burst_monitor",
                     gr::io_signature::make(0, 0, 0),
                     gr::io_signature::make(0, 0, 0)),
-          d_patience(patience)
+          d_timeout(timeout)
     {
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { note(message); });
@@ -40,10 +40,10 @@ public:
 
     bool stop() override
     {
-        if (!await_ack(d_patience))
+        if (!await_ack(d_timeout))
             d_logger->warn("the radio did not confirm, within {:.1f} s, that it had sent "
                            "its last samples",
-                           d_patience);
+                           d_timeout);
         return true;
     }
 
@@ -73,7 +73,7 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::mp("events");
-    double d_patience;
+    double d_timeout;
     std::atomic<bool> d_acknowledged{ false };
     std::atomic<uint64_t> d_dropouts{ 0 };
 };
@@ -181,9 +181,9 @@ private:
 
 } // namespace
 
-std::shared_ptr<burst_monitor> burst_monitor::make(double patience)
+std::shared_ptr<burst_monitor> burst_monitor::make(double timeout)
 {
-    return gnuradio::make_block_sptr<burst_monitor_impl>(patience);
+    return gnuradio::make_block_sptr<burst_monitor_impl>(timeout);
 }
 
 std::shared_ptr<transmit_drain> transmit_drain::make(double rate)

@@ -18,8 +18,8 @@ namespace gr::stbc {
 class STBC_API burst_monitor : virtual public gr::block
 {
 public:
-    //! `patience` is how many seconds stop() waits for a radio that sends no ACK.
-    static std::shared_ptr<burst_monitor> make(double patience);
+    //! `timeout` is how many seconds stop() waits for a radio that sends no ACK.
+    static std::shared_ptr<burst_monitor> make(double timeout);
 
     //! Whether the burst is acknowledged within `seconds`. Not for a running flowgraph.
     virtual bool await_ack(double seconds) = 0;

@@ -27,7 +27,7 @@ frame_receiver::frame_receiver(int antennas,
       d_uncoded(d_layout, d_samples.antennas(), d_header_reader),
       d_coded(d_layout, d_samples.antennas(), d_header_reader),
       d_spurs(d_layout, d_stats),
-      d_ledger(d_layout, d_stats)
+      d_sequence(d_layout, d_stats)
 {
     begin_stream();
 }
@@ -149,7 +149,7 @@ std::optional<frame_header> frame_receiver::read_header(const frame_timing& timi
     std::optional<decoded_header> decoded = d_header_reader.read(d_samples, timing);
     d_reader = &d_uncoded; // which knows where the header ends
     if (decoded && decoded->repaired &&
-        !(d_ledger.expects(decoded->header) &&
+        !(d_sequence.expects(decoded->header) &&
           d_schemes.find(decoded->header.scheme) != nullptr))
         decoded.reset();
     // If samples were lost, the next frame may start anywhere after this one's sync
@@ -196,11 +196,11 @@ void frame_receiver::begin_frame(const frame_timing& timing)
     d_plan = scheme == nullptr ? frame_plan() : frame_plan(d_layout, *header, *scheme);
     // Streams that are misaligned by whole frames share the training, but not the header.
     const auto hearing = d_report->hearing(),
-               agreeing = hearing & ~d_header_reader.dissenters();
-    if (!d_ledger.open({ *header,
-                         frame_start(),
-                         d_layout.frame_length(d_plan.pairs()),
-                         agreeing.any() ? agreeing : hearing }))
+               agreeing = hearing & ~d_header_reader.other_headers();
+    if (!d_sequence.open({ *header,
+                           frame_start(),
+                           d_layout.frame_length(d_plan.pairs()),
+                           agreeing.any() ? agreeing : hearing }))
         return;
     d_header = *header;
     d_payload.clear();
@@ -209,7 +209,7 @@ void frame_receiver::begin_frame(const frame_timing& timing)
         return announce(true, false);
     }
     if (scheme == nullptr) {
-        d_ledger.close(frame_ledger::outcome::lost);
+        d_sequence.close(sequence_tracker::outcome::lost);
         return reject(
             "a frame uses a code, constellation or r that this receiver was not given");
     }
@@ -254,7 +254,7 @@ int64_t frame_receiver::stream_start() const
 
 void frame_receiver::end_frame()
 {
-    using outcome = frame_ledger::outcome;
+    using outcome = sequence_tracker::outcome;
     const bool intact = d_intact, cut = cut_by(d_plan.pairs());
     if (!cut)
         note_offsets();
@@ -273,7 +273,7 @@ void frame_receiver::end_frame()
         resume_search(d_reader->needed_for(d_plan.pairs()) - 3 * d_layout.period());
     if (!intact)
         d_spurs.note_failure();
-    if (d_ledger.close(result, errors))
+    if (d_sequence.close(result, errors))
         announce(intact, cut);
     d_code = nullptr;
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_report.h"
-#include "link/framing/frame_ledger.h"
+#include "link/channel_report.h"
 #include "link/framing/schemes.h"
+#include "link/framing/sequence_tracker.h"
 #include "link/interference/spur_watch.h"
 #include "link/ofdm/coded_reader.h"
 #include "link/ofdm/uncoded_reader.h"
@@ -92,7 +92,7 @@ private:
     coded_reader d_coded;
     link_stats d_stats;
     spur_watch d_spurs;
-    frame_ledger d_ledger;
+    sequence_tracker d_sequence;
     uint64_t d_padding = 0; //!< zeros that flush() added
     std::optional<preamble_detector::candidate> d_candidate;
     uint64_t d_searched = 0; //!< No frame before this position may be read again.

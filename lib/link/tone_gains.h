@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The four gains of a tone. Their arithmetic is written on floats, which the compiler
-// vectorises where it would not std::complex.
+// The four gains of a subcarrier. Their arithmetic is written on floats, which the
+// compiler vectorises where it would not std::complex.
 #pragma once
 
 #include <gnuradio/gr_complex.h>
@@ -25,7 +25,7 @@ inline float antenna_power(const tone_gains& gains, size_t rx)
     return (std::norm(gains[2 * rx]) + std::norm(gains[2 * rx + 1])) / 2;
 }
 
-inline void turn(tone_gains& gains, gr_complex factor)
+inline void rotate(tone_gains& gains, gr_complex factor)
 {
     const tone_gains given = gains;
     const float *in = parts(given), re = factor.real(),

@@ -17,10 +17,10 @@ add_executable(qa_stbc
                qa_design.cc
                qa_large.cc
                qa_ldpc.cc
-               qa_ledger.cc
                qa_link.cc
                qa_prbs.cc
                qa_radio.cc
+               qa_sequence.cc
                qa_simulation.cc
                qa_spurs.cc
                qa_stages.cc
@@ -33,7 +33,7 @@ set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites channel decoder design large ldpc ledger link prbs radio simulation
+set(suites channel decoder design large ldpc link prbs radio sequence simulation
            spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.

@@ -77,7 +77,7 @@ radio_model rough_air(std::mt19937& random, int fft_len)
     const double start = std::abs(uniform(random));
     model.delays = { start, start + spread * std::abs(uniform(random)), start + spread };
     // A strong path with orthogonal columns and two weak ones: well conditioned on every
-    // tone.
+    // subcarrier.
     const size_t strong = random() % 3;
     for (size_t path = 0; path < 3; path++) {
         const gr_complex a = phasor(1), b = phasor(1);

@@ -83,7 +83,7 @@ QA_TEST(spurs, the_canceller_follows_a_drifting_tone_and_lets_go_when_it_ends)
     }
 }
 
-QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_tones)
+QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_subcarriers)
 {
     const frame_layout layout(64);
     channel_estimate estimate{ { 1, 1 },
@@ -92,9 +92,9 @@ QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_tones)
     noise_profile quiet(layout), noisy(layout);
     for (int frame = 0; frame < 4; frame++)
         quiet.add(estimate);
-    for (size_t tone = 0; tone < 52; tone++) {
-        const double angle = pi * (layout.frequency[tone] - 10.3);
-        estimate.tone_noise[tone] +=
+    for (size_t subcarrier = 0; subcarrier < 52; subcarrier++) {
+        const double angle = pi * (layout.frequency[subcarrier] - 10.3);
+        estimate.subcarrier_noise[subcarrier] +=
             static_cast<float>(93.6 * std::pow(std::sin(angle) / angle, 2));
     }
     for (int frame = 0; frame < 4; frame++)
@@ -104,7 +104,7 @@ QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_tones)
     QA_CHECK(!quiet.spur(0) && quiet.relative() == std::vector<float>(52, 1), "");
     QA_CHECK(quiet.rules_out(10.3 / 64, 93.6) && !noisy.rules_out(10.3 / 64, 93.6), "");
     QA_CHECK(!quiet.rules_out(30.0 / 64, 93.6),
-             "no tone would show one in the guard band");
+             "no subcarrier would show one in the guard band");
 }
 
 QA_TEST(spurs, a_first_frame_that_a_spur_spoilt_is_read_again)

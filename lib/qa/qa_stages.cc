@@ -45,7 +45,7 @@ frame_timing true_timing(const frame_layout& layout, double carrier_offset)
 
 } // namespace
 
-QA_TEST(stages, the_detector_finds_the_sync_field_and_its_turn)
+QA_TEST(stages, the_detector_finds_the_sync_field_and_its_rotation)
 {
     for (const int fft_len : { 64, 128 }) {
         const frame_layout layout(fft_len);
@@ -56,7 +56,7 @@ QA_TEST(stages, the_detector_finds_the_sync_field_and_its_turn)
         QA_CHECK(found && found->position + layout.period() > start &&
                      found->position <= start + layout.period(),
                  fft_len);
-        QA_NEAR(found->turn, 0.3, 0.02, "");
+        QA_NEAR(found->rotation, 0.3, 0.02, "");
         model.gains = { 0, 0, 0, 0 };
         QA_CHECK(!preamble_detector(layout, 2).search(one_frame(model, 10, fft_len)),
                  "noise");
@@ -93,24 +93,25 @@ QA_TEST(stages, the_estimator_finds_the_gains_the_noise_and_the_dc)
     const channel_estimate& estimate =
         estimator.estimate(one_frame(model, 30, 64), timing);
     QA_NEAR(timing.dc[1], model.dc, 0.003, "");
-    // An FFT of 64 multiplies the noise's variance by 64, and a tone's amplitude too.
+    // An FFT of 64 multiplies the noise's variance by 64, and a subcarrier's amplitude
+    // too.
     QA_NEAR(estimate.weight[0] * std::sqrt(64 * 0.06125e-3), 1, 0.15, "noise");
-    for (size_t tone = 0; tone < layout.tones(); tone++)
+    for (size_t subcarrier = 0; subcarrier < layout.subcarriers(); subcarrier++)
         for (size_t path = 0; path < 4; path++) {
-            const gr_complex turn(
-                std::polar(1.0, -2 * pi * 3 * layout.frequency[tone] / 64));
-            QA_NEAR(std::abs(estimate.gains[tone][path]) / estimate.weight[path / 2] /
-                        (64 * 0.175 / std::sqrt(26.0)),
-                    std::abs(model.gains[path] + model.gains[4 + path] * turn),
+            const gr_complex rotation(
+                std::polar(1.0, -2 * pi * 3 * layout.frequency[subcarrier] / 64));
+            QA_NEAR(std::abs(estimate.gains[subcarrier][path]) /
+                        estimate.weight[path / 2] / (64 * 0.175 / std::sqrt(26.0)),
+                    std::abs(model.gains[path] + model.gains[4 + path] * rotation),
                     0.04,
-                    tone);
+                    subcarrier);
         }
 }
 
 QA_TEST(stages, the_smoother_leaves_noise_in_proportion_to_the_delay_spread)
 {
     const frame_layout layout(64);
-    const tone_smoother smoother(layout);
+    const subcarrier_smoother smoother(layout);
     qa::gaussian noise;
     for (const int reach : { 0, 4, 8 }) {
         double error = 0;

@@ -20,22 +20,22 @@ const frame_layout& layout()
     return usual;
 }
 
-//! Two paths, one of which turns by `speed` radians a pair and the other by minus that.
+//! Two paths, one of which rotates by `speed` radians a pair and the other by minus that.
 std::vector<tone_gains> channel(double time, double speed, double delay = 0)
 {
-    std::vector<tone_gains> gains(layout().tones());
-    for (size_t tone = 0; tone < gains.size(); tone++)
+    std::vector<tone_gains> gains(layout().subcarriers());
+    for (size_t subcarrier = 0; subcarrier < gains.size(); subcarrier++)
         for (size_t path = 0; path < 4; path++) {
-            const double slope = -2 * pi * layout().frequency[tone] / 64,
+            const double slope = -2 * pi * layout().frequency[subcarrier] / 64,
                          own = static_cast<double>(path);
-            gains[tone][path] = gr_complex(
+            gains[subcarrier][path] = gr_complex(
                 20.0 * std::polar(1.0, slope * (7 + delay) + own + speed * time) +
                 20.0 * std::polar(1.0, slope * (10 + delay) - own - speed * time));
         }
     return gains;
 }
 
-//! `variance` is of the noise, by sounding and tone.
+//! `variance` is of the noise, by sounding and subcarrier.
 channel_interpolator fitted(double speed,
                             const std::function<double(size_t, size_t)>& variance)
 {
@@ -43,9 +43,9 @@ channel_interpolator fitted(double speed,
     std::vector<channel_interpolator::sounding> soundings;
     for (const double time : times) {
         auto gains = channel(time, speed);
-        for (size_t tone = 0; tone < gains.size(); tone++)
-            for (gr_complex& gain : gains[tone])
-                gain += noise(variance(soundings.size(), tone));
+        for (size_t subcarrier = 0; subcarrier < gains.size(); subcarrier++)
+            for (gr_complex& gain : gains[subcarrier])
+                gain += noise(variance(soundings.size(), subcarrier));
         soundings.push_back({ time, gains });
     }
     channel_interpolator interpolator(layout());
@@ -74,7 +74,8 @@ double error_of(channel_interpolator& interpolator, double speed)
 
 } // namespace
 
-QA_TEST(tracking, the_doppler_filter_averages_a_still_channel_and_follows_a_moving_one)
+QA_TEST(tracking,
+        the_wiener_interpolator_averages_a_still_channel_and_follows_a_moving_one)
 {
     for (const double spread : { 0.0, 0.05 }) {
         qa::gaussian noise;
@@ -83,16 +84,17 @@ QA_TEST(tracking, the_doppler_filter_averages_a_still_channel_and_follows_a_movi
             return gr_complex(
                 std::polar(30.0, spread * std::cos(0.3 + static_cast<double>(i)) * time));
         };
-        std::vector<doppler_filter::sounding> soundings;
+        std::vector<wiener_interpolator::sounding> soundings;
         for (int i = 0; i < 20; i++) {
-            auto& s = soundings.emplace_back(doppler_filter::sounding{ 10.0 * i, 1, {} });
+            auto& s =
+                soundings.emplace_back(wiener_interpolator::sounding{ 10.0 * i, 1, {} });
             for (size_t value = 0; value < 400; value++)
                 s.values.push_back(ray(value, s.time) + noise());
         }
-        doppler_filter filter;
+        wiener_interpolator filter;
         filter.fit(soundings);
         QA_CHECK(filter.spread() == spread, filter.spread());
-        const doppler_filter::taps taps = filter.at(95);
+        const wiener_interpolator::taps taps = filter.at(95);
         double error = 0;
         for (size_t value = 0; value < 400; value++) {
             gr_complex sum = 0;
@@ -108,20 +110,21 @@ QA_TEST(tracking, the_doppler_filter_averages_a_still_channel_and_follows_a_movi
 QA_TEST(tracking, the_interpolator_smooths_in_both_directions)
 {
     const auto even = [](size_t, size_t) { return 1.0; };
-    // Five soundings of 52 tones go into 5 terms.
+    // Five soundings of 52 subcarriers go into 5 terms.
     auto still = fitted(0, even), moving = fitted(0.035, even);
     QA_NEAR(error_of(still, 0), 5.0 / (5 * 52), 0.012, "");
     QA_CHECK(error_of(moving, 0.035) < 0.5, error_of(moving, 0.035));
     channel_interpolator::prediction predicted;
     still.predict(5, predicted);
     QA_NEAR(predicted.noise[1], 1.02, 0.2, "");
-    QA_CHECK(still.tone_noise() == std::vector<float>(52, 1), "");
+    QA_CHECK(still.subcarrier_noise() == std::vector<float>(52, 1), "");
 }
 
 QA_TEST(tracking, the_interpolator_discounts_a_spur_and_a_burst)
 {
-    auto spur = fitted(0, [](size_t, size_t tone) { return tone == 30 ? 300 : 1; });
-    QA_NEAR(spur.tone_noise()[30], 300, 150, "");
+    auto spur =
+        fitted(0, [](size_t, size_t subcarrier) { return subcarrier == 30 ? 300 : 1; });
+    QA_NEAR(spur.subcarrier_noise()[30], 300, 150, "");
     QA_CHECK(error_of(spur, 0) < 0.04, error_of(spur, 0));
     auto burst =
         fitted(0, [](size_t sounding, size_t) { return sounding == 3 ? 100 : 1; });
@@ -140,8 +143,8 @@ QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alo
         pilot_smoother smoother(layout());
         for (size_t pair = 0; pair < 40; pair++) {
             std::vector<tone_gains> measured;
-            for (const size_t tone : layout().pilots) {
-                auto& gains = measured.emplace_back(expected.gains[tone]);
+            for (const size_t subcarrier : layout().pilots) {
+                auto& gains = measured.emplace_back(expected.gains[subcarrier]);
                 for (size_t path = 0; path < 4; path++)
                     gains[path] =
                         gains[path] * factor(pair, path) + noise(pair == 30 ? 20 : 1);
@@ -161,8 +164,8 @@ QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alo
 
 QA_TEST(tracking, the_clock_tracker_adds_up_its_steps_while_the_channel_moves)
 {
-    std::vector<size_t> tones(52);
-    std::iota(tones.begin(), tones.end(), 0);
+    std::vector<size_t> subcarriers(52);
+    std::iota(subcarriers.begin(), subcarriers.end(), 0);
     for (const double ppm : { -100, 5 }) {
         clock_tracker clock(layout());
         clock.start(channel(-1.5, 0.03));
@@ -172,7 +175,7 @@ QA_TEST(tracking, the_clock_tracker_adds_up_its_steps_while_the_channel_moves)
             clock.update(time,
                          slip,
                          channel(time, 0.03, 1e-6 * ppm * 160 * (time + 1.5) - slip),
-                         tones);
+                         subcarriers);
         }
         QA_NEAR(1e6 * clock.offset(), ppm, 1, "");
     }

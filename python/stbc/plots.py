@@ -112,9 +112,9 @@ def folded(text: str, width: int) -> str:
 def draw_constellation(axes: Any, constellation: Any, title: str) -> None:
     points, bits = np.array(constellation.points()), constellation.bits_per_symbol()
     radii = np.unique(np.round(np.abs(points), 4))
-    turn = np.exp(1j * np.linspace(0, 2 * math.pi, 200))
+    circle = np.exp(1j * np.linspace(0, 2 * math.pi, 200))
     for radius in radii if len(radii) <= max(len(points) / 4, 2) and bits < 7 else []:
-        axes.plot(radius * turn.real, radius * turn.imag, color="0.85", linewidth=0.6)
+        axes.plot(radius * circle.real, radius * circle.imag, color="0.85", linewidth=0.6)
     axes.plot(points.real, points.imag, "o", color=COLOURS[0], markersize=4 if bits < 7 else 2)
     for label, point in enumerate(points):
         axes.annotate(f"{label:0{bits}b}" if bits < 7 else f"{label:02x}",

@@ -11,7 +11,7 @@ namespace gr::stbc {
  * \ingroup blocks
  *
  * The output is scaled back to the input's mean power, so that an SNR keeps its meaning,
- * and turned so that gain() is real. A decoder should be given its CSI times gain().
+ * and rotated so that gain() is real. A decoder should be given its CSI times gain().
  */
 class STBC_API amplifier : virtual public gr::sync_block
 {

@@ -61,7 +61,7 @@ struct amplifier_setting {
 
 /*!
  * What an amplifier makes of a signal. Its output is scaled back to the input's mean
- * power, and turned so that the gain is real.
+ * power, and rotated so that the gain is real.
  */
 struct operating_point {
     double gain;              //!< the least-squares gain from input to output, up to 1

@@ -28,7 +28,8 @@ STBC_API coefficient_design optimise_r(const constellation& points);
 STBC_API std::vector<double> gain_curve(const constellation& points,
                                         const std::vector<double>& t);
 
-//! The step of the square grid, shifted, scaled or turned, that holds the points, if any.
+//! The step of the square grid, shifted, scaled or rotated, that holds the points, if
+//! any.
 STBC_API std::optional<double> grid_step(const constellation& points);
 
 //! The points m + jn whose m^2 + n^2 is in `rings`, labelled by search_labels().

@@ -170,14 +170,14 @@ void radio_simulator::design_filters()
         const size_t rx = link / 2, tx = link % 2;
         const double phase =
             2 * pi * (cycles - std::floor(cycles)) + d_phases[tx] + d_phases[2 + rx];
-        const gr_complex turn(std::polar(1.0, phase));
+        const gr_complex rotation(std::polar(1.0, phase));
         d_filters[link].assign(d_taps, 0);
         for (size_t path = 0; path < d_model.delays.size(); path++) {
             const double delay = d_model.delays[path] + lateness +
                                  skew_of(d_model.tx_skew, tx) +
                                  skew_of(d_model.rx_skew, rx);
             const auto fine = static_cast<size_t>(std::lround(delay * phases));
-            const gr_complex gain = gains[path * 2 * d_antennas + link] * turn;
+            const gr_complex gain = gains[path * 2 * d_antennas + link] * rotation;
             for (size_t age = divide_up(fine, phases); age * phases - fine < table.size();
                  age++)
                 d_filters[link][d_taps - 1 - age] += gain * table[age * phases - fine];

@@ -19,7 +19,7 @@ struct parabola {
 
     parabola operator+(const parabola& o) const { return { a + o.a, b + o.b, d + o.d }; }
 
-    //! det dX, turned by 45 degrees. `across` is u + v.
+    //! det dX, rotated by 45 degrees. `across` is u + v.
     complex determinant(double t, double across) const
     {
         return complex((a + b) * t - 2 * d, (b - a) * across) * std::sqrt(0.5);

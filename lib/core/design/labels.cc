@@ -84,9 +84,10 @@ std::vector<uint8_t> gray_by_rank(const std::vector<complex>& points, unsigned b
 {
     std::vector<size_t> order(points.size());
     std::iota(order.begin(), order.end(), 0);
-    const auto sort_by = [&](size_t first, size_t count, complex turn) {
+    const auto sort_by = [&](size_t first, size_t count, complex rotation) {
         std::stable_sort(&order[first], &order[first] + count, [&](size_t a, size_t b) {
-            return coarse((points[a] * turn).real()) < coarse((points[b] * turn).real());
+            return coarse((points[a] * rotation).real()) <
+                   coarse((points[b] * rotation).real());
         });
     };
     sort_by(0, points.size(), 1);

@@ -30,8 +30,8 @@ ldpc_graph graph_of(const ldpc_row& row)
     std::vector<size_t> rotation(graph.rotation, graph.rotation + ldpc_graph::columns);
     for (size_t e = 0; e < edges; e++) {
         const size_t column = graph.column[e], shift = graph.shift[e];
-        const auto offset_from = [&](size_t turned) {
-            return static_cast<int16_t>((shift + graph.lift - turned) % graph.lift);
+        const auto offset_from = [&](size_t rotated) {
+            return static_cast<int16_t>((shift + graph.lift - rotated) % graph.lift);
         };
         graph.offset_at_rest[e] = offset_from(graph.rotation[column]);
         graph.offset_in_turn[e] = offset_from(std::exchange(rotation[column], shift));

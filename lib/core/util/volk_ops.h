@@ -49,11 +49,11 @@ inline void
 rotate(gr_complex* out, const gr_complex* in, double start, double step, size_t n)
 {
     gr_complex phase(std::polar(1.0, 2 * pi * (start - std::floor(start))));
-    const gr_complex turn(std::polar(1.0, 2 * pi * step));
+    const gr_complex rotation(std::polar(1.0, 2 * pi * step));
 #if STBC_VOLK_TAKES_POINTERS
-    volk_32fc_s32fc_x2_rotator2_32fc(out, in, &turn, &phase, length(n));
+    volk_32fc_s32fc_x2_rotator2_32fc(out, in, &rotation, &phase, length(n));
 #else
-    volk_32fc_s32fc_x2_rotator_32fc(out, in, turn, &phase, length(n));
+    volk_32fc_s32fc_x2_rotator_32fc(out, in, rotation, &phase, length(n));
 #endif
 }
 

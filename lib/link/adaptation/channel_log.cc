@@ -45,11 +45,11 @@ std::vector<gr_complex> unit_power_gains(const heard_channels& channels, size_t 
     std::vector<complex> raw;
     double energy = 0;
     for (const auto& channel : channels)
-        for (const tone_gains& tone : channel->gains)
+        for (const tone_gains& subcarrier : channel->gains)
             for (size_t path = 0; path < 2 * antennas; path++) {
                 const double weight = channel->weight[path / 2];
-                energy += std::norm(
-                    raw.emplace_back(weight > 0 ? complex(tone[path]) / weight : 0));
+                energy += std::norm(raw.emplace_back(
+                    weight > 0 ? complex(subcarrier[path]) / weight : 0));
             }
     const double scale =
         energy > 0 ? std::sqrt(static_cast<double>(raw.size()) / energy) : 0;

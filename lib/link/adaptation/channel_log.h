@@ -55,7 +55,8 @@ private:
 //! At most `count` of them, evenly spaced.
 heard_channels thinned(const heard_channels& channels, size_t count);
 
-//! [frame][tone][rx][tx], as the antennas heard them, scaled together to unit mean power.
+//! [frame][subcarrier][rx][tx], as the antennas heard them, scaled together to unit mean
+//! power.
 std::vector<gr_complex> unit_power_gains(const heard_channels& channels, size_t antennas);
 
 } // namespace gr::stbc::link

@@ -49,13 +49,14 @@ loss_model::capacities loss_model::capacity(const std::vector<tone_gains>& chann
 {
     // Each antenna sends half the power.
     const double snr = 1 / (2 * from_db(coded_loss_db)),
-                 tones = static_cast<double>(channel.size());
+                 subcarriers = static_cast<double>(channel.size());
     capacities mean{ 0, 0 };
     for (const tone_gains& h : channel) {
         const double power = 2 * (antenna_power(h, 0) + antenna_power(h, 1));
         const double determinant = std::norm(complex(h[0] * h[3] - h[1] * h[2]));
-        mean.one_stream += std::log2(1 + snr * power) / tones;
-        mean.two_streams += std::log2(1 + snr * power + snr * snr * determinant) / tones;
+        mean.one_stream += std::log2(1 + snr * power) / subcarriers;
+        mean.two_streams +=
+            std::log2(1 + snr * power + snr * snr * determinant) / subcarriers;
     }
     return mean;
 }

@@ -12,7 +12,7 @@ namespace gr::stbc::link {
  * coded frame, the information that their LLRs hold then says whether LDPC blocks would
  * decode.
  *
- * Channels are by data tone, scaled for noise of variance 1.
+ * Channels are by data subcarrier, scaled for noise of variance 1.
  */
 class loss_model
 {

@@ -10,35 +10,36 @@ struct spur_reading {
     double power_db;  //!< above the signal
 };
 
-//! The noise on each tone, over the last few dozen frames' training. With the signal
-//! taken out, it shows spurs far too weak for spur_search.
+//! The noise on each subcarrier, over the last few dozen frames' training. With the
+//! signal taken out, it shows spurs far too weak for spur_search.
 class noise_profile
 {
 public:
     explicit noise_profile(const frame_layout& layout)
-        : d_layout(layout), d_noise(layout.tones())
+        : d_layout(layout), d_noise(layout.subcarriers())
     {
     }
 
     void add(const channel_estimate& estimate);
 
-    //! The spur on the noisiest tone, if that stands out. The tones lie at
+    //! The spur on the noisiest subcarrier, if that stands out. The subcarriers lie at
     //! `carrier_offset`.
     std::optional<spur_reading> spur(double carrier_offset) const;
 
     /*!
-     * Whether the tones are too quiet to hold a spur of this power, in their own unit, at
-     * this many cycles per sample from the carrier.
+     * Whether the subcarriers are too quiet to hold a spur of this power, in their own
+     * unit, at this many cycles per sample from the carrier.
      */
     bool rules_out(double frequency, double power) const;
 
-    //! By tone, over the mean of all tones. It is 1 everywhere unless there is a spur.
+    //! By subcarrier, over the mean of all subcarriers. It is 1 everywhere unless there
+    //! is a spur.
     std::vector<float> relative() const;
 
 private:
     const frame_layout& d_layout;
     std::vector<float> d_noise;
-    float d_signal = 0; //!< on all tones together, in the same unit
+    float d_signal = 0; //!< on all subcarriers together, in the same unit
     size_t d_frames = 0;
 };
 

@@ -8,8 +8,8 @@ namespace {
 
 //! Bins each side of a tone that Hann's window lifts above -40 dB.
 constexpr size_t main_lobe = 3;
-//! Bins each side that a peak is compared with: a tone spacing, or ten lines of idle
-//! frames.
+//! Bins each side that a peak is compared with: a subcarrier spacing, or ten lines of
+//! idle frames.
 constexpr size_t neighbourhood = 64;
 //! A bin of noise passes this once in e^30. At a band's edge, half the neighbours are
 //! empty.
@@ -81,12 +81,12 @@ std::optional<spur> spur_search::find(const sample_buffer& samples, uint64_t fir
 
     spur found{ std::remainder(*peak / window, 1.0), {}, 0 };
     for (size_t rx = 0; rx < samples.antennas(); rx++) {
-        gr_complex* turned = d_fft.get_outbuf();
-        ops::rotate(turned, tapered(samples.at(rx, first)), 0, -found.frequency, window);
+        gr_complex* rotated = d_fft.get_outbuf();
+        ops::rotate(rotated, tapered(samples.at(rx, first)), 0, -found.frequency, window);
         found.amplitude[rx] =
-            2.0F * mean_of(turned, window); // The taper's mean is a half.
+            2.0F * mean_of(rotated, window); // The taper's mean is a half.
         // The mean of its square is 3/8.
-        const double power = ops::energy(turned, window) / (0.375 * window);
+        const double power = ops::energy(rotated, window) / (0.375 * window);
         if (power > 0)
             found.share = std::max(found.share, std::norm(found.amplitude[rx]) / power);
     }

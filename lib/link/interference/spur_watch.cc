@@ -5,8 +5,8 @@
 
 namespace gr::stbc::link {
 
-//! In units of one tone's noise. The FFT multiplies amplitudes by its length.
-double spur_watch::power_on_tones(const spur& s) const
+//! In units of one subcarrier's noise. The FFT multiplies amplitudes by its length.
+double spur_watch::power_on_subcarriers(const spur& s) const
 {
     double power = 0;
     for (size_t rx = 0; rx < max_antennas; rx++)
@@ -19,10 +19,11 @@ double spur_watch::power_on_tones(const spur& s) const
 // spur. The training tells them apart, since a true spur is part of its noise.
 bool spur_watch::is_foreign(const spur& s, bool heard) const
 {
-    // A frame's line has one tone's power at most, and it takes more than this to hide
-    // frames.
+    // A frame's line has one subcarrier's power at most, and it takes more than this to
+    // hide frames.
     constexpr double least_blind_share = 0.05;
-    return heard ? !d_noise.rules_out(s.frequency - d_carrier_offset, power_on_tones(s))
+    return heard ? !d_noise.rules_out(s.frequency - d_carrier_offset,
+                                      power_on_subcarriers(s))
                  : s.share > least_blind_share;
 }
 
@@ -61,10 +62,11 @@ void spur_watch::report()
 {
     if (const std::optional<spur> strong = d_canceller.strongest()) {
         d_stats.spur_frequency = strong->frequency;
-        d_stats.spur_db = d_signal > 0
-                              ? 10 * std::log10(std::clamp(
-                                         power_on_tones(*strong) / d_signal, 1e-20, 1e20))
-                              : NAN;
+        d_stats.spur_db =
+            d_signal > 0
+                ? 10 * std::log10(std::clamp(
+                           power_on_subcarriers(*strong) / d_signal, 1e-20, 1e20))
+                : NAN;
     } else if (const std::optional<spur_reading> weak = d_noise.spur(d_carrier_offset)) {
         d_stats.spur_frequency = weak->frequency;
         d_stats.spur_db = weak->power_db;

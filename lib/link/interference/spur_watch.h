@@ -45,7 +45,7 @@ public:
     const noise_profile& noise() const { return d_noise; }
 
 private:
-    double power_on_tones(const spur& s) const;
+    double power_on_subcarriers(const spur& s) const;
     bool is_foreign(const spur& s, bool heard) const;
     void report();
 

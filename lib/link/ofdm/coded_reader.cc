@@ -21,28 +21,31 @@ coded_reader::coded_reader(const frame_layout& layout,
       d_clock(layout),
       d_interpolator(layout),
       d_pilots(layout),
-      d_all_tones(layout.tones()),
+      d_all_subcarriers(layout.subcarriers()),
       d_y(pairs_at_once * layout.data.size() * 2 * antennas),
       d_h(d_y.size())
 {
-    std::iota(d_all_tones.begin(), d_all_tones.end(), 0);
+    std::iota(d_all_subcarriers.begin(), d_all_subcarriers.end(), 0);
 }
 
-void coded_reader::load(const sample_buffer& samples, size_t place, pair_tones& tones)
+void coded_reader::load(const sample_buffer& samples,
+                        size_t place,
+                        pair_subcarriers& subcarriers)
 {
     const pair_symbols& symbols = d_header_reader.pairs().read(samples, place);
-    tones.resize(d_layout.tones());
-    for (size_t tone = 0; tone < tones.size(); tone++)
-        tones[tone] = {
-            symbols[0][tone], symbols[1][tone], symbols[2][tone], symbols[3][tone]
-        };
+    subcarriers.resize(d_layout.subcarriers());
+    for (size_t subcarrier = 0; subcarrier < subcarriers.size(); subcarrier++)
+        subcarriers[subcarrier] = { symbols[0][subcarrier],
+                                    symbols[1][subcarrier],
+                                    symbols[2][subcarrier],
+                                    symbols[3][subcarrier] };
 }
 
-std::vector<tone_gains> coded_reader::measure(const pair_tones& heard) const
+std::vector<tone_gains> coded_reader::measure(const pair_subcarriers& heard) const
 {
     std::vector<tone_gains> gains(heard.size());
-    for (size_t tone = 0; tone < gains.size(); tone++)
-        gains[tone] = measured_gains(heard[tone], d_sent[tone]);
+    for (size_t subcarrier = 0; subcarrier < gains.size(); subcarrier++)
+        gains[subcarrier] = measured_gains(heard[subcarrier], d_sent[subcarrier]);
     return gains;
 }
 
@@ -64,12 +67,12 @@ void coded_reader::begin(const sample_buffer& samples,
 
     // Now that it has passed its CRC, the header is as good as training.
     d_soundings.clear();
-    pair_tones heard;
+    pair_subcarriers heard;
     for (size_t pair = training_field.first; pair < header_field.end(); pair++) {
         if (pair < training_field.end())
-            training_tones(d_layout, pair - training_field.first, d_sent);
+            training_subcarriers(d_layout, pair - training_field.first, d_sent);
         else
-            header_tones(d_layout, header, d_header_encoder, d_sent);
+            header_subcarriers(d_layout, header, d_header_encoder, d_sent);
         load(samples, pair * d_layout.pair_length(), heard);
         d_soundings.push_back(
             { static_cast<double>(pair) - header_field.first, measure(heard) });
@@ -89,17 +92,20 @@ void coded_reader::read_pair(const sample_buffer& samples, size_t pair)
         midamble ? d_midambles.emplace_back() : d_payload[d_payload_read++];
     heard.number = pair;
     heard.slip = d_clock.slip(pair);
-    load(samples, d_layout.start_of_pair(pair) + heard.slip, heard.tones);
+    load(samples, d_layout.start_of_pair(pair) + heard.slip, heard.subcarriers);
     if (midamble) {
-        midamble_tones(d_layout, pair, d_sent);
-        heard.tones = measure(heard.tones);
-        d_clock.update(static_cast<double>(pair), heard.slip, heard.tones, d_all_tones);
+        midamble_subcarriers(d_layout, pair, d_sent);
+        heard.subcarriers = measure(heard.subcarriers);
+        d_clock.update(
+            static_cast<double>(pair), heard.slip, heard.subcarriers, d_all_subcarriers);
     } else if (pair == d_plan.pairs()) {
         // The frame is too short to have a midamble.
-        for (const size_t tone : d_layout.pilots)
-            d_sent[tone] = pilot_tone(d_layout, pair, tone);
-        d_clock.update(
-            static_cast<double>(pair), heard.slip, measure(heard.tones), d_layout.pilots);
+        for (const size_t subcarrier : d_layout.pilots)
+            d_sent[subcarrier] = pilot_subcarrier(d_layout, pair, subcarrier);
+        d_clock.update(static_cast<double>(pair),
+                       heard.slip,
+                       measure(heard.subcarriers),
+                       d_layout.pilots);
     }
 }
 
@@ -109,8 +115,8 @@ void coded_reader::fit_channel()
         d_clock.correct(sounding.time, 0, sounding.gains);
     for (heard_pair& midamble : d_midambles) {
         const auto time = static_cast<double>(midamble.number);
-        d_clock.correct(time, midamble.slip, midamble.tones);
-        d_soundings.push_back({ time, std::move(midamble.tones) });
+        d_clock.correct(time, midamble.slip, midamble.subcarriers);
+        d_soundings.push_back({ time, std::move(midamble.subcarriers) });
     }
     d_interpolator.fit(d_soundings);
 }
@@ -121,14 +127,15 @@ void coded_reader::follow_pilots()
     std::vector<tone_gains> measured(d_layout.pilots.size());
     for (heard_pair& heard : d_payload) {
         const auto time = static_cast<double>(heard.number);
-        d_clock.correct(time, heard.slip, heard.tones);
+        d_clock.correct(time, heard.slip, heard.subcarriers);
         d_interpolator.predict(time, heard.channel);
         for (size_t i = 0; i < measured.size(); i++) {
-            const size_t tone = d_layout.pilots[i];
-            measured[i] = measured_gains(heard.tones[tone],
-                                         pilot_tone(d_layout, heard.number, tone));
+            const size_t subcarrier = d_layout.pilots[i];
+            measured[i] =
+                measured_gains(heard.subcarriers[subcarrier],
+                               pilot_subcarrier(d_layout, heard.number, subcarrier));
         }
-        d_pilots.add(measured, heard.channel, d_interpolator.tone_noise());
+        d_pilots.add(measured, heard.channel, d_interpolator.subcarrier_noise());
     }
     // The phase is that since the first sounding.
     const double pairs =
@@ -137,14 +144,14 @@ void coded_reader::follow_pilots()
         d_pilots.phase() / (2 * pi * pairs * static_cast<double>(d_layout.pair_length()));
 }
 
-// Samples and gains are scaled so that the noise has variance 1 on every tone of every
-// pair.
+// Samples and gains are scaled so that the noise has variance 1 on every subcarrier of
+// every pair.
 void coded_reader::find_llrs()
 {
     const auto& corrections = d_pilots.smooth();
-    std::vector<float> tone_scale;
-    for (const float noise : d_interpolator.tone_noise())
-        tone_scale.push_back(1 / std::sqrt(noise));
+    std::vector<float> subcarrier_scale;
+    for (const float noise : d_interpolator.subcarrier_noise())
+        subcarrier_scale.push_back(1 / std::sqrt(noise));
 
     d_llrs.resize(d_plan.bits());
     const size_t paths = 2 * d_antennas, per_pair = d_layout.data.size();
@@ -160,12 +167,13 @@ void coded_reader::find_llrs()
                     1 / std::sqrt(heard.channel.noise[path / 2] * corrections[i].noise);
                 factor[path] = scale[path] * corrections[i].gains[path];
             }
-            for (const size_t tone : d_layout.data)
+            for (const size_t subcarrier : d_layout.data)
                 for (size_t path = 0; path < paths; path++) {
-                    *y++ = heard.tones[tone][path] *
-                           (scale[path] * tone_scale[tone] * d_layout.sign[tone]);
-                    *h++ =
-                        heard.channel.gains[tone][path] * factor[path] * tone_scale[tone];
+                    *y++ = heard.subcarriers[subcarrier][path] *
+                           (scale[path] * subcarrier_scale[subcarrier] *
+                            d_layout.sign[subcarrier]);
+                    *h++ = heard.channel.gains[subcarrier][path] * factor[path] *
+                           subcarrier_scale[subcarrier];
                 }
         }
         d_code->soft_decode(d_y.data(),

@@ -4,7 +4,7 @@
 #include "link/framing/payload_codec.h"
 #include "link/ofdm/estimation/pilot_smoother.h"
 #include "link/ofdm/header_reader.h"
-#include "link/ofdm/pair_tones.h"
+#include "link/ofdm/pair_contents.h"
 #include "link/ofdm/payload_reader.h"
 #include "link/ofdm/sync/clock_tracker.h"
 
@@ -38,12 +38,12 @@ private:
     struct heard_pair {
         size_t number;
         int slip;
-        pair_tones tones;
+        pair_subcarriers subcarriers;
         channel_interpolator::prediction channel; //!< only of the payload's
     };
 
-    void load(const sample_buffer& samples, size_t place, pair_tones& tones);
-    std::vector<tone_gains> measure(const pair_tones& heard) const;
+    void load(const sample_buffer& samples, size_t place, pair_subcarriers& subcarriers);
+    std::vector<tone_gains> measure(const pair_subcarriers& heard) const;
     void fit_channel();
     void follow_pilots();
     void find_llrs();
@@ -56,13 +56,13 @@ private:
     channel_interpolator d_interpolator;
     pilot_smoother d_pilots;
     payload_codec d_codec;
-    std::vector<size_t> d_all_tones;
+    std::vector<size_t> d_all_subcarriers;
 
     frame_header d_header;
     frame_plan d_plan;
     const code* d_code = nullptr;
     double d_carrier_offset = 0;
-    pair_tones d_sent; //!< of the sounding being measured
+    pair_subcarriers d_sent; //!< of the sounding being measured
     std::vector<channel_interpolator::sounding> d_soundings;
     std::vector<heard_pair> d_midambles, d_payload;
     size_t d_payload_read = 0;

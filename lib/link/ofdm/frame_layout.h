@@ -21,8 +21,8 @@ constexpr field training_field{ sync_field.end(), 2 };
 constexpr field header_field{ training_field.end(), 1 };
 
 /*!
- * The tones and fixed sequences of a frame. A tone's index counts used tones, lowest
- * first. A pair's number counts from the header, which is pair 0.
+ * The subcarriers and fixed sequences of a frame. A subcarrier's index counts used
+ * subcarriers, lowest first. A pair's number counts from the header, which is pair 0.
  */
 class frame_layout
 {
@@ -35,10 +35,10 @@ public:
     explicit frame_layout(int length);
 
     size_t fft_len, prefix;
-    std::vector<int> frequency;       //!< of each tone, in tone spacings
-    std::vector<size_t> data, pilots; //!< tone indices
-    //! A fixed sign on each tone's header, payload and pilots, so that no bias makes a
-    //! peak.
+    std::vector<int> frequency;       //!< of each subcarrier, in subcarrier spacings
+    std::vector<size_t> data, pilots; //!< subcarrier indices
+    //! A fixed sign on each subcarrier's header, payload and pilots, so that no bias
+    //! makes a peak.
     std::vector<float> sign;
     std::array<std::vector<gr_complex>, 2> sync; //!< by antenna
     //! Unit values. Antenna 0 sends them, and antenna 1 too but negated in odd symbols.
@@ -46,10 +46,10 @@ public:
     //! The same for the two symbols of a midamble.
     std::array<std::vector<gr_complex>, 2> midamble;
 
-    size_t tones() const { return frequency.size(); }
-    size_t bin(size_t tone) const
+    size_t subcarriers() const { return frequency.size(); }
+    size_t bin(size_t subcarrier) const
     {
-        return static_cast<size_t>(frequency[tone]) % fft_len;
+        return static_cast<size_t>(frequency[subcarrier]) % fft_len;
     }
     size_t symbol_length() const { return fft_len + prefix; }
     size_t pair_length() const { return 2 * symbol_length(); }
@@ -78,15 +78,15 @@ private:
     std::array<float, 127> d_polarity{};
 };
 
-//! Turns tones into samples.
+//! Turns subcarriers into samples.
 class symbol_writer
 {
 public:
-    //! Tones of mean energy 1/2 give samples of this `rms`.
+    //! Subcarriers of mean energy 1/2 give samples of this `rms`.
     symbol_writer(const frame_layout& layout, float rms);
 
     //! Writes `count` samples of the periodic waveform, from `lead` before its start.
-    void write(const gr_complex* tones, size_t lead, size_t count, gr_complex* out);
+    void write(const gr_complex* subcarriers, size_t lead, size_t count, gr_complex* out);
 
     //! Writes one antenna's four training symbols.
     void write_training(size_t tx, gr_complex* out);

@@ -11,7 +11,8 @@ constexpr size_t block_lengths[] = { 1944, 1296, 648 };
 //! in 802.11n, the code is left too weak, so the frame grows instead.
 constexpr size_t parity_per_punctured_bit = 10;
 //! This lengthens a frame by a tenth at most. At a Doppler of 5e-5 cycles a sample, 64
-//! tones then have a sounding every 0.1 of a period, between which a fade is smooth.
+//! subcarriers then have a sounding every 0.1 of a period, between which a fade is
+//! smooth.
 constexpr size_t pairs_per_midamble = 10;
 
 } // namespace

@@ -76,16 +76,18 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
         d_frame[tx] = d_preamble[tx];
         d_frame[tx].resize(d_layout.frame_length(plan.pairs()));
     }
-    header_tones(d_layout, header, d_header_encoder, d_tones);
+    header_subcarriers(d_layout, header, d_header_encoder, d_subcarriers);
     write_pair(0);
     if (plan.pairs() > 0)
         encode_payload(truth, plan, std::move(payload));
     for (size_t pair = 1, used = 0; pair <= plan.pairs(); pair++) {
         if (plan.is_midamble(pair))
-            midamble_tones(d_layout, pair, d_tones);
+            midamble_subcarriers(d_layout, pair, d_subcarriers);
         else
-            data_tones(
-                d_layout, pair, &d_codewords[d_layout.data.size() * used++], d_tones);
+            data_subcarriers(d_layout,
+                             pair,
+                             &d_codewords[d_layout.data.size() * used++],
+                             d_subcarriers);
         write_pair(pair);
     }
     for (auto& antenna : d_frame)
@@ -113,11 +115,11 @@ void frame_writer::encode_payload(const frame_header& header,
 void frame_writer::write_pair(size_t pair)
 {
     const frame_layout& f = d_layout;
-    std::vector<gr_complex> symbol(f.tones());
+    std::vector<gr_complex> symbol(f.subcarriers());
     for (size_t tx = 0; tx < 2; tx++)
         for (size_t slot = 0; slot < 2; slot++) {
-            for (size_t tone = 0; tone < symbol.size(); tone++)
-                symbol[tone] = d_tones[tone][2 * tx + slot];
+            for (size_t subcarrier = 0; subcarrier < symbol.size(); subcarrier++)
+                symbol[subcarrier] = d_subcarriers[subcarrier][2 * tx + slot];
             const size_t at = f.start_of_pair(pair) + slot * f.symbol_length();
             d_symbols.write(symbol.data(), f.prefix, f.symbol_length(), &d_frame[tx][at]);
         }

@@ -3,7 +3,7 @@
 
 #include "core/codes/codeword_encoder.h"
 #include "link/framing/payload_codec.h"
-#include "link/ofdm/pair_tones.h"
+#include "link/ofdm/pair_contents.h"
 
 namespace gr::stbc::link {
 
@@ -54,7 +54,7 @@ private:
     samples d_preamble, d_frame;
     std::vector<uint8_t> d_bits, d_labels;
     std::vector<tone_gains> d_codewords;
-    pair_tones d_tones;
+    pair_subcarriers d_subcarriers;
 };
 
 } // namespace gr::stbc::link

@@ -79,7 +79,7 @@ std::optional<decoded_header> header_reader::read(const sample_buffer& samples,
         both[bit] = own[0][bit] + own[1][bit];
     const std::optional<decoded_header> decoded = decode_header(both);
     for (size_t rx = 0; decoded && rx < d_antennas; rx++)
-        d_dissenters[rx] =
+        d_other_headers[rx] =
             excess_opposition(own[rx], decoded->header.pack()) > llr_beyond_noise;
     return decoded;
 }

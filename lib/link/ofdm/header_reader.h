@@ -19,7 +19,7 @@ public:
 
     //! The antennas that, taken alone, clearly heard another header than the last one
     //! read.
-    std::bitset<max_antennas> dissenters() const { return d_dissenters; }
+    std::bitset<max_antennas> other_headers() const { return d_other_headers; }
 
     const channel_estimate& channel() const { return *d_channel; }
     //! For the rest of the frame.
@@ -43,7 +43,7 @@ private:
     std::vector<gr_complex> d_y, d_h; //!< of one antenna
     std::vector<float> d_llrs;
     std::vector<float> d_whitening; //!< -1 for each bit that scrambling inverts
-    std::bitset<max_antennas> d_dissenters;
+    std::bitset<max_antennas> d_other_headers;
 };
 
 } // namespace gr::stbc::link

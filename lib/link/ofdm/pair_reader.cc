@@ -6,8 +6,8 @@ namespace gr::stbc::link {
 pair_reader::pair_reader(const frame_layout& layout, symbol_reader& reader)
     : d_layout(layout), d_reader(reader)
 {
-    for (auto& tones : d_symbols)
-        tones.resize(layout.tones());
+    for (auto& subcarriers : d_symbols)
+        subcarriers.resize(layout.subcarriers());
 }
 
 void pair_reader::start(const frame_timing& timing,

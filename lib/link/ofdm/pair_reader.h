@@ -5,7 +5,7 @@
 
 namespace gr::stbc::link {
 
-//! The tones of a pair of symbols, [rx][slot].
+//! The subcarriers of a pair of symbols, [rx][slot].
 using pair_symbols = std::array<std::vector<gr_complex>, 4>;
 
 //! Reads pairs of symbols by their place in a frame, in samples from its start.
@@ -15,7 +15,7 @@ public:
     //! `reader` must be tuned to the frame.
     pair_reader(const frame_layout& layout, symbol_reader& reader);
 
-    //! Each antenna's tones will be scaled by its weight.
+    //! Each antenna's subcarriers will be scaled by its weight.
     void start(const frame_timing& timing, std::array<float, max_antennas> weights);
 
     //! The position that the samples must reach for a pair at this place.

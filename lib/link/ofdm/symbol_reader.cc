@@ -21,9 +21,9 @@ void symbol_reader::read(const gr_complex* samples,
                          gr_complex dc,
                          int64_t elapsed,
                          float gain,
-                         gr_complex* tones)
+                         gr_complex* subcarriers)
 {
-    const size_t n = d_layout.fft_len, half = d_layout.tones() / 2;
+    const size_t n = d_layout.fft_len, half = d_layout.subcarriers() / 2;
     gr_complex* window = d_fft.get_inbuf();
     std::transform(samples, samples + n, window, [dc](gr_complex x) { return x - dc; });
     ops::multiply(window, window, d_ramp.data(), n);
@@ -35,8 +35,8 @@ void symbol_reader::read(const gr_complex* samples,
         bins,
         std::polar(gain, static_cast<float>(2 * pi * (cycles - std::floor(cycles)))),
         n);
-    std::copy_n(bins + n - half, half, tones);
-    std::copy_n(bins + 1, half, tones + half);
+    std::copy_n(bins + n - half, half, subcarriers);
+    std::copy_n(bins + 1, half, subcarriers + half);
 }
 
 } // namespace gr::stbc::link

@@ -5,7 +5,7 @@
 
 namespace gr::stbc::link {
 
-//! Turns samples into tones, without their DC and carrier offset.
+//! Turns samples into subcarriers, without their DC and carrier offset.
 class symbol_reader
 {
 public:
@@ -14,14 +14,14 @@ public:
     void tune(double offset);
 
     /*!
-     * Writes `gain` times the tones of the window that starts `elapsed` samples after
-     * `timing.window`, from `samples` that start there.
+     * Writes `gain` times the subcarriers of the window that starts `elapsed` samples
+     * after `timing.window`, from `samples` that start there.
      */
     void read(const gr_complex* samples,
               gr_complex dc,
               int64_t elapsed,
               float gain,
-              gr_complex* tones);
+              gr_complex* subcarriers);
 
 private:
     const frame_layout& d_layout;

@@ -32,9 +32,9 @@ void uncoded_reader::read_pair(const sample_buffer& samples, size_t pair)
     d_tracker.update(pair, d_tracker.slip(pair), symbols);
     d_tracker.data_gains(d_antennas, d_h.data());
     gr_complex* y = d_y.data();
-    for (const size_t tone : d_layout.data)
+    for (const size_t subcarrier : d_layout.data)
         for (size_t i = 0; i < 2 * d_antennas; i++)
-            *y++ = symbols[i][tone];
+            *y++ = symbols[i][subcarrier];
 
     const size_t before = d_labels.size(), count = d_layout.data.size();
     d_labels.resize(before + count * d_code->symbols_per_codeword());

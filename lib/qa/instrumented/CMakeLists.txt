@@ -25,7 +25,7 @@ function(add_watched name sanitizers)
 endfunction()
 
 # The smoother's set-up depends on no input, and would take most of each run.
-set_source_files_properties(${lib}/link/ofdm/estimation/tone_smoother.cc PROPERTIES
+set_source_files_properties(${lib}/link/ofdm/estimation/subcarrier_smoother.cc PROPERTIES
                             COMPILE_OPTIONS "-fno-sanitize=all;-O2")
 add_watched(fuzzed fuzzer,address,undefined ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES})
 add_custom_target(fuzzers)

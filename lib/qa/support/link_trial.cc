@@ -7,7 +7,8 @@
 namespace gr::stbc::qa {
 namespace {
 
-//! Bit errors in `count` codewords on each data tone, from the paths' frequency response.
+//! Bit errors in `count` codewords on each data subcarrier, from the paths' frequency
+//! response.
 uint64_t ideal_errors(const code& c,
                       const radio_model& model,
                       const link::frame_layout& layout,
@@ -16,21 +17,21 @@ uint64_t ideal_errors(const code& c,
                       size_t count,
                       std::mt19937& random)
 {
-    // The signal fills only the used tones, and the noise all of them.
+    // The signal fills only the used subcarriers, and the noise all of them.
     const double noise_var = std::pow(10, -snr_db / 10) *
-                             static_cast<double>(layout.tones()) /
+                             static_cast<double>(layout.subcarriers()) /
                              static_cast<double>(layout.fft_len);
     std::normal_distribution<float> normal(0,
                                            static_cast<float>(std::sqrt(noise_var / 2)));
     std::vector<uint8_t> sent(count * c.symbols_per_codeword()), decided(sent.size());
     std::vector<gr_complex> x(4 * count), y, h;
     uint64_t errors = 0;
-    for (const size_t tone : layout.data) {
+    for (const size_t subcarrier : layout.data) {
         link::tone_gains g{};
         for (size_t i = 0; i < model.gains.size(); i++)
             g[i % 4] += model.gains[i] *
                         gr_complex(std::polar(1.0,
-                                              -2 * pi * layout.frequency[tone] *
+                                              -2 * pi * layout.frequency[subcarrier] *
                                                   model.delays[i / 4] /
                                                   static_cast<double>(layout.fft_len)));
         for (auto& label : sent)
@@ -129,7 +130,7 @@ link_comparison compare_with_ideal(
     link::frame_writer writer(code, 64, 0.7);
     const link::frame_layout layout(64);
     link_log log;
-    const size_t per_tone = 16;
+    const size_t per_subcarrier = 16;
     uint64_t errors = 0;
     for (size_t frame = 0; frame < frames; frame++) {
         model.gains.clear();
@@ -143,13 +144,14 @@ link_comparison compare_with_ideal(
         append(sent, writer.write(link::frame_kind::pattern, std::vector<uint8_t>(1500)));
         log.push(through_radio(sent, model, snr_db, frame + 1));
         log.frames.clear();
-        errors +=
-            ideal_errors(code, model, layout, snr_db, dead ? 1 : 2, per_tone, random);
+        errors += ideal_errors(
+            code, model, layout, snr_db, dead ? 1 : 2, per_subcarrier, random);
     }
     const link_stats& stats = log.run({});
     return { static_cast<double>(stats.errors) / static_cast<double>(stats.bits),
              static_cast<double>(errors) /
-                 static_cast<double>(frames * per_tone * 48 * code.bits_per_codeword()),
+                 static_cast<double>(frames * per_subcarrier * 48 *
+                                     code.bits_per_codeword()),
              frames - stats.frames_ok - stats.frames_bad };
 }
 

@@ -57,8 +57,8 @@ def binned(rows: Rows) -> Rows:
         if repeated or len(part) >= _FEWEST_IN_BIN:
             low, gain, high = np.percentile(part[:, 1] - part[:, 0], [25, 50, 75])
             if repeated or high - low < _MOST_SPREAD_DB:
-                level, turn = np.median(part[:, 0]), np.exp(1j * np.radians(part[:, 2])).sum()
-                curve.append([level, level + gain, np.degrees(np.angle(turn))])
+                level, rotation = np.median(part[:, 0]), np.exp(1j * np.radians(part[:, 2])).sum()
+                curve.append([level, level + gain, np.degrees(np.angle(rotation))])
                 errors.append((high - low) / np.sqrt(len(part)))
     # Unrelated samples also keep a steady gain where the output is always saturated.
     if len(curve) < (2 if repeated else _BINS // 4) or not np.corrcoef(rows.T[:2])[0, 1] > 0.5:

@@ -113,7 +113,7 @@ def _units(roles: Roles, source: Source) -> dict[str, str]:
     if phase := roles.get("phase"):
         angle = source.picks.pop("angle") if source.picks.get("angle") in _DEGREES else ""
         units["phase"] = angle or next((u for u in _DEGREES if u == phase.heading.unit), "deg")
-        # Few amplifiers turn the phase by under a degree, and none by over a radian.
+        # Few amplifiers rotate the phase by under a degree, and none by over a radian.
         if not (angle or phase.heading.unit) and 0 < np.ptp(phase.complete().real) < 1:
             source.warn(f"{phase} is taken to be in degrees; for radians add the pick :angle=rad")
     return units
@@ -146,9 +146,9 @@ def _phases(roles: Roles, unit: str) -> NDArray[Any]:
     kinds = {role: column.values.dtype.kind == "c" for role, column in roles.items()}
     if "gain" not in roles and kinds["input"] != kinds["output"]:
         raise ValueError("its input and its output must both be real, or both complex")
-    turn = (roles["gain"].values if "gain" in roles
-            else roles["output"].values * roles["input"].values.conj())
-    degrees: NDArray[Any] = np.degrees(np.angle(turn)) * (turn.dtype.kind == "c")
+    rotation = (roles["gain"].values if "gain" in roles
+                else roles["output"].values * roles["input"].values.conj())
+    degrees: NDArray[Any] = np.degrees(np.angle(rotation)) * (rotation.dtype.kind == "c")
     return degrees
 
 

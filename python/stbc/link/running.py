@@ -49,9 +49,9 @@ class Running:
                              f"{self._error or 'the driver failed, as the log above says'}")
         return self
 
-    def ended(self, patience: float) -> bool:
-        """Whether it has ended by itself, after waiting up to `patience` seconds."""
-        return _await(lambda: self._ended, patience)
+    def ended(self, timeout: float) -> bool:
+        """Whether it has ended by itself, after waiting up to `timeout` seconds."""
+        return _await(lambda: self._ended, timeout)
 
     def __exit__(self, *exception: object) -> None:
         self._graph.stop()

@@ -113,13 +113,13 @@ def _feed(tx: Any, sink: Sink, running: Running, pdus: Iterator[bytes] | None,
     """Keeps the transmitter's queue full until the flowgraph ends or a signal comes."""
     written, moved_at = 0, time.monotonic()
     lead_in = _LEAD_IN_SAMPLES if sink.live else 0
-    patience = _STALL_SECONDS + sink.queue_seconds
+    timeout = _STALL_SECONDS + sink.queue_seconds
     while not running.ended(0.002) and not signals:
         sink.check()
         if tx.samples() != written:
             written, moved_at = tx.samples(), time.monotonic()
-        elif sink.live and time.monotonic() > moved_at + patience:
-            raise ValueError(f"the radio has taken no samples for {patience:.0f} s")
+        elif sink.live and time.monotonic() > moved_at + timeout:
+            raise ValueError(f"the radio has taken no samples for {timeout:.0f} s")
         if pdus and written >= lead_in and (room := _QUEUED_FRAMES - tx.queued()):
             batch = list(itertools.islice(pdus, room))
             for pdu in batch:

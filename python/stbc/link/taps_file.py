@@ -9,7 +9,7 @@ from ..array_file import load_array
 from ..files.reading import say_read
 
 MOST_TAPS = 32
-# The frame's 52 tones, in cycles per sample.
+# The frame's 52 subcarriers, in cycles per sample.
 _USED = np.r_[-26:0, 1:27] / 64
 
 
@@ -28,9 +28,9 @@ def load_taps(path: streams.PathLike) -> NDArray[np.complex128]:
     if not np.isfinite(taps).all() or not taps.any():
         raise ValueError(f"the taps in {path} must be finite, and not all zero")
     taps /= np.abs(taps.view(float)).max()
-    turns = np.exp(-2j * np.pi * np.outer(_USED, np.arange(taps.shape[1])))
-    # The mean over the tones of |H|^2, without forming every H.
-    gram = turns.conj().T @ turns / len(_USED)
+    rotations = np.exp(-2j * np.pi * np.outer(_USED, np.arange(taps.shape[1])))
+    # The mean over the subcarriers of |H|^2, without forming every H.
+    gram = rotations.conj().T @ rotations / len(_USED)
     power = np.einsum("rtij,tu,ruij->", taps.conj(), gram, taps).real / (4 * len(taps))
     scaled: NDArray[np.complex128] = taps / np.sqrt(power)
     say_read(path, f"{len(taps)} rooms of {taps.shape[1]} taps, with the axes (room, tap, rx, tx)")

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/estimation/tone_smoother.h"
+#include "link/ofdm/estimation/subcarrier_smoother.h"
 #include "link/ofdm/symbol_reader.h"
 
 namespace gr::stbc::link {
 
 struct channel_estimate {
-    //! What to scale each antenna's tones by, for noise of variance 1. 0 if it is silent.
+    //! What to scale each antenna's subcarriers by, for noise of variance 1. 0 if it is
+    //! silent.
     std::array<float, max_antennas> weight{};
-    std::vector<tone_gains> gains; //!< by tone, so scaled
-    std::vector<float> tone_noise; //!< likewise, and summed over the antennas
+    std::vector<tone_gains> gains;       //!< by subcarrier, so scaled
+    std::vector<float> subcarrier_noise; //!< likewise, and summed over the antennas
 };
 
-//! Summed over the tones and the antennas, in units of one tone's noise.
+//! Summed over the subcarriers and the antennas, in units of one subcarrier's noise.
 inline float signal_power(const std::vector<tone_gains>& gains)
 {
     return ops::energy(reinterpret_cast<const gr_complex*>(gains.data()),
@@ -35,21 +36,21 @@ private:
     void measure(const sample_buffer& samples, frame_timing& timing);
     int best_shift();
 
-    using training_tones =
+    using training_subcarriers =
         std::array<std::vector<gr_complex>, frame_layout::training_symbols>;
     //! Reads the four symbols, `stride` samples apart, and takes the known values off.
     void read_training(const gr_complex* samples,
                        size_t stride,
                        gr_complex dc,
-                       training_tones& tones);
+                       training_subcarriers& subcarriers);
 
     const frame_layout& d_layout;
     symbol_reader& d_reader;
-    tone_smoother d_smoother;
+    subcarrier_smoother d_smoother;
     fft::fft_complex_rev d_to_delays;
     std::vector<float> d_taper;
     ops::buffer d_ones;
-    training_tones d_tones, d_dc_tones;
+    training_subcarriers d_subcarriers, d_dc_subcarriers;
     channel_estimate d_estimate;
 };
 

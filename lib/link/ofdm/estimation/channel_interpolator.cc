@@ -9,31 +9,32 @@ namespace {
 constexpr double burst_ratio = 2;
 //! Terms with less than this many times the noise say nothing of how the channel moves.
 constexpr double clear_of_noise = 1.5;
-//! A tone's noise stands out at this many deviations, as one clean tone in 10,000 does.
+//! A subcarrier's noise stands out at this many deviations, as one clean subcarrier in
+//! 10,000 does.
 constexpr double spur_deviations = 6;
-//! A round leaves a noisy tone a third or less of its hold on the fit.
+//! A round leaves a noisy subcarrier a third or less of its hold on the fit.
 constexpr int most_rounds = 4;
 
-//! Turns `later` to the phase of `earlier`.
+//! Rotates `later` to the phase of `earlier`.
 void align(const std::vector<tone_gains>& earlier, std::vector<tone_gains>& later)
 {
     gr_complex product = 0;
-    for (size_t tone = 0; tone < later.size(); tone++)
+    for (size_t subcarrier = 0; subcarrier < later.size(); subcarrier++)
         for (size_t path = 0; path < 4; path++)
-            product += earlier[tone][path] * std::conj(later[tone][path]);
+            product += earlier[subcarrier][path] * std::conj(later[subcarrier][path]);
     const gr_complex back = std::polar(1.0F, std::arg(product));
-    for (tone_gains& tone : later)
-        turn(tone, back);
+    for (tone_gains& subcarrier : later)
+        rotate(subcarrier, back);
 }
 
 //! Sets antenna `rx` of `out` to `scale` times the weighted sum of the soundings.
 void combine(const std::vector<std::vector<tone_gains>>& soundings,
-             const doppler_filter::taps& taps,
+             const wiener_interpolator::taps& taps,
              float scale,
              size_t rx,
              std::vector<tone_gains>& out)
 {
-    std::array<const tone_gains*, doppler_filter::window> in{};
+    std::array<const tone_gains*, wiener_interpolator::window> in{};
     for (size_t tap = 0; tap < taps.count; tap++)
         in[tap] = soundings[taps.first + tap].data();
     for (size_t i = 0; i < out.size(); i++) {
@@ -49,7 +50,7 @@ void combine(const std::vector<std::vector<tone_gains>>& soundings,
 } // namespace
 
 channel_interpolator::channel_interpolator(const frame_layout& layout)
-    : d_tones(layout.tones()), d_smoother(layout)
+    : d_subcarriers(layout.subcarriers()), d_smoother(layout)
 {
 }
 
@@ -63,7 +64,8 @@ void channel_interpolator::fit(std::vector<sounding> soundings)
     }
     smooth(soundings);
     std::vector<sounding> cleaned;
-    for (int round = 0; round < most_rounds && discount_noisy_tones(soundings, cleaned);
+    for (int round = 0;
+         round < most_rounds && discount_noisy_subcarriers(soundings, cleaned);
          round++)
         smooth(cleaned);
 }
@@ -91,16 +93,17 @@ void channel_interpolator::smooth(const std::vector<sounding>& soundings)
 void channel_interpolator::measure_noise(size_t rx)
 {
     antenna& a = d_antennas[rx];
-    const size_t quiet = d_tones / 3;
+    const size_t quiet = d_subcarriers / 3;
     a.noises.clear();
     double signal = 0;
     for (const auto& terms : d_terms) {
         double noise = 0;
-        for (size_t term = 0; term < d_tones; term++)
-            (term < d_tones - quiet ? signal : noise) += antenna_power(terms[term], rx);
+        for (size_t term = 0; term < d_subcarriers; term++)
+            (term < d_subcarriers - quiet ? signal : noise) +=
+                antenna_power(terms[term], rx);
         a.noises.push_back(noise / static_cast<double>(quiet));
     }
-    signal /= static_cast<double>(d_tones * d_terms.size());
+    signal /= static_cast<double>(d_subcarriers * d_terms.size());
     // The estimator has scaled the training's noise to 1, so this is nothing at all.
     a.silent = !(signal > 1e-12 && signal < 1e30);
     for (double& noise : a.noises)
@@ -125,13 +128,13 @@ void channel_interpolator::fit_in_time(size_t rx)
 {
     antenna& a = d_antennas[rx];
     const size_t count = d_terms.size();
-    std::vector<double> snr(d_tones);
+    std::vector<double> snr(d_subcarriers);
     for (size_t i = 0; i < count; i++)
-        for (size_t term = 0; term < d_tones; term++)
+        for (size_t term = 0; term < d_subcarriers; term++)
             snr[term] += antenna_power(d_terms[i][term], rx) /
                          (a.noises[i] * static_cast<double>(count));
     const size_t strong =
-        std::max<size_t>(tone_smoother::terms_worth(snr, clear_of_noise), 1);
+        std::max<size_t>(subcarrier_smoother::terms_worth(snr, clear_of_noise), 1);
 
     std::vector<double> energies;
     for (const auto& terms : d_terms) {
@@ -140,16 +143,16 @@ void channel_interpolator::fit_in_time(size_t rx)
             energy += antenna_power(terms[term], rx);
     }
     const double usual = median(energies);
-    std::vector<doppler_filter::sounding> series;
+    std::vector<wiener_interpolator::sounding> series;
     a.levels.clear();
     for (size_t i = 0; i < count; i++) {
         const float level = a.levels.emplace_back(std::sqrt(energies[i] / usual));
         auto& values = series
-                           .emplace_back(doppler_filter::sounding{
+                           .emplace_back(wiener_interpolator::sounding{
                                d_times[i], a.noises[i] / (level * level), {} })
                            .values;
         values.reserve(2 * strong);
-        for (size_t term = 0; term < d_tones; term++)
+        for (size_t term = 0; term < d_subcarriers; term++)
             for (const size_t path : { 2 * rx, 2 * rx + 1 }) {
                 d_terms[i][term][path] *= 1 / level;
                 if (term < strong)
@@ -159,30 +162,31 @@ void channel_interpolator::fit_in_time(size_t rx)
     a.filter.fit(series);
 }
 
-// By Mallows' Cp, as in tone_smoother, on the terms as filtering in time leaves them.
+// By Mallows' Cp, as in subcarrier_smoother, on the terms as filtering in time leaves
+// them.
 void channel_interpolator::choose_terms(size_t rx)
 {
     antenna& a = d_antennas[rx];
-    std::vector<double> energy(d_tones);
-    std::vector<tone_gains> filtered(d_tones);
+    std::vector<double> energy(d_subcarriers);
+    std::vector<tone_gains> filtered(d_subcarriers);
     double noise = 0;
     for (const double time : d_times) {
-        const doppler_filter::taps taps = a.filter.at(time);
+        const wiener_interpolator::taps taps = a.filter.at(time);
         combine(d_terms, taps, 1, rx, filtered);
-        for (size_t term = 0; term < d_tones; term++)
+        for (size_t term = 0; term < d_subcarriers; term++)
             energy[term] += antenna_power(filtered[term], rx);
         noise += taps.noise;
     }
-    a.kept = tone_smoother::terms_worth(energy, 2 * noise);
+    a.kept = subcarrier_smoother::terms_worth(energy, 2 * noise);
 }
 
-// Weighted least squares by iteration: a noisy tone's measurements are drawn toward the
-// fit, in proportion to its noise, and the fit is made again.
-bool channel_interpolator::discount_noisy_tones(const std::vector<sounding>& measured,
-                                                std::vector<sounding>& cleaned)
+// Weighted least squares by iteration: a noisy subcarrier's measurements are drawn toward
+// the fit, in proportion to its noise, and the fit is made again.
+bool channel_interpolator::discount_noisy_subcarriers(
+    const std::vector<sounding>& measured, std::vector<sounding>& cleaned)
 {
     std::vector<prediction> fitted(measured.size());
-    std::vector<float> residual(d_tones);
+    std::vector<float> residual(d_subcarriers);
     double samples = 0;
     for (size_t i = 0; i < measured.size(); i++) {
         predict(d_times[i], fitted[i]);
@@ -191,31 +195,34 @@ bool channel_interpolator::discount_noisy_tones(const std::vector<sounding>& mea
                 continue;
             const auto weight = static_cast<float>(1 / d_antennas[rx].noises[i]);
             samples += 2;
-            for (size_t tone = 0; tone < d_tones; tone++)
+            for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
                 for (const size_t path : { 2 * rx, 2 * rx + 1 })
-                    residual[tone] += weight * std::norm(measured[i].gains[tone][path] -
-                                                         fitted[i].gains[tone][path]);
+                    residual[subcarrier] +=
+                        weight * std::norm(measured[i].gains[subcarrier][path] -
+                                           fitted[i].gains[subcarrier][path]);
         }
     }
     // Each sample's noise is 1 here, unless least_noise has raised it.
     const double ordinary = std::max<double>(median(residual), samples / 2);
-    d_tone_noise.assign(d_tones, 1);
+    d_subcarrier_noise.assign(d_subcarriers, 1);
     bool found = false;
-    for (size_t tone = 0; tone < d_tones; tone++)
-        if (samples > 0 &&
-            residual[tone] > ordinary * (1 + spur_deviations / std::sqrt(samples))) {
-            d_tone_noise[tone] = static_cast<float>(residual[tone] / ordinary);
+    for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
+        if (samples > 0 && residual[subcarrier] >
+                               ordinary * (1 + spur_deviations / std::sqrt(samples))) {
+            d_subcarrier_noise[subcarrier] =
+                static_cast<float>(residual[subcarrier] / ordinary);
             found = true;
         }
     if (!found)
         return false;
     cleaned = measured;
     for (size_t i = 0; i < measured.size(); i++)
-        for (size_t tone = 0; tone < d_tones; tone++)
+        for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
             for (size_t path = 0; path < 4; path++) {
-                const gr_complex fit = fitted[i].gains[tone][path];
-                cleaned[i].gains[tone][path] =
-                    fit + (measured[i].gains[tone][path] - fit) / d_tone_noise[tone];
+                const gr_complex fit = fitted[i].gains[subcarrier][path];
+                cleaned[i].gains[subcarrier][path] =
+                    fit + (measured[i].gains[subcarrier][path] - fit) /
+                              d_subcarrier_noise[subcarrier];
             }
     return true;
 }
@@ -232,7 +239,7 @@ float channel_interpolator::level_at(size_t rx, double time) const
 
 void channel_interpolator::predict(double time, prediction& out)
 {
-    out.gains.resize(d_tones);
+    out.gains.resize(d_subcarriers);
     for (size_t rx = 0; rx < max_antennas; rx++) {
         antenna& a = d_antennas[rx];
         if (a.silent) {
@@ -240,13 +247,14 @@ void channel_interpolator::predict(double time, prediction& out)
             out.noise[rx] = INFINITY;
             continue;
         }
-        const doppler_filter::taps taps = a.filter.at(time);
+        const wiener_interpolator::taps taps = a.filter.at(time);
         const float level = level_at(rx, time);
         combine(d_smoothed, taps, level, rx, out.gains);
-        // Each antenna sends half the energy, so a tone gains one path's error as noise.
-        out.noise[rx] = static_cast<float>(a.noise + taps.error * level * level *
-                                                         static_cast<double>(a.kept) /
-                                                         static_cast<double>(d_tones));
+        // Each antenna sends half the energy, so a subcarrier gains one path's error as
+        // noise.
+        out.noise[rx] = static_cast<float>(
+            a.noise + taps.error * level * level * static_cast<double>(a.kept) /
+                          static_cast<double>(d_subcarriers));
     }
 }
 

@@ -16,21 +16,22 @@ constexpr float persistence = 0.8F;
 
 void pilot_smoother::add(const std::vector<tone_gains>& measured,
                          const channel_interpolator::prediction& expected,
-                         const std::vector<float>& tone_noise)
+                         const std::vector<float>& subcarrier_noise)
 {
     reading r{};
     tone_gains match{};
     gr_complex total = 0;
     double residual = 0, freedom = 0;
     for (size_t path = 0; path < 4; path++) {
-        const auto weight = [&](size_t tone) {
-            return 1 / (expected.noise[path / 2] * tone_noise[tone]);
+        const auto weight = [&](size_t subcarrier) {
+            return 1 / (expected.noise[path / 2] * subcarrier_noise[subcarrier]);
         };
         for (size_t i = 0; i < measured.size(); i++) {
-            const size_t tone = d_layout.pilots[i];
-            match[path] +=
-                weight(tone) * measured[i][path] * std::conj(expected.gains[tone][path]);
-            r.information[path] += weight(tone) * std::norm(expected.gains[tone][path]);
+            const size_t subcarrier = d_layout.pilots[i];
+            match[path] += weight(subcarrier) * measured[i][path] *
+                           std::conj(expected.gains[subcarrier][path]);
+            r.information[path] +=
+                weight(subcarrier) * std::norm(expected.gains[subcarrier][path]);
         }
         if (!(r.information[path] > 1e-12F))
             continue;
@@ -38,10 +39,10 @@ void pilot_smoother::add(const std::vector<tone_gains>& measured,
         // Whatever no factor can explain is noise.
         r.deviation[path] = match[path] / r.information[path];
         for (size_t i = 0; i < measured.size(); i++) {
-            const size_t tone = d_layout.pilots[i];
-            residual +=
-                weight(tone) * std::norm(measured[i][path] -
-                                         r.deviation[path] * expected.gains[tone][path]);
+            const size_t subcarrier = d_layout.pilots[i];
+            residual += weight(subcarrier) *
+                        std::norm(measured[i][path] -
+                                  r.deviation[path] * expected.gains[subcarrier][path]);
         }
         freedom += static_cast<double>(measured.size() - 1);
     }
@@ -106,9 +107,9 @@ const std::vector<pilot_smoother::correction>& pilot_smoother::smooth()
     for (size_t path = 0; path < 4; path++)
         smooth_path(path);
     for (size_t i = 0; i < d_pairs.size(); i++) {
-        const gr_complex turn(std::polar(1.0, d_pairs[i].phase));
+        const gr_complex rotation(std::polar(1.0, d_pairs[i].phase));
         for (gr_complex& gain : d_corrections[i].gains)
-            gain = (1.0F + gain) * turn;
+            gain = (1.0F + gain) * rotation;
         d_corrections[i].noise = d_pairs[i].noise;
     }
     return d_corrections;

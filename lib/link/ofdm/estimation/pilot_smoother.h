@@ -29,7 +29,7 @@ public:
     //! Takes the next pair: the gains measured at each pilot, and what was expected.
     void add(const std::vector<tone_gains>& measured,
              const channel_interpolator::prediction& expected,
-             const std::vector<float>& tone_noise);
+             const std::vector<float>& subcarrier_noise);
 
     //! One for each pair that was added.
     const std::vector<correction>& smooth();
@@ -37,7 +37,7 @@ public:
     //! The pilots' noise over what was expected, as a geometric mean over the pairs.
     float usual_noise() const;
 
-    //! The last pair's common phase, with its whole turns, in radians.
+    //! The last pair's common phase, with its whole cycles, in radians.
     double phase() const { return d_pairs.empty() ? 0 : d_pairs.back().phase; }
 
 private:

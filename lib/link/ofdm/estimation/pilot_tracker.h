@@ -22,11 +22,12 @@ public:
     //! How many samples late to read pair `pair`, to follow the clock. At most a prefix.
     int slip(size_t pair) const;
 
-    //! Takes the tones [rx][slot] of the next pair, read slip() samples late.
-    void
-    update(size_t pair, int slip, const std::array<std::vector<gr_complex>, 4>& tones);
+    //! Takes the subcarriers [rx][slot] of the next pair, read slip() samples late.
+    void update(size_t pair,
+                int slip,
+                const std::array<std::vector<gr_complex>, 4>& subcarriers);
 
-    //! Writes the present gains [data tone][rx][tx], with the tones' signs.
+    //! Writes the present gains [data subcarrier][rx][tx], with the subcarriers' signs.
     void data_gains(size_t antennas, gr_complex* out) const;
 
     //! Beyond the offset that the synchroniser found, in cycles per sample.
@@ -36,14 +37,14 @@ public:
 
 private:
     struct pilot {
-        size_t tone;
+        size_t subcarrier;
         //! By path: the measured gain times the conjugate of the predicted one.
         tone_gains innovation;
         gr_complex innovation_sum;
         double power; //!< of its four gains
     };
 
-    void measure(size_t pair, const std::array<std::vector<gr_complex>, 4>& tones);
+    void measure(size_t pair, const std::array<std::vector<gr_complex>, 4>& subcarriers);
     void update_clock(gr_complex derotation);
     void update_paths(gr_complex derotation);
 
@@ -51,11 +52,11 @@ private:
     std::vector<tone_gains> d_gains;
     std::vector<pilot> d_pilots;
     std::array<double, 4> d_path_power{}; //!< over the pilots
-    double d_centroid = 0;                //!< of the pilots' power, in tone spacings
+    double d_centroid = 0; //!< of the pilots' power, in subcarrier spacings
     double d_elapsed = 1, d_phase = 0, d_drift = 0, d_drift_information = 0;
     std::array<double, 4> d_path_phase{}, d_path_variance{};
     tone_gains d_rotation{};
-    std::vector<gr_complex> d_slope; //!< by tone
+    std::vector<gr_complex> d_slope; //!< by subcarrier
 };
 
 } // namespace gr::stbc::link

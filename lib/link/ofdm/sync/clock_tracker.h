@@ -19,13 +19,14 @@ public:
     void start(const std::vector<tone_gains>& gains);
 
     /*!
-     * Takes the gains measured in a pair that was read `slip` samples late. `tones` lists
-     * those that it holds: all of them, or in a frame's only update just the pilots.
+     * Takes the gains measured in a pair that was read `slip` samples late. `subcarriers`
+     * lists those that it holds: all of them, or in a frame's only update just the
+     * pilots.
      */
     void update(double pair,
                 int slip,
                 std::vector<tone_gains> gains,
-                const std::vector<size_t>& tones);
+                const std::vector<size_t>& subcarriers);
 
     //! How many samples late to read a pair.
     int slip(size_t pair) const
@@ -34,9 +35,9 @@ public:
     }
 
     //! Takes the clock's delay out of a pair that was read `slip` samples late.
-    void correct(double pair, int slip, std::vector<tone_gains>& tones)
+    void correct(double pair, int slip, std::vector<tone_gains>& subcarriers)
     {
-        advance(delay(pair) - slip, tones);
+        advance(delay(pair) - slip, subcarriers);
     }
 
     //! How much faster the receiver's clock is, as a fraction.
@@ -44,7 +45,7 @@ public:
 
 private:
     double delay(double pair) const { return d_offset * since_training(d_layout, pair); }
-    void advance(double delay, std::vector<tone_gains>& tones);
+    void advance(double delay, std::vector<tone_gains>& subcarriers);
 
     const frame_layout& d_layout;
     std::vector<tone_gains> d_reference; //!< the last sounding, without its delay

@@ -29,7 +29,7 @@ public:
 
     struct candidate {
         uint64_t position; //!< up to one period after the start of the frame
-        double turn;       //!< the phase advance over one period, in cycles
+        double rotation;   //!< the phase advance over one period, in cycles
     };
 
     preamble_detector(const frame_layout& layout, size_t antennas);

@@ -19,14 +19,14 @@ int whole_slip(const frame_layout& layout, double delay)
 
 void delay_ramp(const frame_layout& layout, double delay, std::vector<gr_complex>& ramp)
 {
-    const double per_tone = -2 * pi * delay / static_cast<double>(layout.fft_len);
-    const gr_complex step = std::polar(1.0F, static_cast<float>(per_tone));
-    const size_t half = layout.tones() / 2;
-    gr_complex turn = 1;
+    const double per_subcarrier = -2 * pi * delay / static_cast<double>(layout.fft_len);
+    const gr_complex step = std::polar(1.0F, static_cast<float>(per_subcarrier));
+    const size_t half = layout.subcarriers() / 2;
+    gr_complex rotation = 1;
     for (size_t k = 0; k < half; k++) {
-        turn *= step;
-        ramp[half + k] = turn;
-        ramp[half - 1 - k] = std::conj(turn);
+        rotation *= step;
+        ramp[half + k] = rotation;
+        ramp[half - 1 - k] = std::conj(rotation);
     }
 }
 

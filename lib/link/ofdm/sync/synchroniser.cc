@@ -17,13 +17,14 @@ constexpr size_t transformed = training_periods + 2 * doubt;
 // chance explains, summed over antennas. A frame at an SNR of s scores s / (1 + s) on
 // each.
 //
-// Each lag of each template explains 1/260 of noise that fills the used tones, and a
-// score takes 17 lags of two templates. With 128 tones both figures double.
+// Each lag of each template explains 1/260 of noise that fills the used subcarriers, and
+// a score takes 17 lags of two templates. With 128 subcarriers both figures double.
 constexpr double chance = 0.13;
 //! Noise scores with a deviation near 0.03, so this is 7 of them. It is -9 dB on two
 //! antennas.
 constexpr double convincing = 0.22;
-//! A wrong whole number of cycles moves the tones onto others, and scores as noise does.
+//! A wrong whole number of cycles moves the subcarriers onto others, and scores as noise
+//! does.
 constexpr double beyond_doubt = 0.5;
 
 //! The carrier offset is sought to +-1/16 cycle a sample, which is this much a period.
@@ -111,7 +112,7 @@ synchroniser::confirm(const sample_buffer& samples,
         ops::rotate(d_forward.get_inbuf(),
                     d_scratch.data(),
                     0,
-                    -candidate.turn / static_cast<double>(period),
+                    -candidate.rotation / static_cast<double>(period),
                     d_size);
         d_forward.execute();
         for (const size_t copy : { size_t{ 0 }, d_size })
@@ -129,7 +130,7 @@ synchroniser::confirm(const sample_buffer& samples,
         return std::nullopt;
     d_last_cycles = best.cycles;
     timing.window = first + best.lag + d_layout.prefix / 2;
-    timing.offset = (candidate.turn + best.cycles) / static_cast<double>(period);
+    timing.offset = (candidate.rotation + best.cycles) / static_cast<double>(period);
     timing.offset = refine_offset(samples, timing);
     return timing;
 }
@@ -153,9 +154,9 @@ double synchroniser::refine_offset(const sample_buffer& samples,
         if (energy > 0)
             product += own * std::abs(own) / (energy * (1.0001 * energy - std::abs(own)));
     }
-    const double turn = 2 * pi * static_cast<double>(lag);
+    const double rotation = 2 * pi * static_cast<double>(lag);
     return timing.offset +
-           std::arg(product * std::polar(1.0, -turn * timing.offset)) / turn;
+           std::arg(product * std::polar(1.0, -rotation * timing.offset)) / rotation;
 }
 
 } // namespace gr::stbc::link

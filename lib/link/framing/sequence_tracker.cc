@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/framing/frame_ledger.h"
+#include "link/framing/sequence_tracker.h"
 
 namespace gr::stbc::link {
 namespace {
@@ -16,7 +16,7 @@ constexpr size_t samples_per_slip = 5000;
 
 uint32_t steps(uint32_t from, uint32_t to) { return (to - from) % sequence_modulus; }
 
-uint32_t next_number(const sighting& frame)
+uint32_t next_number(const frame_arrival& frame)
 {
     const frame_header& header = frame.header;
     return (header.sequence + (header.kind == frame_kind::idle ? 0 : 1)) %
@@ -24,26 +24,26 @@ uint32_t next_number(const sighting& frame)
 }
 
 //! Whether `frame` has a lower number than the one that should follow `earlier`.
-bool falls_behind(const sighting& frame, const sighting& earlier)
+bool falls_behind(const frame_arrival& frame, const frame_arrival& earlier)
 {
     const uint32_t number = frame.header.sequence, expected = next_number(earlier);
     return number < expected ? steps(expected, number) >= longest_wrapped_gap
                              : number > expected && steps(number, expected) <= remembered;
 }
 
-bool is_recent(const sighting& frame, uint64_t now)
+bool is_recent(const frame_arrival& frame, uint64_t now)
 {
     return now < frame.start + horizon;
 }
 
 } // namespace
 
-frame_ledger::frame_ledger(const frame_layout& layout, link_stats& stats)
+sequence_tracker::sequence_tracker(const frame_layout& layout, link_stats& stats)
     : d_layout(layout), d_stats(stats), d_records(remembered)
 {
 }
 
-frame_ledger::record* frame_ledger::find(uint32_t sequence, uint64_t now)
+sequence_tracker::record* sequence_tracker::find(uint32_t sequence, uint64_t now)
 {
     record& entry = d_records[sequence % remembered];
     const bool known = entry.series == d_series &&
@@ -52,7 +52,7 @@ frame_ledger::record* frame_ledger::find(uint32_t sequence, uint64_t now)
     return known ? &entry : nullptr;
 }
 
-bool frame_ledger::is_late_copy(const sighting& frame)
+bool sequence_tracker::is_late_copy(const frame_arrival& frame)
 {
     // An echo overlaps the frame that it repeats, on the same antennas.
     const record* first = find(frame.header.sequence, frame.start);
@@ -66,7 +66,7 @@ bool frame_ledger::is_late_copy(const sighting& frame)
     return is_recent(*d_newest, frame.start);
 }
 
-bool frame_ledger::expects(const frame_header& header) const
+bool sequence_tracker::expects(const frame_header& header) const
 {
     // A number taken at random is this near once in 30,000 times.
     constexpr uint32_t near = 256;
@@ -74,7 +74,7 @@ bool frame_ledger::expects(const frame_header& header) const
            steps(d_newest->header.sequence, header.sequence) < near;
 }
 
-bool frame_ledger::open(const sighting& frame)
+bool sequence_tracker::open(const frame_arrival& frame)
 {
     const bool behind = d_newest && falls_behind(frame, *d_newest);
     const bool late = behind && is_late_copy(frame);
@@ -109,7 +109,7 @@ bool frame_ledger::open(const sighting& frame)
     return first->result != outcome::ok;
 }
 
-void frame_ledger::count_skipped(const sighting& frame)
+void sequence_tracker::count_skipped(const frame_arrival& frame)
 {
     const uint32_t skipped = steps(next_number(*d_newest), frame.header.sequence);
     const drop missing = drop_before(frame, skipped);
@@ -129,10 +129,10 @@ void frame_ledger::count_skipped(const sighting& frame)
 
 // Some radios drop samples without a word. A header then comes sooner after the one
 // before than it can have been sent.
-frame_ledger::drop frame_ledger::drop_before(const sighting& frame,
-                                             uint32_t skipped) const
+sequence_tracker::drop sequence_tracker::drop_before(const frame_arrival& frame,
+                                                     uint32_t skipped) const
 {
-    const sighting& before = *d_newest;
+    const frame_arrival& before = *d_newest;
     // The frames between two that are alike are taken to be alike too.
     const bool alike =
         frame.header.kind == before.header.kind && frame.length == before.length;
@@ -149,7 +149,7 @@ frame_ledger::drop frame_ledger::drop_before(const sighting& frame,
     return { before.start + sent - frame.start, !adjoins };
 }
 
-bool frame_ledger::close(outcome result, const pattern_errors& errors)
+bool sequence_tracker::close(outcome result, const pattern_errors& errors)
 {
     const record* first = find(d_open.header.sequence, d_open.start);
     if (first != nullptr && first->frame.antennas.any() && result <= first->result)
@@ -162,7 +162,7 @@ bool frame_ledger::close(outcome result, const pattern_errors& errors)
 }
 
 //! Counts a frame, in place of whatever it was counted as before.
-void frame_ledger::enter(const record& entry)
+void sequence_tracker::enter(const record& entry)
 {
     const uint32_t sequence = entry.frame.header.sequence;
     if (const record* old = find(sequence, entry.frame.start))
@@ -171,7 +171,7 @@ void frame_ledger::enter(const record& entry)
     d_records[sequence % remembered] = entry;
 }
 
-void frame_ledger::tally(const record& entry, int sign)
+void sequence_tracker::tally(const record& entry, int sign)
 {
     const auto times = static_cast<uint64_t>(sign);
     const bool ok = entry.result == outcome::ok;

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/ofdm/estimation/doppler_filter.h"
+#include "link/ofdm/estimation/wiener_interpolator.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
 namespace {
 
-// In radians a pair, an octave apart, since a wrong octave costs little. With 64 tones,
-// 0.05 is 5e-5 cycles a sample. At the last, midambles are too far apart to follow a
-// fade.
+// In radians a pair, an octave apart, since a wrong octave costs little. With 64
+// subcarriers, 0.05 is 5e-5 cycles a sample. At the last, midambles are too far apart to
+// follow a fade.
 constexpr std::array spreads{ 0.0, 0.003, 0.006, 0.012, 0.025, 0.05, 0.1, 0.2 };
 
 //! Jakes's J0(x) to second order. Unlike J0, it assumes no sharp edge to the spectrum.
@@ -19,7 +19,7 @@ double correlation(double spread, double lag)
 
 } // namespace
 
-void doppler_filter::factor(size_t first, size_t count, double spread)
+void wiener_interpolator::factor(size_t first, size_t count, double spread)
 {
     d_first = first;
     d_count = count;
@@ -34,7 +34,7 @@ void doppler_filter::factor(size_t first, size_t count, double spread)
         }
 }
 
-doppler_filter::column doppler_filter::solve(column right) const
+wiener_interpolator::column wiener_interpolator::solve(column right) const
 {
     for (size_t i = 0; i < d_count; i++) {
         for (size_t k = 0; k < i; k++)
@@ -49,7 +49,7 @@ doppler_filter::column doppler_filter::solve(column right) const
     return right;
 }
 
-void doppler_filter::fit(const std::vector<sounding>& soundings)
+void wiener_interpolator::fit(const std::vector<sounding>& soundings)
 {
     const size_t values = soundings[0].values.size();
     // In double, since at high SNR the channel's change is a small difference of these.
@@ -90,7 +90,7 @@ void doppler_filter::fit(const std::vector<sounding>& soundings)
     d_count = 0;
 }
 
-doppler_filter::taps doppler_filter::at(double time)
+wiener_interpolator::taps wiener_interpolator::at(double time)
 {
     const size_t count = std::min(window, d_times.size());
     const auto next = static_cast<size_t>(

@@ -8,7 +8,7 @@
 
 using namespace gr::stbc;
 using gr::stbc::link::frame_kind;
-using gr::stbc::link::frame_ledger;
+using gr::stbc::link::sequence_tracker;
 
 namespace {
 
@@ -59,29 +59,29 @@ void check_misaligned(qa::antenna_samples samples, size_t offset, size_t late)
         QA_NEAR(stats.antenna_offset, expected, 16, "");
 }
 
-//! A ledger that is told of frames directly.
+//! A tracker that is told of frames directly.
 struct account {
     bool hear(uint32_t sequence,
               uint64_t start,
               unsigned antennas,
-              frame_ledger::outcome result = frame_ledger::outcome::ok)
+              sequence_tracker::outcome result = sequence_tracker::outcome::ok)
     {
         const gr::stbc::link::frame_header header{
             1, frame_kind::pattern, 0, 1500, sequence
         };
-        const bool bad = result == frame_ledger::outcome::bad;
-        return ledger.open({ header, start, frame_length(), antennas }) &&
-               ledger.close(result, { 12000, bad ? 7U : 0U });
+        const bool bad = result == sequence_tracker::outcome::bad;
+        return tracker.open({ header, start, frame_length(), antennas }) &&
+               tracker.close(result, { 12000, bad ? 7U : 0U });
     }
 
     gr::stbc::link::frame_layout layout{ 64 };
     link_stats stats;
-    frame_ledger ledger{ layout, stats };
+    sequence_tracker tracker{ layout, stats };
 };
 
 } // namespace
 
-QA_TEST_BOTH_VERSIONS(ledger, no_misalignment_counts_or_announces_a_frame_twice)
+QA_TEST_BOTH_VERSIONS(sequence, no_misalignment_counts_or_announces_a_frame_twice)
 {
     const size_t frame = frame_length(), longest = 40 * frame;
     const auto aligned = pattern(longest);
@@ -97,7 +97,7 @@ QA_TEST_BOTH_VERSIONS(ledger, no_misalignment_counts_or_announces_a_frame_twice)
 
 // Just beyond the prefix, an antenna hears its own header but is sure of no one bit.
 // Within it, the two headers can cancel until one of them is repaired.
-QA_TEST_BOTH_VERSIONS(ledger, nor_does_one_of_whole_frames_and_about_a_prefix)
+QA_TEST_BOTH_VERSIONS(sequence, nor_does_one_of_whole_frames_and_about_a_prefix)
 {
     const auto aligned = pattern(7 * frame_length());
     for (const int frames : { 2, 7 })
@@ -106,7 +106,7 @@ QA_TEST_BOTH_VERSIONS(ledger, nor_does_one_of_whole_frames_and_about_a_prefix)
                 check_misaligned(aligned, frames * frame_length() + more, late);
 }
 
-QA_TEST_BOTH_VERSIONS(ledger, a_restarted_transmitter_is_heard_afresh)
+QA_TEST_BOTH_VERSIONS(sequence, a_restarted_transmitter_is_heard_afresh)
 {
     auto twice = pattern();
     qa::append(twice, pattern());
@@ -119,7 +119,7 @@ QA_TEST_BOTH_VERSIONS(ledger, a_restarted_transmitter_is_heard_afresh)
     QA_CHECK(moved_cable.hear(0, 0, 0b01) && moved_cable.hear(0, 10000000, 0b10), "");
 }
 
-QA_TEST_BOTH_VERSIONS(ledger, a_drop_with_no_tag_makes_no_bit_errors)
+QA_TEST_BOTH_VERSIONS(sequence, a_drop_with_no_tag_makes_no_bit_errors)
 {
     const auto clean = pattern();
     std::mt19937 random(2);
@@ -139,9 +139,9 @@ QA_TEST_BOTH_VERSIONS(ledger, a_drop_with_no_tag_makes_no_bit_errors)
     }
 }
 
-QA_TEST(ledger, a_better_copy_replaces_a_worse_one)
+QA_TEST(sequence, a_better_copy_replaces_a_worse_one)
 {
-    using outcome = frame_ledger::outcome;
+    using outcome = sequence_tracker::outcome;
     account a;
     QA_CHECK(a.hear(5, 0, 0b01, outcome::bad) && a.hear(7, 2 * frame_length(), 0b01), "");
     QA_CHECK(a.stats.frames_bad == 1 && a.stats.frames_lost == 1 && a.stats.errors == 7,
@@ -155,7 +155,7 @@ QA_TEST(ledger, a_better_copy_replaces_a_worse_one)
              a.stats.frames_ok);
 }
 
-QA_TEST(ledger, the_numbering_may_wrap_round)
+QA_TEST(sequence, the_numbering_may_wrap_round)
 {
     constexpr uint32_t last = gr::stbc::link::sequence_modulus - 1;
     account a;

@@ -18,9 +18,9 @@ struct channel_report {
     //! Signal over noise power across the whole sampled band, from -100 dB up.
     std::vector<float> antenna_snr_db;
     double snr_db = 0; //!< their mean power ratio
-    //! The median over tones of the ratio of H's singular values, up to 100 dB.
+    //! The median over subcarriers of the ratio of H's singular values, up to 100 dB.
     double condition_db = 0;
-    //! [tone][rx][tx], scaled to unit mean power.
+    //! [subcarrier][rx][tx], scaled to unit mean power.
     std::vector<gr_complex> gains;
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/adaptation/advisor.h"
+#include "link/adaptation/link_adaptation.h"
 #include "link/ofdm/estimation/channel_interpolator.h"
 #include <algorithm>
 
@@ -33,15 +33,16 @@ bool is_still(const heard_channels& latest)
 {
     double change = 0, count = 0;
     for (size_t i = 1; i < latest.size(); i++)
-        for (size_t tone = 0; tone < latest[i]->gains.size(); tone++)
+        for (size_t subcarrier = 0; subcarrier < latest[i]->gains.size(); subcarrier++)
             for (size_t path = 0; path < 4; path++) {
                 const float now = latest[i]->weight[path / 2],
                             before = latest[i - 1]->weight[path / 2];
                 if (now > 0 && before > 0) {
-                    change += std::pow(std::abs(latest[i]->gains[tone][path]) -
-                                           std::abs(latest[i - 1]->gains[tone][path]) *
-                                               now / before,
-                                       2);
+                    change +=
+                        std::pow(std::abs(latest[i]->gains[subcarrier][path]) -
+                                     std::abs(latest[i - 1]->gains[subcarrier][path]) *
+                                         now / before,
+                                 2);
                     count++;
                 }
             }
@@ -59,13 +60,15 @@ size_t longest_payload(const heard_channels& frames)
 
 } // namespace
 
-advisor::advisor(int fft_len, size_t antennas) : d_layout(fft_len), d_antennas(antennas)
+link_adaptation::link_adaptation(int fft_len, size_t antennas)
+    : d_layout(fft_len), d_antennas(antennas)
 {
     for (const auto& [name, points] : schemes)
         d_models.emplace_back(code(name, constellation(points)), antennas);
 }
 
-advisor::option advisor::option_for(size_t model, fec_choice fec, size_t bytes) const
+link_adaptation::option
+link_adaptation::option_for(size_t model, fec_choice fec, size_t bytes) const
 {
     const frame_header header{ fec ? coded_version : uncoded_version,
                                frame_kind::data,
@@ -82,7 +85,8 @@ advisor::option advisor::option_for(size_t model, fec_choice fec, size_t bytes) 
 }
 
 //! The one that carries most comes first.
-std::vector<advisor::option> advisor::options(size_t bytes, bool uncoded_too) const
+std::vector<link_adaptation::option> link_adaptation::options(size_t bytes,
+                                                              bool uncoded_too) const
 {
     std::vector<option> found;
     for (size_t model = 0; model < std::size(schemes); model++) {
@@ -98,9 +102,10 @@ std::vector<advisor::option> advisor::options(size_t bytes, bool uncoded_too) co
 }
 
 //! The weakest comes first, so that a scheme that will not do is soon found out.
-std::vector<advisor::trial> advisor::trials(const heard_channels& channels,
-                                            const std::vector<float>& tone_noise,
-                                            int margin_db) const
+std::vector<link_adaptation::trial>
+link_adaptation::trials(const heard_channels& channels,
+                        const std::vector<float>& subcarrier_noise,
+                        int margin_db) const
 {
     std::vector<trial> found;
     for (const auto& heard : channels) {
@@ -112,9 +117,9 @@ std::vector<advisor::trial> advisor::trials(const heard_channels& channels,
                                           heard->excess_noise / usual_excess,
                                           channel_interpolator::least_noise * snr }) *
                                std::pow(10, margin_db / 10.0));
-        for (const size_t tone : d_layout.data)
-            for (gr_complex& gain : t.channel.emplace_back(heard->gains[tone]))
-                gain /= std::sqrt(extra_noise * tone_noise[tone]);
+        for (const size_t subcarrier : d_layout.data)
+            for (gr_complex& gain : t.channel.emplace_back(heard->gains[subcarrier]))
+                gain /= std::sqrt(extra_noise * subcarrier_noise[subcarrier]);
         t.capacity = loss_model::capacity(t.channel);
         t.information.assign(d_models.size(), NAN);
     }
@@ -125,8 +130,10 @@ std::vector<advisor::trial> advisor::trials(const heard_channels& channels,
 }
 
 //! The mean over the trials, or as soon as it must pass `limit`, something over that.
-double
-advisor::loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit)
+double link_adaptation::loss(const option& o,
+                             std::vector<trial>& trials,
+                             size_t bytes,
+                             double limit)
 {
     loss_model& model = d_models[o.model];
     const auto count = static_cast<double>(trials.size());
@@ -152,7 +159,7 @@ advisor::loss(const option& o, std::vector<trial>& trials, size_t bytes, double 
 }
 
 //! Empty for a code that is never advised, since its detector may be slow.
-std::optional<size_t> advisor::model_of(uint32_t scheme)
+std::optional<size_t> link_adaptation::model_of(uint32_t scheme)
 {
     const code* named = d_named.find(scheme);
     const auto same_code = [&](const loss_model& m) {
@@ -170,8 +177,8 @@ std::optional<size_t> advisor::model_of(uint32_t scheme)
 
 //! How much weaker the channels of one scheme's frames must be made, for the model to
 //! lose as many as failed.
-int advisor::unexplained_db(const heard_channels& frames,
-                            const std::vector<float>& tone_noise)
+int link_adaptation::unexplained_db(const heard_channels& frames,
+                                    const std::vector<float>& subcarrier_noise)
 {
     // Past this, a sturdier scheme is unlikely to be the cure.
     constexpr int greatest = 20;
@@ -189,7 +196,7 @@ int advisor::unexplained_db(const heard_channels& frames,
     const option sent = option_for(*model, header.fec(), bytes);
     const heard_channels sample = thinned(frames, channel_log::one_fade);
     for (int db = 0; db < greatest; db++) {
-        std::vector<trial> weaker = trials(sample, tone_noise, db);
+        std::vector<trial> weaker = trials(sample, subcarrier_noise, db);
         if (count * loss(sent, weaker, bytes, 1) >=
             failed - by_chance * std::sqrt(failed))
             return db;
@@ -198,7 +205,7 @@ int advisor::unexplained_db(const heard_channels& frames,
 }
 
 // Training misses short bursts, fast motion and distortion, but the CRC does not.
-advisor::margins advisor::margins_for(const evidence& heard)
+link_adaptation::margins link_adaptation::margins_for(const evidence& heard)
 {
     std::map<std::pair<uint32_t, fec_choice>, heard_channels> by_scheme;
     for (const auto& frame : heard.outcomes)
@@ -207,12 +214,12 @@ advisor::margins advisor::margins_for(const evidence& heard)
     margins found;
     for (const auto& [scheme, frames] : by_scheme) {
         int& margin = scheme.second ? found.coded_db : found.uncoded_db;
-        margin = std::max(margin, unexplained_db(frames, heard.tone_noise));
+        margin = std::max(margin, unexplained_db(frames, heard.subcarrier_noise));
     }
     return found;
 }
 
-std::optional<link_advice> advisor::advise(const evidence& heard)
+std::optional<link_advice> link_adaptation::advise(const evidence& heard)
 {
     if (heard.channels.empty())
         return std::nullopt;
@@ -223,10 +230,10 @@ std::optional<link_advice> advisor::advise(const evidence& heard)
         bytes, is_still(heard.latest) && margin.coded_db == 0 && margin.uncoded_db == 0);
 
     double headers_lost = 0;
-    for (const trial& t : trials(channels, heard.tone_noise, 0))
+    for (const trial& t : trials(channels, heard.subcarrier_noise, 0))
         headers_lost += loss_model::header_loss(t.capacity, d_layout) /
                         static_cast<double>(channels.size());
-    std::vector<trial> all = trials(channels, heard.tone_noise, margin.coded_db);
+    std::vector<trial> all = trials(channels, heard.subcarrier_noise, margin.coded_db);
     // Where headers alone lose too many, no scheme helps, so it should just add little.
     const double limit = std::max(most_loss - headers_lost, most_loss / 5);
 

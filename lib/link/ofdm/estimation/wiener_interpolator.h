@@ -10,7 +10,7 @@ namespace gr::stbc::link {
  * a range of Doppler spreads and takes the likeliest, so a still channel is averaged and
  * a moving one is followed. Times are in pairs of symbols.
  */
-class doppler_filter
+class wiener_interpolator
 {
 public:
     //! A prediction rests on at most this many soundings, the nearest.

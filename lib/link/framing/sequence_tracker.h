@@ -8,7 +8,7 @@
 namespace gr::stbc::link {
 
 //! A header that passed its CRC, and where it was heard.
-struct sighting {
+struct frame_arrival {
     frame_header header;
     uint64_t start;                     //!< in samples
     size_t length;                      //!< of its frame, in samples
@@ -24,15 +24,15 @@ struct sighting {
  *
  * A frame can move from one count to another when more is learnt about it.
  */
-class frame_ledger
+class sequence_tracker
 {
 public:
     enum class outcome { lost, bad, ok };
 
-    frame_ledger(const frame_layout& layout, link_stats& stats);
+    sequence_tracker(const frame_layout& layout, link_stats& stats);
 
     //! Whether to read the frame. It is false for a copy of one that arrived intact.
-    bool open(const sighting& frame);
+    bool open(const frame_arrival& frame);
 
     /*!
      * Counts the frame last opened, with its errors in the test pattern. Returns
@@ -46,19 +46,19 @@ public:
 private:
     struct record {
         uint64_t series = 0;
-        sighting frame{}; //!< with no antennas if it was skipped
+        frame_arrival frame{}; //!< with no antennas if it was skipped
         outcome result = outcome::lost;
         pattern_errors errors{};
     };
 
     record* find(uint32_t sequence, uint64_t now);
-    bool is_late_copy(const sighting& frame);
-    void count_skipped(const sighting& frame);
+    bool is_late_copy(const frame_arrival& frame);
+    void count_skipped(const frame_arrival& frame);
     struct drop {
         uint64_t samples = 0;
         bool cuts_a_frame = false;
     };
-    drop drop_before(const sighting& frame, uint32_t skipped) const;
+    drop drop_before(const frame_arrival& frame, uint32_t skipped) const;
     void enter(const record& entry);
     void tally(const record& entry, int sign);
 
@@ -68,10 +68,10 @@ private:
     uint64_t d_series = 1;                 //!< rises when the transmitter restarts
     std::optional<uint64_t> d_first_start; //!< of the first numbered frame
     uint64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
-    sighting d_open{};
-    bool d_after_drop = false;        //!< whether samples are missing just before d_open
-    std::optional<sighting> d_newest; //!< the one with the highest number
-    std::array<std::optional<sighting>, max_antennas> d_latest; //!< on each antenna
+    frame_arrival d_open{};
+    bool d_after_drop = false; //!< whether samples are missing just before d_open
+    std::optional<frame_arrival> d_newest; //!< the one with the highest number
+    std::array<std::optional<frame_arrival>, max_antennas> d_latest; //!< on each antenna
 };
 
 } // namespace gr::stbc::link

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/frame_report.h"
+#include "link/channel_report.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -26,13 +26,13 @@ channel_report::channel_report(const frame_layout& layout,
     std::vector<double> conditions;
     conditions.reserve(estimate.gains.size());
     gains.reserve(2 * antennas * estimate.gains.size());
-    for (const tone_gains& tone : estimate.gains) {
+    for (const tone_gains& subcarrier : estimate.gains) {
         tone_gains raw{};
         for (size_t path = 0; path < 2 * antennas; path++) {
             const float weight = estimate.weight[path / 2];
             snr[path / 2] +=
-                std::norm(tone[path]) / 2 / static_cast<double>(layout.fft_len);
-            raw[path] = weight > 0 ? tone[path] / weight : 0;
+                std::norm(subcarrier[path]) / 2 / static_cast<double>(layout.fft_len);
+            raw[path] = weight > 0 ? subcarrier[path] / weight : 0;
             gains.push_back(raw[path]);
         }
         conditions.push_back(condition(raw.data()));

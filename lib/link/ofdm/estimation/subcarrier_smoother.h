@@ -6,17 +6,18 @@
 namespace gr::stbc::link {
 
 /*!
- * Smooths channel estimates across tones, with no assumption about the delay spread.
+ * Smooths channel estimates across subcarriers, with no assumption about the delay
+ * spread.
  *
  * Gains are expanded in an orthonormal basis whose first 2d + 1 vectors span the whole
  * delays within d samples of the middle of the prefix. The expansion is cut where
  * Mallows' Cp, an unbiased estimate of the error, is least. So a flat channel keeps a few
  * terms, a dead antenna none, and a channel too long to smooth keeps all.
  */
-class tone_smoother
+class subcarrier_smoother
 {
 public:
-    explicit tone_smoother(const frame_layout& layout);
+    explicit subcarrier_smoother(const frame_layout& layout);
 
     //! The gains' noise has variance 1, or they are all zero.
     void smooth(std::vector<tone_gains>& gains) const;
@@ -34,9 +35,9 @@ public:
     static size_t terms_worth(const std::vector<double>& energy, double price);
 
 private:
-    size_t d_tones;
+    size_t d_subcarriers;
     std::vector<gr_complex> d_centring;
-    std::vector<float> d_basis; //!< [term][tone]
+    std::vector<float> d_basis; //!< [term][subcarrier]
 };
 
 } // namespace gr::stbc::link
