@@ -2,7 +2,7 @@
 // From bytes or bits to labels, and back.
 #include "blocks/stream_end.h"
 #include "blocks/switching.h"
-#include "core/codes/bit_queue.h"
+#include "core/bicm/bit_packer.h"
 #include "core/util/common.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/stbc/label_packer.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/bicm/bit_packer.h"
 #include "core/detect/detector.h"
 #include "core/simulate/bit_errors.h"
 #include "core/simulate/cluster_sums.h"
@@ -38,7 +39,6 @@ public:
           d_sent(round_up(fec.n(), d_codeword_bits)),
           d_data(fec.k() + d_sent.size() - fec.n()),
           d_word(fec.n()),
-          d_labels(d_sent.size() / d_label_bits),
           d_decoded(fec.k()),
           d_llrs(d_sent.size()),
           d_ordered(fec.n())
@@ -50,7 +50,7 @@ public:
     {
         const size_t draws = divide_up(d_data.size(), 128);
         const uint32_t* words = d_source.words(block * draws, draws);
-        uint8_t *data = d_data.data(), *sent = d_sent.data(), *labels = d_labels.data();
+        uint8_t *data = d_data.data(), *sent = d_sent.data();
         for (size_t i = 0, size = d_data.size(); i < size; i++)
             data[i] = words[i / 32] >> (i % 32) & 1;
         d_fec.encode(data, 1, d_word.data());
@@ -58,12 +58,8 @@ public:
         for (const uint32_t from : d_order)
             *sent++ = word[from];
         std::copy(data + d_fec.k(), data + d_data.size(), sent);
-        sent = d_sent.data();
-        for (size_t i = 0, size = d_labels.size(), bits = d_label_bits; i < size;
-             i++, sent += bits)
-            labels[i] = std::accumulate(
-                sent, sent + bits, 0, [](int label, int bit) { return 2 * label + bit; });
-        return labels;
+        d_labels = repack(d_sent, 1, d_label_bits);
+        return d_labels.data();
     }
 
     //! Where the detector writes.

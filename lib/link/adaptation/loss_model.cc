@@ -88,7 +88,7 @@ void loss_model::simulate(const std::vector<tone_gains>& channel,
         std::vector<uint8_t> bits, labels;
         for (size_t i = 0; i < pool * width; i++)
             d_signs.push_back(bits.emplace_back(words[i] & 1) != 0 ? 1 : -1);
-        repack(bits, 1, d_code.constellation().bits_per_symbol(), labels);
+        labels = repack(bits, 1, d_code.constellation().bits_per_symbol());
         codeword_encoder encoder(d_code);
         d_codewords.resize(pool);
         encode_matrices(encoder, labels, d_codewords);

@@ -114,19 +114,4 @@ bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence)
     return intact;
 }
 
-void repack(const std::vector<uint8_t>& in,
-            unsigned from,
-            unsigned to,
-            std::vector<uint8_t>& out)
-{
-    out.resize(in.size() * from / to);
-    uint8_t* next = out.data();
-    unsigned store = 0, held = 0;
-    for (const uint8_t value : in) {
-        store = store << from | value;
-        for (held += from; held >= to; held -= to)
-            *next++ = static_cast<uint8_t>(store >> (held - to) & ((1U << to) - 1));
-    }
-}
-
 } // namespace gr::stbc::link

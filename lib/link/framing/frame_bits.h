@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/bicm/bit_packer.h"
 #include <gnuradio/stbc/code.h>
 
 namespace gr::stbc::link {
@@ -74,11 +75,5 @@ bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence)
 
 //! Whitens the header's repeats.
 void scramble(uint8_t* bytes, size_t count, uint32_t sequence);
-
-//! Regroups a stream of bits, most significant first, from `from` to `to` per byte.
-void repack(const std::vector<uint8_t>& in,
-            unsigned from,
-            unsigned to,
-            std::vector<uint8_t>& out);
 
 } // namespace gr::stbc::link

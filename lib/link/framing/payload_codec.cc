@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/payload_codec.h"
 #include <gnuradio/stbc/interleaver.h>
-#include <boost/endian/conversion.hpp>
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -51,7 +50,7 @@ void payload_codec::encode(const block_plan& plan,
 {
     prepare(plan);
     const size_t k = d_code.value().k();
-    repack(bytes, 8, 1, d_information);
+    d_information = repack(bytes, 8, 1);
     d_padded.assign(plan.count * k, 0);
     for (size_t block = 0, taken = 0; block < plan.count;
          taken += information_in(block++))
@@ -84,12 +83,8 @@ void payload_codec::decode(const block_plan& plan,
     d_information.resize(plan.information + k);
     for (size_t block = 0, made = 0; block < plan.count; made += information_in(block++))
         d_code.value().decode(&d_word_llrs[block * plan.length], 1, &d_information[made]);
-    bytes.resize(plan.information / 8);
-    // The product gathers eight bytes' low bits into its top byte, the first bit highest.
-    for (size_t i = 0; i < bytes.size(); i++)
-        bytes[i] = static_cast<uint8_t>(
-            boost::endian::load_little_u64(&d_information[8 * i]) * 0x8040201008040201 >>
-            56);
+    d_information.resize(plan.information);
+    bytes = repack(d_information, 1, 8);
 }
 
 } // namespace gr::stbc::link

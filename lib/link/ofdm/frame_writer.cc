@@ -103,10 +103,10 @@ void frame_writer::encode_payload(const frame_header& header,
     if (header.fec()) {
         seal_payload(payload, header.length + payload_crc_bytes, header.sequence);
         d_codec.encode(plan.blocks(), payload, d_bits);
-        repack(d_bits, 1, label_bits, d_labels);
+        d_labels = repack(d_bits, 1, label_bits);
     } else {
         seal_payload(payload, plan.bits() / 8, header.sequence);
-        repack(payload, 8, label_bits, d_labels);
+        d_labels = repack(payload, 8, label_bits);
     }
     d_codewords.resize(d_labels.size() / d_code.symbols_per_codeword());
     encode_matrices(d_encoder, d_labels, d_codewords);

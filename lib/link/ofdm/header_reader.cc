@@ -37,7 +37,7 @@ header_reader::header_reader(const frame_layout& layout, size_t antennas)
 {
     std::vector<uint8_t> bytes(d_llrs.size() / 8), bits;
     scramble(bytes.data(), bytes.size(), sequence_modulus);
-    repack(bytes, 8, 1, bits);
+    bits = repack(bytes, 8, 1);
     for (const uint8_t bit : bits)
         d_whitening.push_back(bit != 0 ? -1.0F : 1.0F);
 }

@@ -56,7 +56,7 @@ void header_subcarriers(const frame_layout& layout,
     for (size_t i = 0; i < repeats.size(); i++)
         repeats[i] = packed[i % packed.size()];
     scramble(repeats.data(), repeats.size(), sequence_modulus);
-    repack(repeats, 8, header_code().constellation().bits_per_symbol(), labels);
+    labels = repack(repeats, 8, header_code().constellation().bits_per_symbol());
     std::vector<tone_gains> codewords(layout.data.size());
     encode_matrices(encoder, labels, codewords);
     data_subcarriers(layout, 0, codewords.data(), out);

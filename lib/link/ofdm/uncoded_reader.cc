@@ -45,7 +45,7 @@ void uncoded_reader::read_pair(const sample_buffer& samples, size_t pair)
 
 void uncoded_reader::finish(std::vector<uint8_t>& bytes)
 {
-    repack(d_labels, d_code->constellation().bits_per_symbol(), 8, bytes);
+    bytes = repack(d_labels, d_code->constellation().bits_per_symbol(), 8);
 }
 
 } // namespace gr::stbc::link

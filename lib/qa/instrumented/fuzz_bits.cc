@@ -39,8 +39,8 @@ void check_payload(const std::vector<uint8_t>& payload, uint32_t sequence)
     // Every width of label divides 105 bytes.
     link::seal_payload(sealed, round_up(payload.size() + 4, 105), sequence);
     const unsigned width = 1 + sequence % 8;
-    link::repack(sealed, 8, width, labels);
-    link::repack(labels, width, 8, bytes);
+    labels = repack(sealed, 8, width);
+    bytes = repack(labels, width, 8);
     require(link::open_payload(bytes, payload.size(), sequence) && bytes == payload,
             "a payload comes back");
     sealed[sequence % (payload.size() + 4)] ^= 1 << sequence % 7;
