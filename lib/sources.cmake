@@ -14,6 +14,7 @@ set(STBC_CORE_SOURCES
     core/amplifier/amplifier_model.cc
     core/amplifier/amplifier_stage.cc
     core/amplifier/pulse_shaper.cc
+    core/bicm/bicm_codec.cc
     core/channel/fade_sampler.cc
     core/channel/fade_source.cc
     core/channel/flat_channel.cc
@@ -63,7 +64,6 @@ set(STBC_LINK_SOURCES
     link/frame_receiver.cc
     link/framing/frame_bits.cc
     link/framing/header_decoder.cc
-    link/framing/payload_codec.cc
     link/framing/schemes.cc
     link/framing/sequence_tracker.cc
     link/interference/noise_profile.cc

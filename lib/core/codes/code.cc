@@ -27,16 +27,6 @@ choose_r(const code_row& row, const constellation& points, std::optional<complex
     return is_unit(std::abs(*r)) ? *r : *r / std::abs(*r);
 }
 
-kernels::observation packed(const gr_complex* y, const gr_complex* h, int n_rx)
-{
-    require_n_rx(n_rx);
-    const auto antennas = static_cast<size_t>(n_rx);
-    kernels::observation in{ {}, h, 2 * antennas, antennas };
-    for (size_t rx = 0; rx < antennas; rx++)
-        in.y[rx] = y + 2 * rx;
-    return in;
-}
-
 //! Theorem 1 puts the minimum among the shortest differences, however many there are.
 bool theorem_1_applies(const code::parts& code)
 {

@@ -36,6 +36,16 @@ detector_kind find_detector(const std::string& name, const code& code, int n_rx)
     return kind;
 }
 
+kernels::observation packed(const gr_complex* y, const gr_complex* h, int n_rx)
+{
+    require_n_rx(n_rx);
+    const auto antennas = static_cast<size_t>(n_rx);
+    kernels::observation in{ {}, h, 2 * antennas, antennas };
+    for (size_t rx = 0; rx < antennas; rx++)
+        in.y[rx] = y + 2 * rx;
+    return in;
+}
+
 void require_clip(double clip)
 {
     require(clip > 0,

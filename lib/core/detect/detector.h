@@ -28,6 +28,9 @@ public:
                                float* llrs) const = 0;
 };
 
+//! Codewords as code::decode() takes them. \throws std::invalid_argument for a bad n_rx.
+kernels::observation packed(const gr_complex* y, const gr_complex* h, int n_rx);
+
 enum class detector_kind : uint8_t { ml, zf, mmse };
 
 //! \throws std::invalid_argument for an unknown name, or zero forcing with too few

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/bicm/bicm_codec.h"
 #include "core/bicm/bit_packer.h"
-#include "core/detect/detector.h"
 #include "core/simulate/bit_errors.h"
 #include "core/simulate/cluster_sums.h"
 #include "core/simulate/deadline.h"
 #include "core/simulate/sweep_channel.h"
 #include <gnuradio/stbc/coded_simulation.h>
-#include <gnuradio/stbc/interleaver.h>
 #include <numeric>
 
 namespace gr::stbc {
@@ -23,87 +22,25 @@ uint64_t blocks_per_cluster(uint64_t block, uint64_t span, uint64_t coherence)
                               divide_up(std::max(span, 8 * coherence), block));
 }
 
-//! One block at a time, from random bits to their LLRs and back.
-class block_chain
+//! Codewords in which the sign of an LLR, which is the hard decision, is wrong.
+uint64_t
+wrong_codewords(const std::vector<uint8_t>& sent, const float* llrs, size_t width)
 {
-public:
-    block_chain(const code& code,
-                const ldpc& fec,
-                const std::vector<uint32_t>& order,
-                kernels::random_key key)
-        : d_fec(fec),
-          d_order(order),
-          d_source(key, random_use::labels),
-          d_label_bits(code.constellation().bits_per_symbol()),
-          d_codeword_bits(code.bits_per_codeword()),
-          d_sent(round_up(fec.n(), d_codeword_bits)),
-          d_data(fec.k() + d_sent.size() - fec.n()),
-          d_word(fec.n()),
-          d_decoded(fec.k()),
-          d_llrs(d_sent.size()),
-          d_ordered(fec.n())
-    {
+    uint64_t count = 0;
+    for (size_t first = 0; first < sent.size(); first += width) {
+        int wrong = 0;
+        for (size_t i = first; i < first + width; i++)
+            wrong |= sent[i] ^ (llrs[i] > 0 ? 1 : 0);
+        count += wrong;
     }
-
-    //! The labels of this block of the run.
-    const uint8_t* draw(uint64_t block)
-    {
-        const size_t draws = divide_up(d_data.size(), 128);
-        const uint32_t* words = d_source.words(block * draws, draws);
-        uint8_t *data = d_data.data(), *sent = d_sent.data();
-        for (size_t i = 0, size = d_data.size(); i < size; i++)
-            data[i] = words[i / 32] >> (i % 32) & 1;
-        d_fec.encode(data, 1, d_word.data());
-        const uint8_t* word = d_word.data();
-        for (const uint32_t from : d_order)
-            *sent++ = word[from];
-        std::copy(data + d_fec.k(), data + d_data.size(), sent);
-        d_labels = repack(d_sent, 1, d_label_bits);
-        return d_labels.data();
-    }
-
-    //! Where the detector writes.
-    float* llrs() { return d_llrs.data(); }
-
-    //! The signs of max-log LLRs are the detector's hard decision.
-    uint64_t wrong_codewords() const
-    {
-        uint64_t count = 0;
-        for (size_t first = 0; first < d_sent.size(); first += d_codeword_bits) {
-            int wrong = 0;
-            for (size_t i = first; i < first + d_codeword_bits; i++)
-                wrong |= d_sent[i] ^ (d_llrs[i] > 0 ? 1 : 0);
-            count += wrong;
-        }
-        return count;
-    }
-
-    //! Returns how many information bits come out wrong.
-    uint64_t decode()
-    {
-        for (size_t i = 0; i < d_order.size(); i++)
-            d_ordered[d_order[i]] = d_llrs[i];
-        d_fec.decode(d_ordered.data(), 1, d_decoded.data());
-        return count_bit_errors(d_data.data(), d_decoded.data(), d_decoded.size());
-    }
-
-private:
-    const ldpc& d_fec;
-    const std::vector<uint32_t>& d_order;
-    random_sequence d_source;
-    size_t d_label_bits, d_codeword_bits;
-    std::vector<uint8_t> d_sent; //!< the coded bits, interleaved, and then the filling
-    std::vector<uint8_t> d_data; //!< the information bits, and then the filling
-    std::vector<uint8_t> d_word, d_labels, d_decoded;
-    std::vector<float> d_llrs, d_ordered;
-};
+    return count;
+}
 
 } // namespace
 
 struct coded_simulation::setup {
     stbc::code code;
     ldpc fec;
-    std::vector<uint32_t> order;
     std::shared_ptr<const stbc::detector> detector;
     sweep_channel channel;
     uint64_t cluster = 0;
@@ -123,7 +60,6 @@ coded_simulation::coded_simulation(const code& code,
     const auto made = std::make_shared<setup>(setup{
         code,
         fec,
-        interleaver_order(static_cast<int64_t>(fec.n())),
         make_detector(code, { clip, find_detector(ends.detector, code, n_rx) }),
         { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier } });
     d_setup = made;
@@ -162,7 +98,12 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds
             cluster(),
             " codewords");
     sweep_channel channel = s.channel;
-    block_chain chain(s.code, s.fec, s.order, channel.key());
+    random_sequence source(channel.key(), random_use::labels);
+    const size_t n = s.fec.n(), k = s.fec.k(), width = s.code.bits_per_codeword();
+    const block_plan plan{ n, k, 1, k, n };
+    bicm_codec codec;
+    // The information bits, and then those that fill the block's last codeword.
+    std::vector<uint8_t> data(k + length * width - n);
 
     const deadline end(seconds);
     coded_tally tally;
@@ -171,10 +112,24 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds
     for (uint64_t at = first; at - first < count; at += length) {
         if (d_cancelled)
             throw std::runtime_error("the simulation was cancelled");
-        const kernels::observation received =
-            channel.send(at, length, chain.draw(at / length));
-        s.detector->soft_decide(received, length, channel.noise_var(), chain.llrs());
-        const uint64_t wrong = chain.wrong_codewords(), errors = chain.decode();
+        const size_t draws = divide_up(data.size(), 128);
+        std::generate(
+            data.begin(),
+            data.end(),
+            [words = source.words(at / length * draws, draws), i = 0U]() mutable {
+                const uint32_t word = words[i / 32];
+                return word >> (i++ % 32) & 1;
+            });
+        std::vector<uint8_t> sent = codec.encode(plan, data.data());
+        sent.insert(sent.end(), data.data() + k, data.data() + data.size());
+        const auto labels = repack(sent, 1, s.code.constellation().bits_per_symbol());
+        const auto& decoded = codec.decode(plan,
+                                           *s.detector,
+                                           channel.send(at, length, labels.data()),
+                                           length,
+                                           channel.noise_var());
+        const uint64_t wrong = wrong_codewords(sent, codec.llrs(), width),
+                       errors = count_bit_errors(data.data(), decoded.data(), k);
         const double weight = channel.weight(0);
         tally.blocks++;
         tally.codeword_errors += wrong;
@@ -190,7 +145,7 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds
             break;
     }
     tally.codewords = tally.blocks * length;
-    tally.bits = tally.blocks * s.fec.k();
+    tally.bits = tally.blocks * k;
     tally.clusters = divide_up(tally.codewords, cluster());
     tally.weighted_bit_errors = bit_errors.total();
     tally.weighted_squares = bit_errors.squares();
@@ -198,7 +153,7 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds
     tally.weighted_block_errors = block_errors.total();
     tally.weighted_block_squares = block_errors.squares();
     // A decoder that has lost the signal altogether gets half the bits wrong.
-    const uint64_t cluster_bits = std::min(tally.blocks, cluster() / length) * s.fec.k();
+    const uint64_t cluster_bits = std::min(tally.blocks, cluster() / length) * k;
     tally.heavy_cluster = static_cast<double>(cluster_bits) / 2 * channel.heavy_weight();
     return tally;
 }

@@ -146,8 +146,8 @@ double loss_model::header_loss(const capacities& capacity, const frame_layout& l
 
 double loss_model::coded_loss(double information, const block_plan& blocks)
 {
-    const auto bits = static_cast<double>(std::min(
-        blocks.sent, blocks.information + blocks.count * blocks.parity_per_block()));
+    const auto bits =
+        static_cast<double>(std::min(blocks.sent, blocks.information + blocks.parity()));
     const auto count = static_cast<double>(blocks.count);
     const double rate = static_cast<double>(blocks.information) / bits,
                  spread = rate * (1 - rate);

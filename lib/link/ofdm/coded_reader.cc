@@ -4,12 +4,6 @@
 #include <numeric>
 
 namespace gr::stbc::link {
-namespace {
-
-//! Pairs that the detector takes at once: a whole number of its batches of 256 codewords.
-constexpr size_t pairs_at_once = 16;
-
-} // namespace
 
 coded_reader::coded_reader(const frame_layout& layout,
                            size_t antennas,
@@ -21,9 +15,7 @@ coded_reader::coded_reader(const frame_layout& layout,
       d_clock(layout),
       d_interpolator(layout),
       d_pilots(layout),
-      d_all_subcarriers(layout.subcarriers()),
-      d_y(pairs_at_once * layout.data.size() * 2 * antennas),
-      d_h(d_y.size())
+      d_all_subcarriers(layout.subcarriers())
 {
     std::iota(d_all_subcarriers.begin(), d_all_subcarriers.end(), 0);
 }
@@ -146,58 +138,52 @@ void coded_reader::follow_pilots()
 
 // Samples and gains are scaled so that the noise has variance 1 on every subcarrier of
 // every pair.
-void coded_reader::find_llrs()
+void coded_reader::whiten()
 {
     const auto& corrections = d_pilots.smooth();
     std::vector<float> subcarrier_scale;
     for (const float noise : d_interpolator.subcarrier_noise())
         subcarrier_scale.push_back(1 / std::sqrt(noise));
 
-    d_llrs.resize(d_plan.bits());
     const size_t paths = 2 * d_antennas, per_pair = d_layout.data.size();
-    for (size_t first = 0; first < d_payload.size(); first += pairs_at_once) {
-        const size_t pairs = std::min(pairs_at_once, d_payload.size() - first);
-        gr_complex *y = d_y.data(), *h = d_h.data();
-        for (size_t i = first; i < first + pairs; i++) {
-            const heard_pair& heard = d_payload[i];
-            std::array<float, 4> scale{};
-            tone_gains factor{};
-            for (size_t path = 0; path < paths; path++) {
-                scale[path] =
-                    1 / std::sqrt(heard.channel.noise[path / 2] * corrections[i].noise);
-                factor[path] = scale[path] * corrections[i].gains[path];
-            }
-            for (const size_t subcarrier : d_layout.data)
-                for (size_t path = 0; path < paths; path++) {
-                    *y++ = heard.subcarriers[subcarrier][path] *
-                           (scale[path] * subcarrier_scale[subcarrier] *
-                            d_layout.sign[subcarrier]);
-                    *h++ = heard.channel.gains[subcarrier][path] * factor[path] *
-                           subcarrier_scale[subcarrier];
-                }
+    d_y.resize(d_payload.size() * per_pair * paths);
+    d_h.resize(d_y.size());
+    gr_complex *y = d_y.data(), *h = d_h.data();
+    for (size_t i = 0; i < d_payload.size(); i++) {
+        const heard_pair& heard = d_payload[i];
+        std::array<float, 4> scale{};
+        tone_gains factor{};
+        for (size_t path = 0; path < paths; path++) {
+            scale[path] =
+                1 / std::sqrt(heard.channel.noise[path / 2] * corrections[i].noise);
+            factor[path] = scale[path] * corrections[i].gains[path];
         }
-        d_code->soft_decode(d_y.data(),
-                            d_h.data(),
-                            static_cast<int>(d_antennas),
-                            pairs * per_pair,
-                            1,
-                            llr_clip,
-                            &d_llrs[first * per_pair * d_code->bits_per_codeword()]);
-        for (size_t i = 0; i < pairs; i++)
-            note_symbols(*d_code,
-                         &d_y[i * per_pair * paths],
-                         &d_h[i * per_pair * paths],
-                         d_antennas,
-                         per_pair);
+        for (const size_t subcarrier : d_layout.data)
+            for (size_t path = 0; path < paths; path++) {
+                *y++ = heard.subcarriers[subcarrier][path] *
+                       (scale[path] * subcarrier_scale[subcarrier] *
+                        d_layout.sign[subcarrier]);
+                *h++ = heard.channel.gains[subcarrier][path] * factor[path] *
+                       subcarrier_scale[subcarrier];
+            }
     }
+    for (size_t i = 0; i < d_y.size(); i += per_pair * paths)
+        note_symbols(*d_code, &d_y[i], &d_h[i], d_antennas, per_pair);
 }
 
 void coded_reader::finish(std::vector<uint8_t>& bytes)
 {
     fit_channel();
     follow_pilots();
-    find_llrs();
-    d_codec.decode(d_plan.blocks(), d_llrs, bytes);
+    whiten();
+    bytes = repack(
+        d_codec.decode(d_plan.blocks(),
+                       *make_detector(*d_code, { llr_clip }),
+                       packed(d_y.data(), d_h.data(), static_cast<int>(d_antennas)),
+                       d_payload.size() * d_layout.data.size(),
+                       1),
+        1,
+        8);
 }
 
 float coded_reader::excess_noise() const
@@ -218,14 +204,14 @@ float coded_reader::excess_noise() const
 
 void coded_reader::count_raw_errors(pattern_errors& counts)
 {
-    std::vector<uint8_t> pattern(d_header.length), bits;
+    std::vector<uint8_t> pattern(d_header.length);
     seal_payload(pattern, d_header.length + payload_crc_bytes, d_header.sequence);
-    d_codec.encode(d_plan.blocks(), pattern, bits);
+    const auto bits = d_codec.encode(d_plan.blocks(), repack(pattern, 8, 1).data());
     counts.raw_bits += bits.size();
     counts.raw_errors += std::inner_product(
         bits.begin(),
         bits.end(),
-        d_llrs.begin(),
+        d_codec.llrs(),
         uint32_t{ 0 },
         std::plus<>(),
         [](uint8_t bit, float llr) { return bit ^ (llr > 0 ? 1U : 0U); });

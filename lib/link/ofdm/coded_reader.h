@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/framing/payload_codec.h"
+#include "core/bicm/bicm_codec.h"
 #include "link/ofdm/estimation/pilot_smoother.h"
 #include "link/ofdm/header_reader.h"
 #include "link/ofdm/pair_contents.h"
@@ -46,7 +46,7 @@ private:
     std::vector<tone_gains> measure(const pair_subcarriers& heard) const;
     void fit_channel();
     void follow_pilots();
-    void find_llrs();
+    void whiten();
 
     const frame_layout& d_layout;
     size_t d_antennas;
@@ -55,7 +55,7 @@ private:
     clock_tracker d_clock;
     channel_interpolator d_interpolator;
     pilot_smoother d_pilots;
-    payload_codec d_codec;
+    bicm_codec d_codec;
     std::vector<size_t> d_all_subcarriers;
 
     frame_header d_header;
@@ -67,7 +67,6 @@ private:
     std::vector<heard_pair> d_midambles, d_payload;
     size_t d_payload_read = 0;
     std::vector<gr_complex> d_y, d_h;
-    std::vector<float> d_llrs;
 };
 
 } // namespace gr::stbc::link

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/frame_plan.h"
-#include <tuple>
 
 namespace gr::stbc::link {
 namespace {
@@ -17,12 +16,6 @@ constexpr size_t pairs_per_midamble = 10;
 
 } // namespace
 
-bool block_plan::operator==(const block_plan& other) const
-{
-    return std::tie(rate, length, count, information, sent) ==
-           std::tie(other.rate, other.length, other.count, other.information, other.sent);
-}
-
 frame_plan::frame_plan(const frame_layout& layout,
                        const frame_header& header,
                        const code& code)
@@ -38,11 +31,11 @@ frame_plan::frame_plan(const frame_layout& layout,
     const code_rate& rate = code_rates.at(header.rate);
     d_payload_pairs = SIZE_MAX;
     for (const size_t length : block_lengths) {
-        block_plan plan{ header.rate,
-                         length,
+        block_plan plan{ length,
+                         length / rate.coded * rate.information,
                          divide_up(information * rate.coded, length * rate.information),
                          information };
-        const size_t parity = plan.count * plan.parity_per_block();
+        const size_t parity = plan.parity();
         const size_t needed =
             std::max(divide_up(information * rate.coded, rate.information),
                      information + parity - parity / parity_per_punctured_bit);

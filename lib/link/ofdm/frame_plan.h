@@ -1,25 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/bicm/bicm_codec.h"
 #include "link/framing/frame_bits.h"
 #include "link/ofdm/frame_layout.h"
 
 namespace gr::stbc::link {
-
-//! How a coded payload is shared among LDPC blocks.
-struct block_plan {
-    unsigned rate = 0;      //!< a place in code_rates
-    size_t length = 0;      //!< of a block, before it is shortened or punctured
-    size_t count = 0;       //!< of blocks
-    size_t information = 0; //!< bits in all: the payload's and its CRC's
-    size_t sent = 0;        //!< bits that the frame holds
-
-    size_t parity_per_block() const
-    {
-        return length - length / code_rates[rate].coded * code_rates[rate].information;
-    }
-    bool operator==(const block_plan& other) const;
-};
 
 //! What follows a header: pairs of payload and, in a coded frame, midambles among them.
 class frame_plan

@@ -102,8 +102,8 @@ void frame_writer::encode_payload(const frame_header& header,
     const unsigned label_bits = d_code.constellation().bits_per_symbol();
     if (header.fec()) {
         seal_payload(payload, header.length + payload_crc_bytes, header.sequence);
-        d_codec.encode(plan.blocks(), payload, d_bits);
-        d_labels = repack(d_bits, 1, label_bits);
+        d_labels = repack(
+            d_codec.encode(plan.blocks(), repack(payload, 8, 1).data()), 1, label_bits);
     } else {
         seal_payload(payload, plan.bits() / 8, header.sequence);
         d_labels = repack(payload, 8, label_bits);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/bicm/bicm_codec.h"
 #include "core/codes/codeword_encoder.h"
-#include "link/framing/payload_codec.h"
+#include "link/ofdm/frame_plan.h"
 #include "link/ofdm/pair_contents.h"
 
 namespace gr::stbc::link {
@@ -50,9 +51,9 @@ private:
     symbol_writer d_symbols;
     fec_choice d_fec;
     codeword_encoder d_header_encoder, d_encoder;
-    payload_codec d_codec;
+    bicm_codec d_codec;
     samples d_preamble, d_frame;
-    std::vector<uint8_t> d_bits, d_labels;
+    std::vector<uint8_t> d_labels;
     std::vector<tone_gains> d_codewords;
     pair_subcarriers d_subcarriers;
 };

@@ -3,7 +3,7 @@
 #include "core/util/common.h"
 #include "io/sample_format.h"
 #include "link/framing/header_decoder.h"
-#include "link/framing/payload_codec.h"
+#include "link/ofdm/frame_plan.h"
 #include <algorithm>
 
 using namespace gr::stbc;
@@ -65,18 +65,24 @@ void check_coded_payload(std::vector<uint8_t> payload, uint32_t choices)
     const link::frame_header header{
         link::coded_version, link::frame_kind::data, 0, payload.size(), 0, choices % 4
     };
-    const link::frame_plan plan(layout, header, codes[choices / 4 % 2]);
+    const code& c = codes[choices / 4 % 2];
+    const link::frame_plan plan(layout, header, c);
     link::seal_payload(payload, payload.size() + link::payload_crc_bytes, choices);
-    std::vector<uint8_t> bits, decoded;
-    link::payload_codec codec;
-    codec.encode(plan.blocks(), payload, bits);
+    bicm_codec codec;
+    const auto bits = codec.encode(plan.blocks(), repack(payload, 8, 1).data());
     require(bits.size() == plan.bits(), "the bits fill the frame");
-    std::vector<float> llrs(bits.size());
-    std::transform(bits.begin(), bits.end(), llrs.begin(), [](uint8_t bit) {
-        return bit != 0 ? 8.0F : -8.0F;
-    });
-    codec.decode(plan.blocks(), llrs, decoded);
-    require(decoded == payload, "a coded payload comes back");
+    const size_t count = bits.size() / c.bits_per_codeword();
+    std::vector<gr_complex> x(4 * count), h(4 * count);
+    c.encode(
+        repack(bits, 1, c.constellation().bits_per_symbol()).data(), count, x.data());
+    for (size_t i = 0; i < count; i++)
+        h[4 * i] = h[4 * i + 3] = 1;
+    const auto& decoded = codec.decode(plan.blocks(),
+                                       *make_detector(c, { 8 }),
+                                       packed(x.data(), h.data(), 2),
+                                       count,
+                                       1e-4);
+    require(repack(decoded, 1, 8) == payload, "a coded payload comes back");
 }
 
 void check_samples(const std::vector<uint8_t>& bytes)
