@@ -5,7 +5,7 @@
 #include "blocks/ports.h"
 #include "link/adaptation/link_adaptation.h"
 #include "link/frame_receiver.h"
-#include "link/stats_origin.h"
+#include "link/statistics.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/link_rx.h>
 #include <boost/thread/thread.hpp>
@@ -20,6 +20,16 @@ namespace {
 
 //! Samples from one piece of advice to the next: an eighth of a second at 1 MS/s.
 constexpr int64_t advice_period = 1 << 17;
+
+pmt::pmt_t number(double value) { return pmt::from_double(value); }
+pmt::pmt_t number(uint64_t value) { return pmt::from_uint64(value); }
+
+//! Where a long has 32 bits, a few minutes of samples outgrow it.
+pmt::pmt_t number(int64_t value)
+{
+    return value == static_cast<long>(value) ? pmt::from_long(static_cast<long>(value))
+                                             : pmt::from_uint64(value);
+}
 
 class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
 {
@@ -222,10 +232,6 @@ private:
                                const link::channel_report& report)
     {
         constexpr std::array kinds{ "data", "pattern", "idle" };
-        // Where a long has 32 bits, a few minutes of samples outgrow it.
-        const pmt::pmt_t start = frame.start == static_cast<long>(frame.start)
-                                     ? pmt::from_long(static_cast<long>(frame.start))
-                                     : pmt::from_uint64(frame.start);
         return make_dictionary(
             { { "sequence", pmt::from_long(frame.header.sequence) },
               { "kind", pmt::mp(kinds.at(static_cast<size_t>(frame.header.kind))) },
@@ -234,7 +240,7 @@ private:
               { "constellation",
                 pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
               { "fec", pmt::mp(link::fec_name(frame.header.fec())) },
-              { "start", start },
+              { "start", number(frame.start) },
               { "snr_db", pmt::from_double(report.snr_db) },
               { "antenna_snr_db",
                 pmt::init_f32vector(report.antenna_snr_db.size(),
@@ -283,27 +289,16 @@ private:
                 "the other, so each is heard alone. Start them together.",
                 s.antenna_offset > 0 ? 1 : 0,
                 std::abs(s.antenna_offset));
-        if (publish)
-            message_port_pub(
-                d_stats_port,
-                make_dictionary(
-                    { { "frames_ok", pmt::from_uint64(s.frames_ok) },
-                      { "frames_bad", pmt::from_uint64(s.frames_bad) },
-                      { "frames_lost", pmt::from_uint64(s.frames_lost) },
-                      { "bad_headers", pmt::from_uint64(s.bad_headers) },
-                      { "overflows", pmt::from_uint64(s.overflows) },
-                      { "ber", pmt::from_double(error_rate(s.errors, s.bits)) },
-                      { "bits", pmt::from_uint64(s.bits) },
-                      { "errors", pmt::from_uint64(s.errors) },
-                      { "raw_ber",
-                        pmt::from_double(error_rate(s.raw_errors, s.raw_bits)) },
-                      { "scheme", pmt::mp(d_scheme) },
-                      { "snr_db", pmt::from_double(s.snr_db) },
-                      { "carrier_offset", pmt::from_double(s.carrier_offset) },
-                      { "condition_db", pmt::from_double(s.condition_db) },
-                      { "payload_bytes", pmt::from_uint64(s.payload_bytes) },
-                      { "raw_bits", pmt::from_uint64(s.raw_bits) },
-                      { "samples", pmt::from_uint64(s.samples) } }));
+        if (!publish)
+            return;
+        pmt::pmt_t message = make_dictionary(
+            { { "ber", pmt::from_double(error_rate(s.errors, s.bits)) },
+              { "raw_ber", pmt::from_double(error_rate(s.raw_errors, s.raw_bits)) },
+              { "scheme", pmt::mp(d_scheme) } });
+        link::for_each_statistic(s, [&](const char* key, auto value) {
+            message = pmt::acons(pmt::mp(key), number(value), message);
+        });
+        message_port_pub(d_stats_port, message);
     }
 
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_frames = pmt::mp("frames"),

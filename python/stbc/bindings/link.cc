@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "link/statistics.h"
 #include <gnuradio/stbc/ldpc.h>
 #include <gnuradio/stbc/link_rx.h>
 #include <gnuradio/stbc/link_tx.h>
@@ -81,30 +82,11 @@ radio_channel::sptr make_radio(double snr_db,
 
 py::dict stats_of(const link_rx& self)
 {
-    using namespace py::literals;
-    const link_stats s = self.stats();
-    const auto known = [](double value) {
-        return std::isnan(value) ? std::nullopt : std::optional(value);
-    };
-    return py::dict("frames_ok"_a = s.frames_ok,
-                    "frames_bad"_a = s.frames_bad,
-                    "frames_lost"_a = s.frames_lost,
-                    "bad_headers"_a = s.bad_headers,
-                    "overflows"_a = s.overflows,
-                    "bits"_a = s.bits,
-                    "errors"_a = s.errors,
-                    "samples"_a = s.samples,
-                    "snr_db"_a = known(s.snr_db),
-                    "carrier_offset"_a = known(s.carrier_offset),
-                    "condition_db"_a = known(s.condition_db),
-                    "duplicates"_a = s.duplicates,
-                    "antenna_offset"_a = s.antenna_offset,
-                    "raw_bits"_a = s.raw_bits,
-                    "raw_errors"_a = s.raw_errors,
-                    "payload_bytes"_a = s.payload_bytes,
-                    "air_samples"_a = s.air_samples,
-                    "spur_frequency"_a = known(s.spur_frequency),
-                    "spur_db"_a = known(s.spur_db));
+    py::dict all;
+    link::for_each_statistic(self.stats(), [&](const char* key, auto value) {
+        all[key] = std::isnan(value) ? std::nullopt : std::optional(value);
+    });
+    return all;
 }
 
 py::object advice_of(const link_rx& self, bool whole_run)

@@ -97,11 +97,18 @@ _ROWS: tuple[tuple[str, str, bool, Callable[[Entries], str] | None], ...] = (
     ("bad_headers", "Unreadable headers", False, None),
     ("overflows", "Gaps in the samples", False, None),
     ("raw_ber", "Bit error rate before LDPC", False, _rate("raw_ber", "raw_bits")),
+    ("raw_errors", "Wrong bits before LDPC", False, None),
     ("raw_bits", "Bits checked before LDPC", False, None),
     ("carrier_offset", "Carrier offset", False,
      _number("carrier_offset", "{:.2e} cycles/sample")),
     ("condition_db", "Channel's condition number", False, _condition),
+    ("duplicates", "Frames heard twice", False, None),
+    ("antenna_offset", "Samples between the antennas", False, None),
+    ("spur_frequency", "Spur's frequency", False,
+     _number("spur_frequency", "{:.4f} cycles/sample")),
+    ("spur_db", "Spur's power over the signal", False, _number("spur_db", "{:.1f} dB")),
     ("payload_bytes", "Bytes received", False, None),
+    ("air_samples", "Samples since the first frame", False, None),
     ("samples", "Samples", False, None))
 
 

@@ -296,3 +296,11 @@ def test_air_time_includes_samples_that_were_dropped(first, last):
     run_block(rx, np.delete(frames_of([PAYLOADS[4]] * 10), slice(first, last), axis=1), [])
     assert rx.stats()["air_samples"] == pytest.approx(32000, abs=16)
     assert rx.stats()["payload_bytes"] == 1500 * rx.stats()["frames_ok"] <= 9000
+
+
+def test_the_stats_message_holds_all_that_the_call_gives():
+    rx = stbc.link_rx()
+    reports, = run_block(rx, frames_of(PAYLOADS), [], listen=["stats"])
+    known = {key: value for key, value in reports[-1].items() if value == value}
+    assert known.items() >= {(k, v) for k, v in rx.stats().items() if v is not None}
+    assert set(reports[-1]) == {*rx.stats(), "ber", "raw_ber", "scheme"}

@@ -7,6 +7,31 @@
 
 namespace gr::stbc::link {
 
+//! Calls visit(key, value) for each statistic, with its key in messages and in Python.
+template <class Visit>
+void for_each_statistic(const link_stats& s, Visit visit)
+{
+    visit("frames_ok", s.frames_ok);
+    visit("frames_bad", s.frames_bad);
+    visit("frames_lost", s.frames_lost);
+    visit("bad_headers", s.bad_headers);
+    visit("overflows", s.overflows);
+    visit("bits", s.bits);
+    visit("errors", s.errors);
+    visit("samples", s.samples);
+    visit("snr_db", s.snr_db);
+    visit("carrier_offset", s.carrier_offset);
+    visit("condition_db", s.condition_db);
+    visit("duplicates", s.duplicates);
+    visit("antenna_offset", s.antenna_offset);
+    visit("raw_bits", s.raw_bits);
+    visit("raw_errors", s.raw_errors);
+    visit("payload_bytes", s.payload_bytes);
+    visit("air_samples", s.air_samples);
+    visit("spur_frequency", s.spur_frequency);
+    visit("spur_db", s.spur_db);
+}
+
 //! The place from which a receiver's counts are reported.
 class stats_origin
 {
