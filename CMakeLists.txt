@@ -29,6 +29,7 @@ endif()
 # one on PATH. Everything here uses that one.
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pybind11 2.9 REQUIRED)

@@ -30,6 +30,7 @@ requirements:
   # GNU Radio's headers draw in fmt, GMP and spdlog, so the package must pin those too. With all
   # of GNU Radio here, it pins a build of which every part is to be had.
   host:
+    - eigen
     - fmt
     - gmp
     - gnuradio 3.10.*

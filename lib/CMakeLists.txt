@@ -14,7 +14,7 @@ target_compile_options(stbc-objects PRIVATE -fno-math-errno
 target_link_libraries(stbc-objects PUBLIC
                       gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
                       gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy
-                      ZLIB::ZLIB)
+                      Eigen3::Eigen ZLIB::ZLIB)
 
 if(STBC_SANITIZE)
     # These checks would keep each of the kernels' inlined vectors in memory, and take many

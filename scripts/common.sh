@@ -29,17 +29,17 @@ if uses_conda; then
     export PKG_CONFIG_LIBDIR=$CONDA_PREFIX/lib/pkgconfig
     # GNU Radio's plots need Qwt's build for Qt 5. They also accept the later ones, for Qt 6, and
     # then abort as they open.
-    build_packages=(c-compiler cxx-compiler make cmake pkg-config gnuradio=3.10 libboost-devel libhwy
-                    pybind11 h5py matplotlib-base pyqtgraph 'qwt=6.3.0=*_0' scipy zlib)
+    build_packages=(c-compiler cxx-compiler make cmake pkg-config gnuradio=3.10 eigen libboost-devel
+                    libhwy pybind11 h5py matplotlib-base pyqtgraph 'qwt=6.3.0=*_0' scipy zlib)
     test_packages=(cppunit openmpi hypothesis mpi4py mypy pytest)
 else
     build_dir=$root/build
     # CMake also looks beside each folder of PATH, where base has libraries of its own.
     where=(${CONDA_PREFIX:+"-DCMAKE_IGNORE_PREFIX_PATH=$CONDA_PREFIX"})
     # gnuradio-dev brings VOLK's headers, whose package has another name in each release.
-    build_packages=(g++ make cmake gnuradio gnuradio-dev gir1.2-gtk-3.0 libboost-dev libhwy-dev
-                    pybind11-dev python3-dev python3-h5py python3-matplotlib python3-numpy
-                    python3-pyqtgraph python3-scipy zlib1g-dev)
+    build_packages=(g++ make cmake gnuradio gnuradio-dev gir1.2-gtk-3.0 libboost-dev libeigen3-dev
+                    libhwy-dev pybind11-dev python3-dev python3-h5py python3-matplotlib
+                    python3-numpy python3-pyqtgraph python3-scipy zlib1g-dev)
     test_packages=(pkgconf libcppunit-dev libitpp-dev libsoapysdr-dev libuhd-dev openmpi-bin
                    python3-hypothesis python3-mpi4py python3-mypy python3-pytest)
 fi

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/detect/linear_detector.h"
 #include "core/codes/code_parts.h"
+#include <Eigen/Cholesky>
 #include <cfloat>
 
 namespace gr::stbc {
@@ -8,26 +9,6 @@ namespace {
 
 //! Far above the rounding in a Gram matrix of size 1, and far below any real channel's.
 constexpr double least_ridge = 1e-12;
-
-//! By Gauss and Jordan, in place. A positive definite matrix needs no pivoting.
-template <class Matrix>
-void invert(Matrix& a, size_t size)
-{
-    for (size_t k = 0; k < size; k++) {
-        const double pivot = 1 / a[k][k];
-        auto row = a[k];
-        row[k] = 1;
-        for (double& entry : row)
-            entry *= pivot;
-        for (size_t i = 0; i < size; i++) {
-            const double factor = a[i][k];
-            a[i][k] = 0;
-            for (size_t j = 0; j < row.size(); j++)
-                a[i][j] -= factor * row[j];
-        }
-        a[k] = row;
-    }
-}
 
 } // namespace
 
@@ -44,17 +25,44 @@ linear_detector::linear_detector(const code& code, const detector_choice& choice
     for (size_t i = 0; i < 2 * d_symbols; i++)
         for (complex& entry : d_basis.emplace_back(code.internals().linear.basis(i)))
             entry /= 2;
+    d_gram.fill(matrix::Zero());
     for (size_t i = 0; i < d_basis.size(); i++)
         for (size_t j = 0; j < d_basis.size(); j++) {
             const auto rows = [&](size_t a, size_t b) {
                 return std::conj(d_basis[i][2 * a]) * d_basis[j][2 * b] +
                        std::conj(d_basis[i][2 * a + 1]) * d_basis[j][2 * b + 1];
             };
-            d_gram[0][i][j] = rows(0, 0).real();
-            d_gram[1][i][j] = rows(1, 1).real();
-            d_gram[2][i][j] = (rows(0, 1) + rows(1, 0)).real();
-            d_gram[3][i][j] = (rows(1, 0) - rows(0, 1)).imag();
+            d_gram[0](i, j) = rows(0, 0).real();
+            d_gram[1](i, j) = rows(1, 1).real();
+            d_gram[2](i, j) = (rows(0, 1) + rows(1, 0)).real();
+            d_gram[3](i, j) = (rows(1, 0) - rows(0, 1)).imag();
         }
+}
+
+template <int size>
+linear_detector::estimate
+linear_detector::solve(const matrix& gram, const vector& matched, double noise) const
+{
+    using square = Eigen::Matrix<double, size, size>;
+    const bool mmse = d_choice.kind == detector_kind::mmse;
+    const double ridge = std::max(mmse ? noise : 0, least_ridge);
+    const Eigen::LLT<square> cholesky(gram.topLeftCorner<size, size>() +
+                                      ridge * square::Identity());
+    // The inverse is root^T root. Eigen unrolls the solution for one column at a time.
+    square root = square::Identity();
+    for (auto column : root.colwise())
+        cholesky.matrixL().solveInPlace(column);
+    estimate s{ vector::Zero(), vector::Zero() };
+    s.value.head<size>() =
+        root.transpose().lazyProduct(root.lazyProduct(matched.head<size>()).eval());
+    for (int i = 0; i < size; i++) {
+        const double diagonal = root.col(i).squaredNorm();
+        // The share of a coordinate that reaches its own MMSE estimate.
+        const double bias = mmse ? std::max(1 - ridge * diagonal, DBL_EPSILON) : 1;
+        s.value[i] /= bias;
+        s.variance[i] = noise * diagonal / bias;
+    }
+    return s;
 }
 
 std::optional<linear_detector::estimate>
@@ -80,31 +88,13 @@ linear_detector::equalise(const kernels::observation& in, double noise_var) cons
     // variance.
     const double scale = 1 / (p + q),
                  noise = std::clamp(noise_var * scale, 1e-100, 1e100);
-    const bool mmse = d_choice.kind == detector_kind::mmse;
-    const double ridge = std::max(mmse ? noise : 0, least_ridge);
-    const size_t size = d_basis.size();
-    matrix gram{};
-    vector matched{};
-    for (size_t i = 0; i < size; i++) {
+    const matrix gram = scale * (p * d_gram[0] + q * d_gram[1] + x.real() * d_gram[2] +
+                                 x.imag() * d_gram[3]);
+    vector matched = vector::Zero();
+    for (size_t i = 0; i < d_basis.size(); i++)
         matched[i] = scale * inner_product(d_basis[i], z);
-        for (size_t j = 0; j < most; j++)
-            gram[i][j] =
-                scale * (p * d_gram[0][i][j] + q * d_gram[1][i][j] +
-                         x.real() * d_gram[2][i][j] + x.imag() * d_gram[3][i][j]);
-        gram[i][i] += ridge;
-    }
-    invert(gram, size);
-
-    estimate s{};
-    for (size_t i = 0; i < size; i++) {
-        // The share of a coordinate that reaches its own MMSE estimate.
-        const double bias = mmse ? std::max(1 - ridge * gram[i][i], DBL_EPSILON) : 1;
-        for (size_t j = 0; j < most; j++)
-            s.value[i] += gram[i][j] * matched[j];
-        s.value[i] /= bias;
-        s.variance[i] = noise * gram[i][i] / bias;
-    }
-    return s;
+    return d_symbols > 2 ? solve<8>(gram, matched, noise)
+                         : solve<4>(gram, matched, noise);
 }
 
 void linear_detector::distances(const estimate& s, size_t k, double* out) const

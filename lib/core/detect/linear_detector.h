@@ -3,6 +3,7 @@
 
 #include "core/codes/linear_code.h"
 #include "core/detect/detector.h"
+#include <Eigen/Core>
 
 namespace gr::stbc {
 
@@ -26,9 +27,9 @@ public:
                        float* llrs) const override;
 
 private:
-    static constexpr size_t most = 8; //!< real coordinates in a codeword
-    using vector = std::array<double, most>;
-    using matrix = std::array<vector, most>;
+    static constexpr int most = 8; //!< real coordinates in a codeword
+    using vector = Eigen::Matrix<double, most, 1>;
+    using matrix = Eigen::Matrix<double, most, most>;
 
     struct estimate {
         vector value;    //!< Re s1, Im s1, Re s2, ...
@@ -39,6 +40,10 @@ private:
     std::optional<estimate> equalise(const kernels::observation& in,
                                      double noise_var) const;
 
+    //! For a code of this many real coordinates.
+    template <int size>
+    estimate solve(const matrix& gram, const vector& matched, double noise) const;
+
     //! To each point from symbol `k`, squared, but for a term that all share.
     void distances(const estimate& s, size_t k, double* out) const;
 
@@ -47,7 +52,7 @@ private:
     std::vector<double> d_re, d_im, d_energy; //!< of the points
     std::vector<matrix2> d_basis;             //!< as transmitted, for each coordinate
     //! With H^H H = [p, x; x*, q], G^T G is the sum of these times p, q, Re x and Im x.
-    std::array<matrix, 4> d_gram{};
+    std::array<matrix, 4> d_gram;
 };
 
 } // namespace gr::stbc

@@ -1,34 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/detect/real_channel.h"
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <numeric>
 
 namespace gr::stbc {
-namespace {
-
-//! Solves (a + ridge I) x = b by elimination, which needs no pivots as a is a Gram
-//! matrix.
-real_channel::vector
-solve(real_channel::matrix a, real_channel::vector b, size_t n, double ridge)
-{
-    for (size_t k = 0; k < n; k++) {
-        a[k][k] = 1 / (a[k][k] + ridge);
-        for (size_t i = k + 1; i < n; i++) {
-            const double factor = a[k][i] * a[k][k];
-            for (size_t j = i; j < n; j++)
-                a[i][j] -= factor * a[k][j];
-            b[i] -= factor * b[k];
-        }
-    }
-    for (size_t k = n; k-- > 0;) {
-        for (size_t j = k + 1; j < n; j++)
-            b[k] -= a[k][j] * b[j];
-        b[k] *= a[k][k];
-    }
-    return b;
-}
-
-} // namespace
 
 real_channel::real_channel(const std::vector<matrix2>& basis,
                            const kernels::observation& in)
@@ -65,21 +41,28 @@ double real_channel::dot(const column& a, const column& b) const
 
 real_channel::vector real_channel::centre(double limit) const
 {
-    matrix gram{};
-    vector matched{};
+    using Eigen::Dynamic;
+    Eigen::Matrix<double, Dynamic, Dynamic, 0, max_coordinates, max_coordinates> gram;
+    Eigen::Matrix<double, max_coordinates, 1> matched;
+    gram.setZero(d_columns, d_columns);
     for (size_t i = 0; i < d_columns; i++) {
         matched[i] = dot(d_g[i], d_y);
         for (size_t j = i; j < d_columns; j++)
-            gram[i][j] = dot(d_g[i], d_g[j]);
+            gram(j, i) = dot(d_g[i], d_g[j]);
     }
     // The ridge grows without bound and the solution shrinks with it, so this ends.
     double ridge = 1e-12;
     while (true) {
-        const vector s = solve(gram, matched, d_columns, ridge);
-        if (std::all_of(
-                s.begin(), s.end(), [&](double x) { return std::abs(x) <= limit; }))
+        vector s{};
+        auto solution = Eigen::VectorXd::Map(s.data(), gram.rows());
+        solution = (gram + ridge * gram.Identity(gram.rows(), gram.cols()))
+                       .llt()
+                       .solve(matched.head(gram.rows()));
+        const double excess = solution.cwiseAbs().maxCoeff<Eigen::PropagateNaN>() / limit;
+        if (excess <= 1)
             return s;
-        ridge *= ridge < 1e-5 ? 1000 : 8;
+        // It shrinks no faster than the ridge grows.
+        ridge *= std::max(ridge < 1e-5 ? 1000.0 : 8.0, excess);
     }
 }
 

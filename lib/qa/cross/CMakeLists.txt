@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # For a processor that has no GNU Radio installed: the tests of the kernels and the core, and the
 # other layers, which are compiled but not linked. SYSROOT holds the libraries for TRIPLE. Boost's,
-# pybind11's and GNU Radio's headers are the host's.
+# Eigen's, pybind11's and GNU Radio's headers are the host's.
 cmake_minimum_required(VERSION 3.18)
 project(gr-stbc-cross LANGUAGES CXX)
 
@@ -18,7 +18,8 @@ endforeach()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 include_directories(${lib} ${lib}/../include)
-include_directories(SYSTEM ${SYSROOT}/usr/include ${SYSROOT}/usr/include/${TRIPLE} ${python})
+include_directories(SYSTEM ${SYSROOT}/usr/include ${SYSROOT}/usr/include/${TRIPLE} ${python}
+                    /usr/include/eigen3)
 add_compile_definitions(gnuradio_stbc_EXPORTS SPDLOG_FMT_EXTERNAL SPDLOG_COMPILED_LIB
                         STBC_EMULATED STBC_VERSION="")
 # A constant or a shift that does not fit 32 bits is only a warning.

@@ -8,6 +8,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only -fno-omit-frame-pointer")
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, which is not used")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -15,7 +16,8 @@ get_filename_component(lib ../.. ABSOLUTE)
 include(${lib}/sources.cmake)
 include_directories(${lib} ${lib}/../include)
 link_libraries(${LIBRARY} gnuradio::gnuradio-blocks gnuradio::gnuradio-digital
-               gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy ZLIB::ZLIB)
+               gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy
+               Eigen3::Eigen ZLIB::ZLIB)
 
 function(add_watched name sanitizers)
     add_library(${name} OBJECT ${ARGN})
