@@ -62,8 +62,9 @@ set(STBC_LINK_SOURCES
     link/adaptation/loss_model.cc
     link/channel_report.cc
     link/frame_receiver.cc
-    link/framing/frame_bits.cc
+    link/framing/frame_header.cc
     link/framing/header_decoder.cc
+    link/framing/payload.cc
     link/framing/schemes.cc
     link/framing/sequence_tracker.cc
     link/interference/noise_profile.cc
@@ -78,7 +79,6 @@ set(STBC_LINK_SOURCES
     link/ofdm/estimation/subcarrier_smoother.cc
     link/ofdm/estimation/wiener_interpolator.cc
     link/ofdm/frame_layout.cc
-    link/ofdm/frame_plan.cc
     link/ofdm/frame_scanner.cc
     link/ofdm/frame_writer.cc
     link/ofdm/header_reader.cc

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/framing/frame_bits.h"
+#include "link/framing/frame_header.h"
 #include "link/ofdm/estimation/channel_estimator.h"
 #include <deque>
 #include <memory>

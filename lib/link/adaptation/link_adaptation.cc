@@ -139,9 +139,7 @@ double link_adaptation::loss(const option& o,
     const auto count = static_cast<double>(trials.size());
     const auto least_loss = [&](const trial& t) {
         const double most = model.most_information(t.capacity);
-        return o.fec      ? loss_model::coded_loss(most, o.plan.blocks())
-               : most < 1 ? 1.0
-                          : 0.0;
+        return o.fec ? loss_model::coded_loss(most, o.plan.blocks) : most < 1 ? 1.0 : 0.0;
     };
     double bound = 0, sum = 0;
     for (const trial& t : trials)
@@ -152,7 +150,7 @@ double link_adaptation::loss(const option& o,
         double& information = t->information[o.model];
         if (o.fec && std::isnan(information))
             information = model.information(t->channel, t->number);
-        sum += o.fec ? loss_model::coded_loss(information, o.plan.blocks())
+        sum += o.fec ? loss_model::coded_loss(information, o.plan.blocks)
                      : model.uncoded_loss(t->channel, t->number, 8 * bytes);
     }
     return sum / count;

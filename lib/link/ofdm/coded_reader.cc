@@ -54,7 +54,7 @@ void coded_reader::begin(const sample_buffer& samples,
     start_symbols(keep_symbols);
     d_clock.start(d_header_reader.channel().gains);
     d_midambles.clear();
-    d_payload.resize(plan.payload_pairs());
+    d_payload.resize(plan.payload_pairs);
     d_payload_read = 0;
 
     // Now that it has passed its CRC, the header is as good as training.
@@ -177,7 +177,7 @@ void coded_reader::finish(std::vector<uint8_t>& bytes)
     follow_pilots();
     whiten();
     bytes = repack(
-        d_codec.decode(d_plan.blocks(),
+        d_codec.decode(d_plan.blocks,
                        *make_detector(*d_code, { llr_clip }),
                        packed(d_y.data(), d_h.data(), static_cast<int>(d_antennas)),
                        d_payload.size() * d_layout.data.size(),
@@ -206,7 +206,7 @@ void coded_reader::count_raw_errors(pattern_errors& counts)
 {
     std::vector<uint8_t> pattern(d_header.length);
     seal_payload(pattern, d_header.length + payload_crc_bytes, d_header.sequence);
-    const auto bits = d_codec.encode(d_plan.blocks(), repack(pattern, 8, 1).data());
+    const auto bits = d_codec.encode(d_plan.blocks, repack(pattern, 8, 1).data());
     counts.raw_bits += bits.size();
     counts.raw_errors += std::inner_product(
         bits.begin(),

@@ -78,8 +78,15 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
     }
     header_subcarriers(d_layout, header, d_header_encoder, d_subcarriers);
     write_pair(0);
-    if (plan.pairs() > 0)
-        encode_payload(truth, plan, std::move(payload));
+    if (plan.pairs() > 0) {
+        const auto labels = encode_payload(std::move(payload),
+                                           header.sequence,
+                                           plan.blocks,
+                                           d_code.constellation().bits_per_symbol(),
+                                           d_codec);
+        d_codewords.resize(labels.size() / d_code.symbols_per_codeword());
+        encode_matrices(d_encoder, labels, d_codewords);
+    }
     for (size_t pair = 1, used = 0; pair <= plan.pairs(); pair++) {
         if (plan.is_midamble(pair))
             midamble_subcarriers(d_layout, pair, d_subcarriers);
@@ -93,23 +100,6 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
     for (auto& antenna : d_frame)
         limit_peaks(antenna);
     return d_frame;
-}
-
-void frame_writer::encode_payload(const frame_header& header,
-                                  const frame_plan& plan,
-                                  std::vector<uint8_t> payload)
-{
-    const unsigned label_bits = d_code.constellation().bits_per_symbol();
-    if (header.fec()) {
-        seal_payload(payload, header.length + payload_crc_bytes, header.sequence);
-        d_labels = repack(
-            d_codec.encode(plan.blocks(), repack(payload, 8, 1).data()), 1, label_bits);
-    } else {
-        seal_payload(payload, plan.bits() / 8, header.sequence);
-        d_labels = repack(payload, 8, label_bits);
-    }
-    d_codewords.resize(d_labels.size() / d_code.symbols_per_codeword());
-    encode_matrices(d_encoder, d_labels, d_codewords);
 }
 
 void frame_writer::write_pair(size_t pair)

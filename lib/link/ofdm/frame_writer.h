@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/bicm/bicm_codec.h"
 #include "core/codes/codeword_encoder.h"
 #include "link/ofdm/frame_plan.h"
 #include "link/ofdm/pair_contents.h"
@@ -38,9 +37,6 @@ public:
     const samples& write(const frame_header& header, std::vector<uint8_t> payload);
 
 private:
-    void encode_payload(const frame_header& header,
-                        const frame_plan& plan,
-                        std::vector<uint8_t> payload);
     void write_pair(size_t pair);
     void limit_peaks(std::vector<gr_complex>& antenna) const;
 
@@ -53,7 +49,6 @@ private:
     codeword_encoder d_header_encoder, d_encoder;
     bicm_codec d_codec;
     samples d_preamble, d_frame;
-    std::vector<uint8_t> d_labels;
     std::vector<tone_gains> d_codewords;
     pair_subcarriers d_subcarriers;
 };

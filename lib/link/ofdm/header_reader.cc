@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/header_reader.h"
+#include "link/framing/payload.h"
 
 namespace gr::stbc::link {
 namespace {

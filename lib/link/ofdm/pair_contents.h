@@ -4,7 +4,7 @@
 #pragma once
 
 #include "core/codes/codeword_encoder.h"
-#include "link/framing/frame_bits.h"
+#include "link/framing/payload.h"
 #include "link/ofdm/frame_layout.h"
 
 namespace gr::stbc::link {

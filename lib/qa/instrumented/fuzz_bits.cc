@@ -69,15 +69,15 @@ void check_coded_payload(std::vector<uint8_t> payload, uint32_t choices)
     const link::frame_plan plan(layout, header, c);
     link::seal_payload(payload, payload.size() + link::payload_crc_bytes, choices);
     bicm_codec codec;
-    const auto bits = codec.encode(plan.blocks(), repack(payload, 8, 1).data());
-    require(bits.size() == plan.bits(), "the bits fill the frame");
+    const auto bits = codec.encode(plan.blocks, repack(payload, 8, 1).data());
+    require(bits.size() == plan.blocks.sent, "the bits fill the frame");
     const size_t count = bits.size() / c.bits_per_codeword();
     std::vector<gr_complex> x(4 * count), h(4 * count);
     c.encode(
         repack(bits, 1, c.constellation().bits_per_symbol()).data(), count, x.data());
     for (size_t i = 0; i < count; i++)
         h[4 * i] = h[4 * i + 3] = 1;
-    const auto& decoded = codec.decode(plan.blocks(),
+    const auto& decoded = codec.decode(plan.blocks,
                                        *make_detector(c, { 8 }),
                                        packed(x.data(), h.data(), 2),
                                        count,

@@ -2,7 +2,7 @@
 // Runs a test once with coded frames, and once with uncoded ones.
 #pragma once
 
-#include "link/framing/frame_bits.h"
+#include "link/framing/frame_header.h"
 #include "qa/support/check.h"
 
 namespace gr::stbc::qa {

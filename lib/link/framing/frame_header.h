@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/bicm/bit_packer.h"
 #include <gnuradio/stbc/code.h>
 
 namespace gr::stbc::link {
 
 constexpr unsigned uncoded_version = 1, coded_version = 2;
 constexpr size_t max_payload = 4096;
-constexpr size_t payload_crc_bytes = 4;
 constexpr uint32_t sequence_modulus = 1 << 24;
 
 enum class frame_kind : uint8_t {
@@ -66,14 +64,5 @@ struct frame_header {
 
 //! The header's code: Alamouti on 4-QAM.
 const code& header_code();
-
-//! Appends the CRC-32, pads to `size` bytes and scrambles.
-void seal_payload(std::vector<uint8_t>& bytes, size_t size, uint32_t sequence);
-
-//! Descrambles `length` bytes and their CRC, and says whether they agree.
-bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence);
-
-//! Whitens the header's repeats.
-void scramble(uint8_t* bytes, size_t count, uint32_t sequence);
 
 } // namespace gr::stbc::link

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/framing/frame_bits.h"
-#include "core/simulate/prbs.h"
+#include "link/framing/frame_header.h"
 #include "core/util/common.h"
 #include <gnuradio/stbc/ldpc.h>
 #include <boost/algorithm/string.hpp>
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
-#include <zlib.h>
 
 namespace gr::stbc::link {
 namespace {
@@ -18,11 +16,6 @@ uint32_t header_crc(const frame_header::bytes& packed)
 {
     return boost::crc<24, 0x864CFB, 0xB704CE, 0, false, false>(packed.data(),
                                                                packed.size() - 3);
-}
-
-uint32_t payload_crc(const uint8_t* bytes, size_t count)
-{
-    return static_cast<uint32_t>(crc32_z(0, bytes, count));
 }
 
 } // namespace
@@ -83,35 +76,6 @@ const code& header_code()
 {
     static const code alamouti("alamouti", constellation("qam4"));
     return alamouti;
-}
-
-void scramble(uint8_t* bytes, size_t count, uint32_t sequence)
-{
-    // The multiplier spreads the number's bits, since a sparse state is slow to look
-    // random.
-    prbs bits(31, (sequence + 1) * 2654435761U | 1);
-    size_t i = 0;
-    for (; i + 3 <= count; i += 3)
-        endian::store_big_u24(bytes + i, endian::load_big_u24(bytes + i) ^ bits.next(24));
-    for (; i < count; i++)
-        bytes[i] ^= bits.next(8);
-}
-
-void seal_payload(std::vector<uint8_t>& bytes, size_t size, uint32_t sequence)
-{
-    const size_t length = bytes.size();
-    bytes.resize(size);
-    endian::store_big_u32(&bytes[length], payload_crc(bytes.data(), length));
-    scramble(bytes.data(), size, sequence);
-}
-
-bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence)
-{
-    scramble(bytes.data(), length + payload_crc_bytes, sequence);
-    const bool intact =
-        endian::load_big_u32(&bytes[length]) == payload_crc(bytes.data(), length);
-    bytes.resize(length);
-    return intact;
 }
 
 } // namespace gr::stbc::link
