@@ -61,6 +61,7 @@ set(STBC_LINK_SOURCES
     link/adaptation/link_adaptation.cc
     link/adaptation/loss_model.cc
     link/channel_report.cc
+    link/frame_decoder.cc
     link/frame_receiver.cc
     link/framing/frame_header.cc
     link/framing/header_decoder.cc
@@ -82,6 +83,7 @@ set(STBC_LINK_SOURCES
     link/ofdm/frame_scanner.cc
     link/ofdm/frame_writer.cc
     link/ofdm/header_reader.cc
+    link/ofdm/ofdm_demodulator.cc
     link/ofdm/pair_contents.cc
     link/ofdm/pair_reader.cc
     link/ofdm/symbol_reader.cc

@@ -39,7 +39,7 @@ public:
           d_antennas(static_cast<size_t>(n_rx)),
           d_receiver(n_rx, fft_len, codes, *this),
           d_adaptation(fft_len, d_antennas),
-          d_subcarrier_noise(d_receiver.noise().relative())
+          d_subcarrier_noise(link::frame_layout(fft_len).subcarriers(), 1)
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
         for (const auto& port : { d_pdus,
@@ -124,11 +124,10 @@ private:
         }
         size_t done = 0;
         const auto push_to = [&](size_t end) {
-            const gr_complex* const from[] = {
-                static_cast<const gr_complex*>(in.front()) + done,
-                static_cast<const gr_complex*>(in.back()) + done
-            };
-            d_receiver.push(from, end - done);
+            std::array<const gr_complex*, link::max_antennas> from{};
+            for (size_t rx = 0; rx < in.size(); rx++)
+                from[rx] = static_cast<const gr_complex*>(in[rx]) + done;
+            d_receiver.push(from.data(), end - done);
             done = end;
         };
         // A USRP source tags every port alike.
@@ -159,11 +158,6 @@ private:
         return !pmt::is_null(message_subscribers(port));
     }
 
-    bool wants_symbols() override
-    {
-        return heard(d_constellation) && d_symbol_timer.due();
-    }
-
     void on_bad_header(const std::string& cause) override
     {
         if (d_causes.insert(cause).second)
@@ -171,48 +165,46 @@ private:
                            cause);
     }
 
-    void on_frame(const link::received_frame& frame) override
+    void on_frame(const link::demodulated_frame& frame,
+                  const link::decoded_frame& result) override
     {
-        const link::channel_report& report = frame.channel;
-        const bool deliver = frame.intact && frame.header.kind == link::frame_kind::data;
+        const link::channel_report& report = frame.report;
+        const bool deliver = result.intact && frame.header.kind == link::frame_kind::data;
         if (deliver && d_keeping) {
             const std::lock_guard lock(d_mutex);
-            d_kept.push_back(frame.payload);
-            d_kept_bytes += queued_size(frame.payload);
+            d_kept.push_back(result.payload);
+            d_kept_bytes += queued_size(result.payload);
         }
         if ((deliver && heard(d_pdus)) || heard(d_frames)) {
-            const pmt::pmt_t meta = describe(frame, report);
+            const pmt::pmt_t meta = describe(frame, result.intact);
             if (deliver)
                 message_port_pub(
                     d_pdus,
                     pmt::cons(meta,
-                              pmt::init_u8vector(frame.payload.size(), frame.payload)));
+                              pmt::init_u8vector(result.payload.size(), result.payload)));
             if (heard(d_frames))
                 message_port_pub(d_frames, with_channel(meta, report.gains));
         }
-        if (!frame.symbols.empty())
-            message_port_pub(
-                d_constellation,
-                pmt::cons(pmt::PMT_NIL,
-                          pmt::init_c32vector(frame.symbols.size(), frame.symbols)));
+        if (frame.code && heard(d_constellation) && d_symbol_timer.due())
+            draw_symbols(frame, *frame.code);
         if (heard(d_channel) && d_channel_timer.due())
-            draw_channel(report);
-        if (frame.code != nullptr && heard(d_stats_port))
+            draw_channel(report.gains);
+        if (frame.code && heard(d_stats_port))
             d_scheme = frame.code->name() + " " + frame.code->constellation().name() +
                        " " + link::fec_name(frame.header.fec());
-        log_channel(frame);
+        log_channel(frame, result.intact);
     }
 
-    void log_channel(const link::received_frame& frame)
+    void log_channel(const link::demodulated_frame& frame, bool intact)
     {
         {
             const std::lock_guard lock(d_mutex);
             d_origin.note_frame(frame.start, d_receiver.stats());
-            d_log.add(frame.estimate,
+            d_log.add(frame.report.estimate,
                       frame.header,
-                      !frame.intact && !frame.cut,
-                      frame.cut ? 1 : frame.excess_noise);
-            d_subcarrier_noise = d_receiver.noise().relative();
+                      !intact && !frame.cut,
+                      frame.cut ? 1 : frame.report.excess_noise);
+            d_subcarrier_noise = frame.report.relative_noise;
         }
         if (frame.start < d_next_advice || !heard(d_advice_port))
             return;
@@ -228,14 +220,14 @@ private:
                   { "frame_loss", pmt::from_double(best.frame_loss) } }));
     }
 
-    static pmt::pmt_t describe(const link::received_frame& frame,
-                               const link::channel_report& report)
+    static pmt::pmt_t describe(const link::demodulated_frame& frame, bool intact)
     {
+        const link::channel_report& report = frame.report;
         constexpr std::array kinds{ "data", "pattern", "idle" };
         return make_dictionary(
             { { "sequence", pmt::from_long(frame.header.sequence) },
               { "kind", pmt::mp(kinds.at(static_cast<size_t>(frame.header.kind))) },
-              { "crc_ok", pmt::from_bool(frame.intact) },
+              { "crc_ok", pmt::from_bool(intact) },
               { "code", pmt::mp(frame.code ? frame.code->name() : "none") },
               { "constellation",
                 pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
@@ -245,8 +237,8 @@ private:
               { "antenna_snr_db",
                 pmt::init_f32vector(report.antenna_snr_db.size(),
                                     report.antenna_snr_db) },
-              { "carrier_offset", pmt::from_double(frame.carrier_offset) },
-              { "clock_ppm", pmt::from_double(1e6 * frame.clock_offset) },
+              { "carrier_offset", pmt::from_double(report.carrier_offset) },
+              { "clock_ppm", pmt::from_double(1e6 * report.clock_offset) },
               { "condition_db", pmt::from_double(report.condition_db) } });
     }
 
@@ -264,13 +256,30 @@ private:
             meta, pmt::mp("channel"), pmt::init_c32vector(gains.size(), gains));
     }
 
+    void draw_symbols(const link::demodulated_frame& frame, const code& code)
+    {
+        // Enough to fill a plot, which is drawn ten times a second.
+        constexpr size_t enough = 1024;
+        const size_t count =
+            std::min(frame.codewords(), enough / code.symbols_per_codeword());
+        std::vector<gr_complex> symbols(count * code.symbols_per_codeword());
+        code.estimate_symbols(frame.y.data(),
+                              frame.h.data(),
+                              static_cast<int>(d_antennas),
+                              count,
+                              symbols.data());
+        message_port_pub(
+            d_constellation,
+            pmt::cons(pmt::PMT_NIL, pmt::init_c32vector(symbols.size(), symbols)));
+    }
+
     //! Each path's gain in dB across the subcarriers, the paths side by side.
-    void draw_channel(const link::channel_report& report)
+    void draw_channel(const std::vector<gr_complex>& gains)
     {
         std::vector<float> trace;
         for (size_t path = 0; path < 2 * d_antennas; path++)
-            for (size_t i = path; i < report.gains.size(); i += 2 * d_antennas)
-                trace.push_back(10 * std::log10(std::norm(report.gains[i]) + 1e-10F));
+            for (size_t i = path; i < gains.size(); i += 2 * d_antennas)
+                trace.push_back(10 * std::log10(std::norm(gains[i]) + 1e-10F));
         const pmt::pmt_t meta = make_dictionary(
             { { "n_rx", pmt::from_long(static_cast<long>(d_antennas)) } });
         message_port_pub(d_channel,

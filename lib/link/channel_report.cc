@@ -21,6 +21,7 @@ double condition(const gr_complex* h)
 channel_report::channel_report(const frame_layout& layout,
                                const channel_estimate& estimate,
                                size_t antennas)
+    : estimate(estimate)
 {
     std::array<double, max_antennas> snr{};
     std::vector<double> conditions;

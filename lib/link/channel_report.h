@@ -8,9 +8,12 @@ namespace gr::stbc::link {
 
 //! What a frame's training says of the link.
 struct channel_report {
+    channel_report() = default;
     channel_report(const frame_layout& layout,
                    const channel_estimate& estimate,
                    size_t antennas);
+
+    size_t antennas() const { return antenna_snr_db.size(); }
 
     //! The antennas that heard the training. There is at least one.
     std::bitset<max_antennas> hearing() const;
@@ -22,6 +25,10 @@ struct channel_report {
     double condition_db = 0;
     //! [subcarrier][rx][tx], scaled to unit mean power.
     std::vector<gr_complex> gains;
+    channel_estimate estimate;
+    std::vector<float> relative_noise;
+    double carrier_offset = 0, clock_offset = 0;
+    float excess_noise = 1;
 };
 
 } // namespace gr::stbc::link

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/sample_buffer.h"
+#include "link/tone_gains.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
 
-sample_buffer::sample_buffer(size_t antennas) : d_samples(antennas, ops::buffer(origin))
+sample_buffer::sample_buffer(int antennas)
 {
+    require_range("n_rx", antennas, 1, max_antennas);
+    d_samples.assign(antennas, ops::buffer(origin));
 }
 
-void sample_buffer::append(const gr_complex* const* in, size_t count)
+void sample_buffer::append(const gr_complex* const* in, size_t first, size_t count)
 {
     constexpr float ceiling = 1e18F;
     const uint64_t start = end();
@@ -16,8 +19,8 @@ void sample_buffer::append(const gr_complex* const* in, size_t count)
     for (size_t rx = 0; rx < antennas(); rx++) {
         const size_t before = d_samples[rx].size();
         d_samples[rx].resize(before + count);
-        std::copy_n(in[rx], count, &d_samples[rx][before]);
-        clean = clean && ops::energy(in[rx], count) < ceiling / 2;
+        std::copy_n(in[rx] + first, count, &d_samples[rx][before]);
+        clean = clean && ops::energy(in[rx] + first, count) < ceiling / 2;
     }
     for (size_t i = 0; i < count && !clean; i++)
         for (auto& antenna : d_samples) {

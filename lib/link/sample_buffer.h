@@ -17,7 +17,7 @@ public:
     //! 0.
     static constexpr uint64_t origin = 1024;
 
-    explicit sample_buffer(size_t antennas);
+    explicit sample_buffer(int antennas);
 
     size_t antennas() const { return d_samples.size(); }
     uint64_t end() const { return d_base + d_samples[0].size(); }
@@ -31,7 +31,7 @@ public:
     }
 
     //! A sample that is not finite, or is beyond 1e9, becomes 0 and marks a break.
-    void append(const gr_complex* const* in, size_t count);
+    void append(const gr_complex* const* in, size_t first, size_t count);
 
     //! Notes that samples may be missing before `position`. Positions must not decrease.
     void mark_break(uint64_t position);

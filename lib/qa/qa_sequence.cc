@@ -70,13 +70,16 @@ struct account {
             1, frame_kind::pattern, 0, 1500, sequence
         };
         const bool bad = result == sequence_tracker::outcome::bad;
-        return tracker.open({ header, start, frame_length(), antennas }) &&
-               tracker.close(result, { 12000, bad ? 7U : 0U });
+        return tracker.count({ header,
+                               static_cast<int64_t>(start),
+                               static_cast<int64_t>(frame_length()),
+                               antennas },
+                             result,
+                             { 12000, bad ? 7U : 0U });
     }
 
-    gr::stbc::link::frame_layout layout{ 64 };
     link_stats stats;
-    sequence_tracker tracker{ layout, stats };
+    sequence_tracker tracker{ { 640, 16 }, stats };
 };
 
 } // namespace

@@ -24,7 +24,7 @@ void append(sample_buffer& samples,
             size_t count)
 {
     const gr_complex* const in[] = { &values[first] };
-    samples.append(in, count);
+    samples.append(in, 0, count);
 }
 
 } // namespace
@@ -145,4 +145,25 @@ QA_TEST(spurs, frames_that_a_spur_hid_are_found_however_the_stream_is_cut)
         QA_NEAR(stats.spur_frequency, 29.6 / 64, 1e-5, "");
         QA_NEAR(stats.spur_db, 20, 0.5, "");
     }
+}
+
+QA_TEST(spurs, one_that_begins_on_a_working_link_is_soon_cancelled)
+{
+    frame_writer writer(code("rgy", constellation("qam16")), 64, 0.7);
+    qa::antenna_samples sent;
+    // Too few for the search that comes in any case.
+    for (int i = 0; i < 25; i++)
+        qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(1500)));
+    radio_model model;
+    model.gains = { 1, 1, 1, -1 };
+    auto heard = qa::through_radio(sent, model, 35, 1);
+    // It is 10 dB below the signal, where it spoils payloads but no header.
+    for (auto& antenna : heard)
+        for (size_t i = 20000; i < antenna.size(); i++)
+            antenna[i] += tone_at(0.1, 0.078, i);
+    qa::link_log log;
+    const link_stats stats = log.run(heard);
+    QA_CHECK(stats.frames_bad > 0 && stats.frames_ok >= 18 && stats.bad_headers == 0,
+             stats.frames_ok);
+    QA_CHECK(log.frames.back().intact, "");
 }

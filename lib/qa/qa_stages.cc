@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage that begins a frame, by itself, against what was sent.
+#include "link/ofdm/ofdm_demodulator.h"
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
 #include "qa/support/link_trial.h"
@@ -24,7 +25,7 @@ one_frame(const radio_model& model, double snr_db, int fft_len, uint64_t seed = 
     const auto heard = qa::through_radio(sent, model, snr_db, seed);
     const gr_complex* const in[] = { heard[0].data(), heard[1].data() };
     sample_buffer samples(2);
-    samples.append(in, heard[0].size());
+    samples.append(in, 0, heard[0].size());
     return samples;
 }
 
@@ -183,5 +184,49 @@ QA_TEST(stages, a_named_code_has_the_optimisers_r)
         const code named = named_code("rgy", name);
         QA_NEAR(named.r(), optimise_r(constellation(name)).r, 1e-12, name);
         QA_CHECK(scheme_id(named) >> 16 == 1, name);
+    }
+}
+
+QA_TEST(stages, demodulated_frames_outlive_their_demodulator_and_decode_in_any_order)
+{
+    struct : demodulator::listener {
+        void on_frame(demodulated_frame frame) override
+        {
+            frames.push_back(std::move(frame));
+        }
+        void on_bad_header(const std::string&) override {}
+        std::vector<demodulated_frame> frames;
+    } heard;
+    frame_writer writer(named_code("rgy", "qam16"), 64, 0.7);
+    qa::antenna_samples sent;
+    for (const char* rate : { "1/2", "none", "5/6", "none" }) {
+        writer.set_scheme(writer.scheme(), find_fec(rate));
+        qa::append(sent,
+                   writer.write(frame_kind::data, std::vector<uint8_t>(500, rate[0])));
+    }
+    const auto air = qa::through_radio(sent, flat(0.01), 25, 1);
+    const gr_complex* const in[] = { air[0].data(), air[1].data() };
+    ofdm_demodulator(2, 64, {}, heard).push(in, air[0].size());
+
+    frame_decoder decoder;
+    for (const size_t i : { 3, 0, 2, 1 }) {
+        const demodulated_frame& frame = heard.frames.at(i);
+        const decoded_frame result = decoder.decode(frame);
+        QA_CHECK(result.intact &&
+                     result.payload ==
+                         std::vector<uint8_t>(500, fec_name(frame.header.fec())[0]),
+                 i);
+        // What the decided codewords leave is the noise, with a little of the gains'
+        // error.
+        std::vector<uint8_t> labels(4 * frame.codewords());
+        std::vector<gr_complex> x(labels.size());
+        frame.code->decode(
+            frame.y.data(), frame.h.data(), 2, frame.codewords(), labels.data());
+        frame.code->encode(labels.data(), frame.codewords(), x.data());
+        double noise = 0;
+        for (size_t k = 0; k < x.size(); k++)
+            noise += std::norm(frame.y[k] - frame.h[k & ~1U] * x[k & ~2U] -
+                               frame.h[k | 1] * x[k | 2]);
+        QA_NEAR(noise / static_cast<double>(x.size()), 1.1, 0.25, i);
     }
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/adaptation/loss_model.h"
 #include "core/channel/random_sequence.h"
-#include "link/ofdm/coded_reader.h"
+#include "link/frame_decoder.h"
+#include "link/ofdm/pair_contents.h"
 
 namespace gr::stbc::link {
 namespace {
@@ -26,7 +27,7 @@ double gaussian_tail(double x) { return std::erfc(x / std::sqrt(2.0)) / 2; }
 float equivocation(float llr)
 {
     constexpr float per_unit = 16;
-    constexpr auto middle = static_cast<size_t>(coded_reader::llr_clip * per_unit);
+    constexpr auto middle = static_cast<size_t>(frame_decoder::llr_clip * per_unit);
     static const auto table = [] {
         std::array<float, 2 * middle + 1> values{};
         for (size_t i = 0; i < values.size(); i++)
@@ -126,7 +127,7 @@ void loss_model::simulate(const std::vector<tone_gains>& channel,
 
 double loss_model::information(const std::vector<tone_gains>& channel, uint64_t trial)
 {
-    simulate(channel, trial, coded_loss_db, true, coded_reader::llr_clip);
+    simulate(channel, trial, coded_loss_db, true, frame_decoder::llr_clip);
     float unknown = 0;
     for (const float llr : d_llrs)
         unknown += equivocation(llr);

@@ -67,9 +67,15 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
                          coded ? packed[0] >> 2 & 3U : 0 };
 }
 
-bool frame_header::valid() const
+std::string frame_header::fault() const
 {
-    return known_version() && kind <= frame_kind::idle && length <= max_payload;
+    if (version != uncoded_version && version != coded_version)
+        return join_text("a frame is of format version ",
+                         version,
+                         ", and this receiver reads versions 1 and 2");
+    if (kind > frame_kind::idle || length > max_payload)
+        return "a frame's header is corrupt: its kind or its length is out of range";
+    return "";
 }
 
 const code& header_code()

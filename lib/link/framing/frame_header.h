@@ -54,12 +54,9 @@ struct frame_header {
     //! The CRC that `packed` carries, XOR the one that it should.
     static uint32_t syndrome(const bytes& packed);
 
-    bool known_version() const
-    {
-        return version == uncoded_version || version == coded_version;
-    }
-    //! Whether the fields are ones that its version defines.
-    bool valid() const;
+    //! Which field holds what no version defines, as a sentence. Empty if none does.
+    std::string fault() const;
+    bool valid() const { return fault().empty(); }
 };
 
 //! The header's code: Alamouti on 4-QAM.

@@ -6,13 +6,13 @@ namespace {
 
 // How far apart, in samples, two copies of a frame can be. It is 4 s at 1 MS/s: more than
 // any driver buffers, and less than it takes to move a cable and restart a transmitter.
-constexpr uint64_t horizon = 1 << 22;
+constexpr int64_t horizon = 1 << 22;
 // Enough for a horizon of the shortest frames, which have 800 samples.
 constexpr uint32_t remembered = 1 << 13;
 // A number that wraps round after a gap of this many frames is taken for a restart.
 constexpr uint32_t longest_wrapped_gap = 1 << 16;
 // Twice the 100 ppm of clock offset that the receiver follows.
-constexpr size_t samples_per_slip = 5000;
+constexpr int64_t samples_per_slip = 5000;
 
 uint32_t steps(uint32_t from, uint32_t to) { return (to - from) % sequence_modulus; }
 
@@ -31,19 +31,19 @@ bool falls_behind(const frame_arrival& frame, const frame_arrival& earlier)
                              : number > expected && steps(number, expected) <= remembered;
 }
 
-bool is_recent(const frame_arrival& frame, uint64_t now)
+bool is_recent(const frame_arrival& frame, int64_t now)
 {
     return now < frame.start + horizon;
 }
 
 } // namespace
 
-sequence_tracker::sequence_tracker(const frame_layout& layout, link_stats& stats)
-    : d_layout(layout), d_stats(stats), d_records(remembered)
+sequence_tracker::sequence_tracker(frame_scale scale, link_stats& stats)
+    : d_scale(scale), d_stats(stats), d_records(remembered)
 {
 }
 
-sequence_tracker::record* sequence_tracker::find(uint32_t sequence, uint64_t now)
+sequence_tracker::record* sequence_tracker::find(uint32_t sequence, int64_t now)
 {
     record& entry = d_records[sequence % remembered];
     const bool known = entry.series == d_series &&
@@ -57,7 +57,7 @@ bool sequence_tracker::is_late_copy(const frame_arrival& frame)
     // An echo overlaps the frame that it repeats, on the same antennas.
     const record* first = find(frame.header.sequence, frame.start);
     if (first != nullptr &&
-        frame.start + d_layout.pair_length() < first->frame.start + first->frame.length)
+        frame.start + d_scale.shortest / 4 < first->frame.start + first->frame.length)
         return true;
     for (size_t rx = 0; rx < max_antennas; rx++)
         if (frame.antennas[rx] && d_latest[rx] && is_recent(*d_latest[rx], frame.start) &&
@@ -66,99 +66,73 @@ bool sequence_tracker::is_late_copy(const frame_arrival& frame)
     return is_recent(*d_newest, frame.start);
 }
 
-bool sequence_tracker::expects(const frame_header& header) const
-{
-    // A number taken at random is this near once in 30,000 times.
-    constexpr uint32_t near = 256;
-    return !d_newest || header.sequence < near ||
-           steps(d_newest->header.sequence, header.sequence) < near;
-}
-
-bool sequence_tracker::open(const frame_arrival& frame)
+bool sequence_tracker::count(const frame_arrival& frame,
+                             outcome result,
+                             const pattern_errors& errors)
 {
     const bool behind = d_newest && falls_behind(frame, *d_newest);
     const bool late = behind && is_late_copy(frame);
-    d_after_drop = false;
-    if (!late) {
-        if (behind) {
-            d_series++;
-            d_latest = {};
-        } else if (d_newest) {
-            count_skipped(frame);
-        }
-        d_newest = frame;
+    if (behind && !late) {
+        d_series++;
+        d_latest = {};
     }
+    // A drop may have reached into this frame's preamble.
+    if (d_newest && !behind && count_skipped(frame, *d_newest) && result == outcome::bad)
+        result = outcome::lost;
+    if (!late)
+        d_newest = frame;
     for (size_t rx = 0; rx < max_antennas; rx++)
         if (frame.antennas[rx])
             d_latest[rx] = frame;
-    d_open = frame;
-    if (frame.header.kind != frame_kind::idle) {
-        d_first_start = d_first_start.value_or(frame.start);
-        d_stats.air_samples = std::max(
-            d_stats.air_samples, frame.start + frame.length + d_dropped - *d_first_start);
-    }
-
-    const record* first = late ? find(frame.header.sequence, frame.start) : nullptr;
-    if (first == nullptr || first->frame.antennas.none() ||
-        frame.header.kind == frame_kind::idle)
+    if (frame.header.kind == frame_kind::idle)
         return true;
-    d_stats.duplicates++;
-    if ((first->frame.antennas & frame.antennas).none())
-        d_stats.antenna_offset = static_cast<int64_t>(frame.start - first->frame.start) *
-                                 (frame.antennas[1] ? 1 : -1);
-    return first->result != outcome::ok;
+    d_first_start = d_first_start.value_or(frame.start);
+    d_stats.air_samples = std::max<int64_t>(
+        d_stats.air_samples, frame.start + frame.length + d_dropped - *d_first_start);
+
+    const record* first = find(frame.header.sequence, frame.start);
+    if (first != nullptr && first->frame.antennas.any()) {
+        d_stats.duplicates += late ? 1 : 0;
+        if (late && (first->frame.antennas & frame.antennas).none())
+            d_stats.antenna_offset =
+                (frame.start - first->frame.start) * (frame.antennas[0] ? -1 : 1);
+        if (result <= first->result)
+            return false;
+    }
+    enter(
+        { d_series, frame, result, result == outcome::lost ? pattern_errors{} : errors });
+    return true;
 }
 
-void sequence_tracker::count_skipped(const frame_arrival& frame)
+//! Returns whether a drop of samples between the two frames has cut into either.
+bool sequence_tracker::count_skipped(const frame_arrival& frame,
+                                     const frame_arrival& before)
 {
-    const uint32_t skipped = steps(next_number(*d_newest), frame.header.sequence);
-    const drop missing = drop_before(frame, skipped);
-    d_after_drop = missing.cuts_a_frame;
-    d_dropped += d_first_start ? missing.samples : 0;
-    // The frame before was then cut short, and not received in error.
-    const record* before = find(d_newest->header.sequence, frame.start);
-    if (d_after_drop && before != nullptr && before->result == outcome::bad)
-        enter({ d_series, before->frame, outcome::lost });
+    const uint32_t skipped = steps(next_number(before), frame.header.sequence);
+    // Some radios drop samples without a word. A header then comes sooner after the one
+    // before than it can have been sent. Frames between two that are alike are taken to
+    // be alike too.
+    const bool alike =
+        frame.header.kind == before.header.kind && frame.length == before.length;
+    const int64_t sent =
+        before.length + skipped * (alike ? before.length : d_scale.shortest);
+    const int64_t apart = frame.start - before.start;
+    const int64_t slack = d_scale.tolerance + sent / samples_per_slip;
+    const bool dropped = (before.antennas & frame.antennas).any() && apart + slack < sent;
+    // If it starts just as the other ends, only whole frames are missing.
+    const bool cuts = dropped && std::abs(apart - before.length) > slack;
+    d_dropped += dropped && d_first_start ? sent - apart : 0;
+    const record* last = find(before.header.sequence, frame.start);
+    if (cuts && last != nullptr && last->result == outcome::bad)
+        enter({ d_series, last->frame, outcome::lost });
+
     d_stats.frames_lost += skipped;
     for (uint32_t back = std::min(skipped, remembered); back > 0; back--) {
         record gap{ d_series, { {}, frame.start, 0, {} } };
         gap.frame.header.sequence = steps(back, frame.header.sequence);
         d_records[gap.frame.header.sequence % remembered] = gap;
     }
-}
-
-// Some radios drop samples without a word. A header then comes sooner after the one
-// before than it can have been sent.
-sequence_tracker::drop sequence_tracker::drop_before(const frame_arrival& frame,
-                                                     uint32_t skipped) const
-{
-    const frame_arrival& before = *d_newest;
-    // The frames between two that are alike are taken to be alike too.
-    const bool alike =
-        frame.header.kind == before.header.kind && frame.length == before.length;
-    const uint64_t sent =
-        before.length + skipped * (alike ? before.length : d_layout.frame_length(0));
-    // A start is the middle of the channel's delays, which can move by a prefix.
-    const uint64_t slack = d_layout.prefix + sent / samples_per_slip;
-    // If it starts just as the other ends, only whole frames are missing.
-    const uint64_t end = before.start + before.length;
-    const bool adjoins = frame.start + slack >= end && frame.start <= end + slack;
-    if ((before.antennas & frame.antennas).none() ||
-        frame.start + slack >= before.start + sent)
-        return {};
-    return { before.start + sent - frame.start, !adjoins };
-}
-
-bool sequence_tracker::close(outcome result, const pattern_errors& errors)
-{
-    const record* first = find(d_open.header.sequence, d_open.start);
-    if (first != nullptr && first->frame.antennas.any() && result <= first->result)
-        return false;
-    // The drop may have reached into this frame's preamble.
-    enter(d_after_drop && result == outcome::bad
-              ? record{ d_series, d_open, outcome::lost }
-              : record{ d_series, d_open, result, errors });
-    return true;
+    return cuts;
 }
 
 //! Counts a frame, in place of whatever it was counted as before.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/payload_reader.h"
+#include "link/framing/frame_header.h"
+#include "link/tone_gains.h"
 #include <gnuradio/stbc/link_stats.h>
 #include <bitset>
 
@@ -10,9 +11,20 @@ namespace gr::stbc::link {
 //! A header that passed its CRC, and where it was heard.
 struct frame_arrival {
     frame_header header;
-    uint64_t start;                     //!< in samples
-    size_t length;                      //!< of its frame, in samples
+    int64_t start = 0, length = 0;      //!< of its frame, in samples of the stream
     std::bitset<max_antennas> antennas; //!< that heard it
+};
+
+//! What counting must know of a waveform, in samples.
+struct frame_scale {
+    int64_t shortest;  //!< the length of an idle frame
+    int64_t tolerance; //!< how far a frame's start can be misjudged
+};
+
+//! The errors in a frame of the test pattern.
+struct pattern_errors {
+    uint64_t bits = 0, errors = 0;
+    uint64_t raw_bits = 0, raw_errors = 0; //!< before decoding, if it was coded
 };
 
 /*!
@@ -29,19 +41,11 @@ class sequence_tracker
 public:
     enum class outcome { lost, bad, ok };
 
-    sequence_tracker(const frame_layout& layout, link_stats& stats);
+    sequence_tracker(frame_scale scale, link_stats& stats);
 
-    //! Whether to read the frame. It is false for a copy of one that arrived intact.
-    bool open(const frame_arrival& frame);
-
-    /*!
-     * Counts the frame last opened, with its errors in the test pattern. Returns
-     * false, and counts nothing, for a copy that is no better than the first.
-     */
-    bool close(outcome result, const pattern_errors& errors = {});
-
-    //! Whether a frame's number is one that could well come next, or after a restart.
-    bool expects(const frame_header& header) const;
+    //! Returns false, and counts nothing, for a copy that is no better than the first. A
+    //! lost frame's errors are ignored. An idle frame only shows which were skipped.
+    bool count(const frame_arrival& frame, outcome result, const pattern_errors& errors);
 
 private:
     struct record {
@@ -51,25 +55,18 @@ private:
         pattern_errors errors{};
     };
 
-    record* find(uint32_t sequence, uint64_t now);
+    record* find(uint32_t sequence, int64_t now);
     bool is_late_copy(const frame_arrival& frame);
-    void count_skipped(const frame_arrival& frame);
-    struct drop {
-        uint64_t samples = 0;
-        bool cuts_a_frame = false;
-    };
-    drop drop_before(const frame_arrival& frame, uint32_t skipped) const;
+    bool count_skipped(const frame_arrival& frame, const frame_arrival& before);
     void enter(const record& entry);
     void tally(const record& entry, int sign);
 
-    const frame_layout& d_layout;
+    frame_scale d_scale;
     link_stats& d_stats;
-    std::vector<record> d_records;         //!< a ring, by sequence number
-    uint64_t d_series = 1;                 //!< rises when the transmitter restarts
-    std::optional<uint64_t> d_first_start; //!< of the first numbered frame
-    uint64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
-    frame_arrival d_open{};
-    bool d_after_drop = false; //!< whether samples are missing just before d_open
+    std::vector<record> d_records;        //!< a ring, by sequence number
+    uint64_t d_series = 1;                //!< rises when the transmitter restarts
+    std::optional<int64_t> d_first_start; //!< of the first numbered frame
+    int64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
     std::optional<frame_arrival> d_newest; //!< the one with the highest number
     std::array<std::optional<frame_arrival>, max_antennas> d_latest; //!< on each antenna
 };

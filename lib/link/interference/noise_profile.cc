@@ -18,14 +18,21 @@ constexpr double least_power_db = -45;
 
 } // namespace
 
-void noise_profile::add(const channel_estimate& estimate)
+bool noise_profile::add(const channel_estimate& estimate)
 {
+    const std::vector<float>& noise = estimate.subcarrier_noise;
+    const auto peak = std::max_element(noise.begin(), noise.end());
+    const bool is_new =
+        *peak > 2 * d_noise[peak - noise.begin()] &&
+        10 * std::log10(*peak / signal_power(estimate.gains)) > least_power_db &&
+        *peak > over_the_median * median(noise);
     d_frames = std::min(d_frames + 1, remembered_frames);
     const float share = 1 / static_cast<float>(d_frames);
     for (size_t subcarrier = 0; subcarrier < d_noise.size(); subcarrier++)
         d_noise[subcarrier] +=
             share * (estimate.subcarrier_noise[subcarrier] - d_noise[subcarrier]);
     d_signal += share * (signal_power(estimate.gains) - d_signal);
+    return is_new;
 }
 
 std::optional<spur_reading> noise_profile::spur(double carrier_offset) const

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/demodulator.h"
 #include "link/ofdm/estimation/channel_estimator.h"
 
 namespace gr::stbc::link {
-
-struct spur_reading {
-    double frequency; //!< in cycles per sample, as received
-    double power_db;  //!< above the signal
-};
 
 //! The noise on each subcarrier, over the last few dozen frames' training. With the
 //! signal taken out, it shows spurs far too weak for spur_search.
@@ -20,7 +16,8 @@ public:
     {
     }
 
-    void add(const channel_estimate& estimate);
+    //! Returns whether this frame shows a spur that the earlier ones did not.
+    bool add(const channel_estimate& estimate);
 
     //! The spur on the noisiest subcarrier, if that stands out. The subcarriers lie at
     //! `carrier_offset`.

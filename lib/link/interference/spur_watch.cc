@@ -9,7 +9,7 @@ namespace gr::stbc::link {
 double spur_watch::power_on_subcarriers(const spur& s) const
 {
     double power = 0;
-    for (size_t rx = 0; rx < max_antennas; rx++)
+    for (size_t rx = 0; rx < d_weight.size(); rx++)
         power += std::norm(complex(s.amplitude[rx]) *
                            (d_weight[rx] * static_cast<double>(d_layout.fft_len)));
     return power;
@@ -35,11 +35,11 @@ bool spur_watch::search(sample_buffer& samples, bool within_frame)
         samples.end() < d_stream_start + spur_search::window)
         return false;
     const bool heard = std::exchange(d_heard, false) || within_frame;
-    const bool working = heard && !d_failed;
+    const bool working = heard && !d_suspected;
     if (working && ++d_windows < windows_between_searches)
         return false;
     d_windows = 0;
-    d_failed = false;
+    d_suspected = false;
     for (bool found = false;; found = true) {
         const auto next = d_search.find(samples, samples.end() - spur_search::window);
         if (!next || !is_foreign(*next, heard) || !d_canceller.adopt(samples, *next))
@@ -48,28 +48,29 @@ bool spur_watch::search(sample_buffer& samples, bool within_frame)
     }
 }
 
-void spur_watch::note_header(const channel_estimate& estimate, double carrier_offset)
+bool spur_watch::note_header(const channel_report& frame)
 {
     d_heard = true;
-    d_weight = estimate.weight;
-    d_signal = signal_power(estimate.gains);
-    d_carrier_offset = carrier_offset;
-    d_noise.add(estimate);
+    d_weight = frame.estimate.weight;
+    d_signal = signal_power(frame.estimate.gains);
+    d_carrier_offset = frame.carrier_offset;
+    const bool is_new = d_noise.add(frame.estimate);
+    d_suspected |= is_new;
     report();
+    return is_new;
 }
 
 void spur_watch::report()
 {
     if (const std::optional<spur> strong = d_canceller.strongest()) {
-        d_stats.spur_frequency = strong->frequency;
-        d_stats.spur_db =
+        d_last.frequency = strong->frequency;
+        d_last.power_db =
             d_signal > 0
                 ? 10 * std::log10(std::clamp(
                            power_on_subcarriers(*strong) / d_signal, 1e-20, 1e20))
                 : NAN;
     } else if (const std::optional<spur_reading> weak = d_noise.spur(d_carrier_offset)) {
-        d_stats.spur_frequency = weak->frequency;
-        d_stats.spur_db = weak->power_db;
+        d_last = *weak;
     }
 }
 
@@ -77,7 +78,7 @@ void spur_watch::end_stream(uint64_t position)
 {
     d_canceller.forget();
     d_stream_start = position;
-    d_failed = true;
+    d_suspected = true;
 }
 
 } // namespace gr::stbc::link

@@ -3,19 +3,16 @@
 
 #include "link/interference/noise_profile.h"
 #include "link/interference/spur_canceller.h"
-#include <gnuradio/stbc/link_stats.h>
 
 namespace gr::stbc::link {
 
 //! Decides when the receiver looks for spurs, and reports those that it finds. A search
-//! takes a third as long as receiving does, so it is rare while frames come through.
+//! takes a third as long as receiving does, so it is rare while headers come
+//! through and their training is clean.
 class spur_watch
 {
 public:
-    spur_watch(const frame_layout& layout, link_stats& stats)
-        : d_noise(layout), d_layout(layout), d_stats(stats)
-    {
-    }
+    explicit spur_watch(const frame_layout& layout) : d_noise(layout), d_layout(layout) {}
 
     //! The most samples that may be appended before search() is called.
     static size_t room(const sample_buffer& samples)
@@ -38,10 +35,13 @@ public:
                samples.end() <= d_stream_start + spur_search::window;
     }
 
-    void note_header(const channel_estimate& estimate, double carrier_offset);
-    void note_failure() { d_failed = true; }
+    //! Returns whether the training shows a new spur, which makes a search due.
+    bool note_header(const channel_report& frame);
+    //! Makes a search due.
+    void suspect() { d_suspected = true; }
     void end_stream(uint64_t position);
 
+    spur_reading last() const { return d_last; }
     const noise_profile& noise() const { return d_noise; }
 
 private:
@@ -53,13 +53,13 @@ private:
     spur_canceller d_canceller;
     noise_profile d_noise;
     const frame_layout& d_layout;
-    link_stats& d_stats;
+    spur_reading d_last;
     uint64_t d_stream_start = sample_buffer::origin;
     // Of the last header.
     std::array<float, max_antennas> d_weight{};
     double d_carrier_offset = 0, d_signal = 0;
     // Since the last search.
-    bool d_heard = false, d_failed = true;
+    bool d_heard = false, d_suspected = true;
     size_t d_windows = 0;
 };
 

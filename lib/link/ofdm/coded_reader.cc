@@ -43,15 +43,10 @@ std::vector<tone_gains> coded_reader::measure(const pair_subcarriers& heard) con
 
 void coded_reader::begin(const sample_buffer& samples,
                          const frame_header& header,
-                         const frame_plan& plan,
-                         const code& code,
-                         bool keep_symbols)
+                         const frame_plan& plan)
 {
-    d_header = header;
     d_plan = plan;
-    d_code = &code;
     d_carrier_offset = d_header_reader.pairs().carrier_offset();
-    start_symbols(keep_symbols);
     d_clock.start(d_header_reader.channel().gains);
     d_midambles.clear();
     d_payload.resize(plan.payload_pairs);
@@ -167,23 +162,16 @@ void coded_reader::whiten()
                        subcarrier_scale[subcarrier];
             }
     }
-    for (size_t i = 0; i < d_y.size(); i += per_pair * paths)
-        note_symbols(*d_code, &d_y[i], &d_h[i], d_antennas, per_pair);
 }
 
-void coded_reader::finish(std::vector<uint8_t>& bytes)
+void coded_reader::finish(demodulated_frame& frame)
 {
     fit_channel();
     follow_pilots();
     whiten();
-    bytes = repack(
-        d_codec.decode(d_plan.blocks,
-                       *make_detector(*d_code, { llr_clip }),
-                       packed(d_y.data(), d_h.data(), static_cast<int>(d_antennas)),
-                       d_payload.size() * d_layout.data.size(),
-                       1),
-        1,
-        8);
+    frame.y = std::move(d_y);
+    frame.h = std::move(d_h);
+    frame.report.excess_noise = excess_noise();
 }
 
 float coded_reader::excess_noise() const
@@ -200,21 +188,6 @@ float coded_reader::excess_noise() const
         noises.push_back(live > 0 ? sum / live : 1);
     }
     return median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
-}
-
-void coded_reader::count_raw_errors(pattern_errors& counts)
-{
-    std::vector<uint8_t> pattern(d_header.length);
-    seal_payload(pattern, d_header.length + payload_crc_bytes, d_header.sequence);
-    const auto bits = d_codec.encode(d_plan.blocks, repack(pattern, 8, 1).data());
-    counts.raw_bits += bits.size();
-    counts.raw_errors += std::inner_product(
-        bits.begin(),
-        bits.end(),
-        d_codec.llrs(),
-        uint32_t{ 0 },
-        std::plus<>(),
-        [](uint8_t bit, float llr) { return bit ^ (llr > 0 ? 1U : 0U); });
 }
 
 } // namespace gr::stbc::link

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/bicm/bicm_codec.h"
 #include "link/ofdm/estimation/pilot_smoother.h"
 #include "link/ofdm/header_reader.h"
 #include "link/ofdm/pair_contents.h"
@@ -11,28 +10,20 @@
 namespace gr::stbc::link {
 
 //! Reads a payload of version 2. It keeps every pair until the frame ends, so that the
-//! channel at each is known from both sides, and then finds the LLRs and decodes them.
+//! channel at each is known from both sides.
 class coded_reader : public payload_reader
 {
 public:
-    //! LLRs clipped here cost the LDPC decoder 0.02 dB or less, and are far quicker to
-    //! find.
-    static constexpr double llr_clip = 8;
-
     coded_reader(const frame_layout& layout, size_t antennas, header_reader& header);
 
     void begin(const sample_buffer& samples,
                const frame_header& header,
-               const frame_plan& plan,
-               const code& code,
-               bool keep_symbols) override;
+               const frame_plan& plan) override;
     uint64_t needed_for(size_t pair) const override;
     void read_pair(const sample_buffer& samples, size_t pair) override;
-    void finish(std::vector<uint8_t>& bytes) override;
-    void count_raw_errors(pattern_errors& counts) override;
+    void finish(demodulated_frame& frame) override;
     double carrier_offset() const override { return d_carrier_offset; }
     double clock_offset() const override { return d_clock.offset(); }
-    float excess_noise() const override;
 
 private:
     struct heard_pair {
@@ -47,6 +38,7 @@ private:
     void fit_channel();
     void follow_pilots();
     void whiten();
+    float excess_noise() const;
 
     const frame_layout& d_layout;
     size_t d_antennas;
@@ -55,12 +47,9 @@ private:
     clock_tracker d_clock;
     channel_interpolator d_interpolator;
     pilot_smoother d_pilots;
-    bicm_codec d_codec;
     std::vector<size_t> d_all_subcarriers;
 
-    frame_header d_header;
     frame_plan d_plan;
-    const code* d_code = nullptr;
     double d_carrier_offset = 0;
     pair_subcarriers d_sent; //!< of the sounding being measured
     std::vector<channel_interpolator::sounding> d_soundings;

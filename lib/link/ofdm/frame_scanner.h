@@ -1,35 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_receiver.h"
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/stbc/api.h>
+#include <functional>
+#include <tuple>
 
 namespace gr::stbc::link {
 
-//! Lists the headers that one antenna hears, and reads no payload.
-class STBC_API frame_scanner : private frame_listener
-{
-public:
-    struct entry {
-        int64_t start; //!< in samples of the stream
-        uint32_t sequence;
-        bool idle;
-        double snr_db;
-    };
+//! Its frame's start in the stream, its number, whether it is idle, and its SNR in dB.
+using scanned_header = std::tuple<int64_t, uint32_t, bool, double>;
 
-    explicit frame_scanner(int fft_len);
+//! Takes further samples, and gives the headers that they complete. None end the stream.
+using frame_scanner =
+    std::function<std::vector<scanned_header>(const gr_complex*, size_t)>;
 
-    //! The headers that these further samples complete. No samples end the stream.
-    std::vector<entry> push(const gr_complex* samples, size_t count);
-
-private:
-    bool on_header(const frame_header& header,
-                   int64_t start,
-                   const channel_report& channel) override;
-    void on_frame(const received_frame&) override {}
-    void on_bad_header(const std::string&) override {}
-
-    frame_receiver d_receiver;
-    std::vector<entry> d_found;
-};
+//! It lists the headers that one antenna hears, and reads no payload.
+STBC_API frame_scanner make_frame_scanner(int fft_len);
 
 } // namespace gr::stbc::link

@@ -6,7 +6,7 @@
 
 namespace gr::stbc::link {
 
-//! Reads a payload of version 1, deciding each pair as it comes.
+//! Reads a payload of version 1.
 class uncoded_reader : public payload_reader
 {
 public:
@@ -14,15 +14,13 @@ public:
 
     void begin(const sample_buffer& samples,
                const frame_header& header,
-               const frame_plan& plan,
-               const code& code,
-               bool keep_symbols) override;
+               const frame_plan& plan) override;
     uint64_t needed_for(size_t pair) const override
     {
         return d_pairs.needed_for(place_of(pair));
     }
     void read_pair(const sample_buffer& samples, size_t pair) override;
-    void finish(std::vector<uint8_t>& bytes) override;
+    void finish(demodulated_frame& frame) override;
     double carrier_offset() const override
     {
         return d_pairs.carrier_offset() + d_tracker.carrier_offset();
@@ -39,9 +37,7 @@ private:
     size_t d_antennas;
     pair_reader& d_pairs;
     pilot_tracker& d_tracker;
-    const code* d_code = nullptr;
     std::vector<gr_complex> d_y, d_h;
-    std::vector<uint8_t> d_labels;
 };
 
 } // namespace gr::stbc::link

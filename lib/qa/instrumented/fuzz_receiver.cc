@@ -108,14 +108,15 @@ private:
         d_pushed += count;
     }
 
-    void on_frame(const link::received_frame& frame) override
+    void on_frame(const link::demodulated_frame& frame,
+                  const link::decoded_frame& result) override
     {
         require(frame.header.valid(), "only a valid header is passed on");
         if (frame.header.kind == link::frame_kind::idle)
             return;
-        require(frame.payload.size() == frame.header.length, "a payload has its length");
+        require(result.payload.size() == frame.header.length, "a payload has its length");
         // With a false length, the zeros of the padding can pass for a CRC.
-        require(!frame.intact || d_false_length || d_payloads.count(frame.payload) > 0,
+        require(!result.intact || d_false_length || d_payloads.count(result.payload) > 0,
                 "only what was sent is delivered");
     }
 

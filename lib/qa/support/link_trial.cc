@@ -26,8 +26,8 @@ uint64_t ideal_errors(const code& c,
     std::vector<uint8_t> sent(count * c.symbols_per_codeword()), decided(sent.size());
     std::vector<gr_complex> x(4 * count), y, h;
     uint64_t errors = 0;
-    for (const size_t subcarrier : layout.data) {
-        link::tone_gains g{};
+    for (const auto subcarrier : layout.data) {
+        std::array<gr_complex, 4> g{};
         for (size_t i = 0; i < model.gains.size(); i++)
             g[i % 4] += model.gains[i] *
                         gr_complex(std::polar(1.0,
@@ -98,22 +98,23 @@ void link_log::push(const antenna_samples& samples,
     }
 }
 
-const link_stats& link_log::run(const antenna_samples& samples, size_t piece)
+link_stats link_log::run(const antenna_samples& samples, size_t piece)
 {
     push(samples, piece);
     receiver.flush();
     return receiver.stats();
 }
 
-void link_log::on_frame(const link::received_frame& f)
+void link_log::on_frame(const link::demodulated_frame& f,
+                        const link::decoded_frame& result)
 {
     frames.push_back({ f.header,
-                       f.intact,
-                       f.payload,
+                       result.intact,
+                       result.payload,
                        f.start,
-                       f.carrier_offset,
-                       f.clock_offset,
-                       f.channel });
+                       f.report.carrier_offset,
+                       f.report.clock_offset,
+                       f.report });
 }
 
 link_comparison compare_with_ideal(

@@ -40,14 +40,15 @@ public:
               size_t last = SIZE_MAX);
 
     //! Pushes all the samples and ends the stream.
-    const link_stats& run(const antenna_samples& samples, size_t piece = SIZE_MAX);
+    link_stats run(const antenna_samples& samples, size_t piece = SIZE_MAX);
 
     link::frame_receiver receiver;
     std::vector<entry> frames;
     std::vector<std::string> complaints;
 
 private:
-    void on_frame(const link::received_frame& frame) override;
+    void on_frame(const link::demodulated_frame& frame,
+                  const link::decoded_frame& result) override;
     void on_bad_header(const std::string& cause) override { complaints.push_back(cause); }
 };
 

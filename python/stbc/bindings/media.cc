@@ -80,16 +80,12 @@ void bind_media(py::module& parent)
             return antennas;
         });
 
-    py::class_<link::frame_scanner>(m, "frame_scanner")
-        .def(py::init<int>())
-        .def("push", [](link::frame_scanner& self, const dense<gr_complex>& samples) {
-            py::list found;
-            for (const auto& header :
-                 self.push(samples.data(), static_cast<size_t>(samples.size())))
-                found.append(py::make_tuple(
-                    header.start, header.sequence, header.idle, header.snr_db));
-            return found;
-        });
+    m.def("frame_scanner", [](int fft_len) {
+        return py::cpp_function(
+            [scan = link::make_frame_scanner(fft_len)](const dense<gr_complex>& samples) {
+                return scan(samples.data(), static_cast<size_t>(samples.size()));
+            });
+    });
 }
 
 } // namespace gr::stbc::python

@@ -36,9 +36,9 @@ class Reading(NamedTuple):
 
 def headers(pieces: Iterable[Samples], fft_len: int, swap_iq: bool) -> Iterator[Header]:
     """Those in one antenna's stream. It is read only as far as they are asked for."""
-    scanner = _media.frame_scanner(fft_len)
+    scan = _media.frame_scanner(fft_len)
     for piece in itertools.chain(filter(len, pieces), [np.zeros(0, np.complex64)]):
-        yield from map(Header._make, scanner.push(piece.conj() if swap_iq else piece))
+        yield from map(Header._make, scan(piece.conj() if swap_iq else piece))
 
 
 def clarity(excerpts: Sequence[Excerpt], fft_len: int, swap_iq: bool) -> float | None:

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/demodulator.h"
+
+namespace gr::stbc::link {
+
+struct decoded_frame {
+    bool intact = true; //!< whether it passed its CRC, if it has one
+    std::vector<uint8_t> payload;
+    pattern_errors errors;
+};
+
+//! The second half of a receiver. It knows no waveform, and no frame affects another, so
+//! each of several threads may have one.
+class frame_decoder
+{
+public:
+    //! Clipping LLRs here costs the LDPC decoder 0.02 dB or less, and saves much time.
+    static constexpr double llr_clip = 8;
+
+    decoded_frame decode(const demodulated_frame& frame);
+
+private:
+    bicm_codec d_codec;
+};
+
+} // namespace gr::stbc::link
