@@ -63,6 +63,7 @@ set(STBC_LINK_SOURCES
     link/channel_report.cc
     link/frame_decoder.cc
     link/frame_receiver.cc
+    link/frame_writer.cc
     link/framing/frame_header.cc
     link/framing/header_decoder.cc
     link/framing/payload.cc
@@ -72,26 +73,23 @@ set(STBC_LINK_SOURCES
     link/interference/spur_canceller.cc
     link/interference/spur_search.cc
     link/interference/spur_watch.cc
-    link/ofdm/coded_reader.cc
     link/ofdm/estimation/channel_estimator.cc
     link/ofdm/estimation/channel_interpolator.cc
+    link/ofdm/estimation/midamble_tracker.cc
     link/ofdm/estimation/pilot_smoother.cc
     link/ofdm/estimation/pilot_tracker.cc
     link/ofdm/estimation/subcarrier_smoother.cc
     link/ofdm/estimation/wiener_interpolator.cc
     link/ofdm/frame_layout.cc
     link/ofdm/frame_scanner.cc
-    link/ofdm/frame_writer.cc
     link/ofdm/header_reader.cc
     link/ofdm/ofdm_demodulator.cc
-    link/ofdm/pair_contents.cc
+    link/ofdm/ofdm_modulator.cc
     link/ofdm/pair_reader.cc
-    link/ofdm/symbol_reader.cc
     link/ofdm/sync/clock_tracker.cc
     link/ofdm/sync/preamble_detector.cc
     link/ofdm/sync/sample_clock.cc
     link/ofdm/sync/synchroniser.cc
-    link/ofdm/uncoded_reader.cc
     link/sample_buffer.cc)
 
 set(STBC_IO_SOURCES

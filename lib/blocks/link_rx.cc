@@ -38,8 +38,9 @@ public:
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
           d_receiver(n_rx, fft_len, codes, *this),
-          d_adaptation(fft_len, d_antennas),
-          d_subcarrier_noise(link::frame_layout(fft_len).subcarriers(), 1)
+          d_adaptation(fft_len),
+          d_subcarrier_noise(
+              Eigen::ArrayXf::Ones(link::frame_layout(fft_len).subcarriers()))
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
         for (const auto& port : { d_pdus,
@@ -106,7 +107,11 @@ public:
         std::unique_lock lock(d_mutex);
         const link::heard_channels all = d_log.spread();
         lock.unlock();
-        return link::unit_power_gains(all, d_antennas);
+        std::vector<const link::channel_estimate*> estimates(all.size());
+        std::transform(all.begin(), all.end(), estimates.begin(), [](const auto& heard) {
+            return heard.get();
+        });
+        return link::unit_power_gains(estimates);
     }
 
     size_t tones() const override
@@ -183,12 +188,13 @@ private:
                     pmt::cons(meta,
                               pmt::init_u8vector(result.payload.size(), result.payload)));
             if (heard(d_frames))
-                message_port_pub(d_frames, with_channel(meta, report.gains));
+                message_port_pub(d_frames,
+                                 with_channel(meta, link::unit_power_gains({ &report })));
         }
         if (frame.code && heard(d_constellation) && d_symbol_timer.due())
             draw_symbols(frame, *frame.code);
         if (heard(d_channel) && d_channel_timer.due())
-            draw_channel(report.gains);
+            draw_channel(link::unit_power_gains({ &report }));
         if (frame.code && heard(d_stats_port))
             d_scheme = frame.code->name() + " " + frame.code->constellation().name() +
                        " " + link::fec_name(frame.header.fec());
@@ -200,10 +206,7 @@ private:
         {
             const std::lock_guard lock(d_mutex);
             d_origin.note_frame(frame.start, d_receiver.stats());
-            d_log.add(frame.report.estimate,
-                      frame.header,
-                      !intact && !frame.cut,
-                      frame.cut ? 1 : frame.report.excess_noise);
+            d_log.add(frame, intact);
             d_subcarrier_noise = frame.report.relative_noise;
         }
         if (frame.start < d_next_advice || !heard(d_advice_port))
@@ -329,7 +332,7 @@ private:
     link::stats_origin d_origin;
     restart_rule d_restarts;
     link::channel_log d_log;
-    std::vector<float> d_subcarrier_noise;
+    Eigen::ArrayXf d_subcarrier_noise;
     bool d_named_offset = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::atomic<size_t> d_kept_bytes{ 0 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
+#include "link/frame_writer.h"
 #include "link/framing/schemes.h"
-#include "link/ofdm/frame_writer.h"
 #include <gnuradio/stbc/link_tx.h>
 #include <atomic>
 #include <deque>

@@ -1,34 +1,44 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/estimation/channel_estimator.h"
-#include <bitset>
+#include "link/grid.h"
+#include <vector>
 
 namespace gr::stbc::link {
 
-//! What a frame's training says of the link.
-struct channel_report {
-    channel_report() = default;
-    channel_report(const frame_layout& layout,
-                   const channel_estimate& estimate,
-                   size_t antennas);
+//! What a frame's training shows. Each antenna is scaled for noise of variance 1.
+struct channel_estimate {
+    Eigen::ArrayXf weight; //!< that scale, by antenna; 0 if it is silent
+    grid gains;
+    Eigen::ArrayXf noise; //!< by subcarrier, summed over the antennas
 
-    size_t antennas() const { return antenna_snr_db.size(); }
+    Index antennas() const { return weight.size(); }
+    //! Summed over the subcarriers and the antennas.
+    float signal_power() const { return gains.abs2().sum() / 2; }
+};
+
+//! [channel][subcarrier][rx][tx] without the weights, scaled together to unit mean power.
+std::vector<gr_complex>
+unit_power_gains(const std::vector<const channel_estimate*>& channels);
+
+//! What a frame says of the link.
+struct channel_report : channel_estimate {
+    channel_report() = default;
+    //! The sampled band is `bins` subcarriers wide.
+    channel_report(const channel_estimate& estimate, size_t bins);
 
     //! The antennas that heard the training. There is at least one.
-    std::bitset<max_antennas> hearing() const;
+    antenna_set hearing() const;
 
     //! Signal over noise power across the whole sampled band, from -100 dB up.
     std::vector<float> antenna_snr_db;
     double snr_db = 0; //!< their mean power ratio
     //! The median over subcarriers of the ratio of H's singular values, up to 100 dB.
     double condition_db = 0;
-    //! [subcarrier][rx][tx], scaled to unit mean power.
-    std::vector<gr_complex> gains;
-    channel_estimate estimate;
-    std::vector<float> relative_noise;
-    double carrier_offset = 0, clock_offset = 0;
-    float excess_noise = 1;
+    double carrier_offset = 0;     //!< in cycles per sample
+    double clock_offset = 0;       //!< how much faster the receiver's is, as a fraction
+    float excess_noise = 1;        //!< in the payload, over that in the training
+    Eigen::ArrayXf relative_noise; //!< as noise_profile::relative() gives it
 };
 
 } // namespace gr::stbc::link

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/sample_buffer.h"
-#include "link/tone_gains.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -52,20 +51,6 @@ void sample_buffer::forget_before(uint64_t position)
         antenna.erase(antenna.begin(),
                       antenna.begin() + static_cast<std::ptrdiff_t>(stale));
     d_base += stale;
-}
-
-gr_complex mean_of(const gr_complex* samples, size_t count)
-{
-    gr_complex sum;
-    volk_32fc_accumulator_s32fc(&sum, samples, ops::length(count));
-    return sum / static_cast<float>(count);
-}
-
-gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count)
-{
-    const gr_complex mean = mean_of(in, count);
-    std::transform(in, in + count, out, [mean](gr_complex x) { return x - mean; });
-    return mean;
 }
 
 } // namespace gr::stbc::link

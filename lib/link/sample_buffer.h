@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/util/volk_ops.h"
+#include "link/grid.h"
 #include <deque>
 
 namespace gr::stbc::link {
@@ -13,8 +14,7 @@ namespace gr::stbc::link {
 class sample_buffer
 {
 public:
-    //! The stream starts at this position, after zeros, so nothing looks before position
-    //! 0.
+    //! The stream starts here, after zeros, so that nothing looks before position 0.
     static constexpr uint64_t origin = 1024;
 
     explicit sample_buffer(int antennas);
@@ -45,9 +45,17 @@ private:
     std::deque<uint64_t> d_breaks;
 };
 
-gr_complex mean_of(const gr_complex* samples, size_t count);
+inline gr_complex mean_of(const gr_complex* samples, size_t count)
+{
+    return Eigen::ArrayXcf::Map(samples, count).sum() / static_cast<float>(count);
+}
 
 //! Copies `count` samples less their mean, and returns that mean.
-gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count);
+inline gr_complex remove_mean(gr_complex* out, const gr_complex* in, size_t count)
+{
+    const gr_complex mean = mean_of(in, count);
+    Eigen::ArrayXcf::Map(out, count) = Eigen::ArrayXcf::Map(in, count) - mean;
+    return mean;
+}
 
 } // namespace gr::stbc::link

@@ -178,7 +178,10 @@ QA_TEST_BOTH_VERSIONS(link, reports_are_true)
             snr[rx] += f.channel.antenna_snr_db[rx] / 100;
         QA_NEAR(f.channel.condition_db, 12.04, 0.5, "");
         QA_NEAR(f.start, static_cast<int64_t>(b.starts[f.header.sequence]) + 16, 1, "");
-        QA_NEAR(std::abs(f.channel.gains[80]), 2 / std::sqrt(1.0625), 0.05, "");
+        QA_NEAR(std::abs(gr::stbc::link::unit_power_gains({ &f.channel })[80]),
+                2 / std::sqrt(1.0625),
+                0.05,
+                "");
     }
     QA_NEAR(snr[0], 27, 0.4, "one transmit antenna of two is heard");
     QA_NEAR(snr[1], 27 - 12.04, 0.4, "");
@@ -442,4 +445,35 @@ QA_TEST_BOTH_VERSIONS(link, own_codes_need_to_be_given_and_peaks_stay_bounded)
             0.175 * 0.175,
             0.001,
             "power");
+}
+
+// Each antenna hears the same frames in noise of its own, so n of them gain 10 log n dB.
+QA_TEST_BOTH_VERSIONS(link, each_of_up_to_four_antennas_adds_its_share)
+{
+    gr::stbc::link::frame_writer writer(
+        code("alamouti", constellation("qam16")), 64, 0.7, fec);
+    qa::antenna_samples sent;
+    for (int i = 0; i < 30; i++)
+        qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(1000)));
+    for (int antennas = 1; antennas <= 4; antennas++) {
+        const double snr_db = 13 - 10 * std::log10(antennas);
+        const auto first = qa::through_radio(sent, clear_air(), snr_db, 1),
+                   second = qa::through_radio(sent, clear_air(), snr_db, 2);
+        const gr_complex* const in[] = {
+            first[0].data(), first[1].data(), second[0].data(), second[1].data()
+        };
+        qa::link_log log(antennas);
+        log.receiver.push(in, first[0].size());
+        const link_stats stats = log.run({});
+        QA_CHECK(stats.bits == 240000 && (!fec || stats.frames_ok == 30), antennas);
+        QA_NEAR(stats.snr_db, snr_db, 0.7, antennas);
+        // Gray's 16-QAM, where the noise fills 64 bins and the signal 52.
+        const auto ber = [](double db) {
+            return 0.375 * std::erfc(std::sqrt(std::pow(10, db / 10) * 64 / 52 / 10));
+        };
+        const double found = fec ? 1.0 * stats.raw_errors / stats.raw_bits
+                                 : 1.0 * stats.errors / stats.bits;
+        QA_CHECK(found > ber(13) && found < ber(13 - 0.7), antennas, " gave ", found);
+    }
+    QA_THROWS(qa::link_log(5), "n_rx");
 }

@@ -86,22 +86,22 @@ QA_TEST(spurs, the_canceller_follows_a_drifting_tone_and_lets_go_when_it_ends)
 QA_TEST(spurs, the_noise_profile_names_a_weak_spur_between_subcarriers)
 {
     const frame_layout layout(64);
-    channel_estimate estimate{ { 1, 1 },
-                               std::vector<tone_gains>(52, { 30, 30, 30, 30 }),
-                               std::vector<float>(52, 2) };
+    channel_estimate estimate{ Eigen::ArrayXf::Ones(2),
+                               grid::Constant(52, 4, 30),
+                               Eigen::ArrayXf::Constant(52, 2) };
     noise_profile quiet(layout), noisy(layout);
     for (int frame = 0; frame < 4; frame++)
         quiet.add(estimate);
     for (size_t subcarrier = 0; subcarrier < 52; subcarrier++) {
         const double angle = pi * (layout.frequency[subcarrier] - 10.3);
-        estimate.subcarrier_noise[subcarrier] +=
+        estimate.noise[subcarrier] +=
             static_cast<float>(93.6 * std::pow(std::sin(angle) / angle, 2));
     }
     for (int frame = 0; frame < 4; frame++)
         noisy.add(estimate);
     QA_NEAR(noisy.spur(0.01).value().frequency, 0.01 + 10.3 / 64, 0.01 / 64, "");
     QA_NEAR(noisy.spur(0.01).value().power_db, -30, 0.2, "");
-    QA_CHECK(!quiet.spur(0) && quiet.relative() == std::vector<float>(52, 1), "");
+    QA_CHECK(!quiet.spur(0) && quiet.relative().isOnes(0), "");
     QA_CHECK(quiet.rules_out(10.3 / 64, 93.6) && !noisy.rules_out(10.3 / 64, 93.6), "");
     QA_CHECK(!quiet.rules_out(30.0 / 64, 93.6),
              "no subcarrier would show one in the guard band");

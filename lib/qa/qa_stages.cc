@@ -88,20 +88,20 @@ QA_TEST(stages, the_estimator_finds_the_gains_the_noise_and_the_dc)
     model.delays = { 0, 3 };
     model.gains = { 1, 1, 1, -1, 0.5F, 0, 0, { 0, 0.5F } };
     model.dc = { 0.1F, -0.05F };
-    symbol_reader reader(layout);
-    frame_timing timing = true_timing(layout, 0.03);
+    pair_reader reader(layout);
     channel_estimator estimator(layout, reader);
-    const channel_estimate& estimate =
-        estimator.estimate(one_frame(model, 30, 64), timing);
+    const frame_timing timing =
+        estimator.measure(one_frame(model, 30, 64), true_timing(layout, 0.03));
+    const channel_estimate& estimate = estimator.estimate();
     QA_NEAR(timing.dc[1], model.dc, 0.003, "");
     // An FFT of 64 multiplies the noise's variance by 64, and a subcarrier's amplitude
     // too.
     QA_NEAR(estimate.weight[0] * std::sqrt(64 * 0.06125e-3), 1, 0.15, "noise");
-    for (size_t subcarrier = 0; subcarrier < layout.subcarriers(); subcarrier++)
+    for (Index subcarrier = 0; subcarrier < layout.subcarriers(); subcarrier++)
         for (size_t path = 0; path < 4; path++) {
             const gr_complex rotation(
                 std::polar(1.0, -2 * pi * 3 * layout.frequency[subcarrier] / 64));
-            QA_NEAR(std::abs(estimate.gains[subcarrier][path]) /
+            QA_NEAR(std::abs(estimate.gains(subcarrier, path)) /
                         estimate.weight[path / 2] / (64 * 0.175 / std::sqrt(26.0)),
                     std::abs(model.gains[path] + model.gains[4 + path] * rotation),
                     0.04,
@@ -117,21 +117,20 @@ QA_TEST(stages, the_smoother_leaves_noise_in_proportion_to_the_delay_spread)
     for (const int reach : { 0, 4, 8 }) {
         double error = 0;
         for (int trial = 0; trial < 200; trial++) {
-            std::vector<tone_gains> truth(52), gains(52);
+            grid truth = grid::Zero(52, 4), gains(52, 4);
             for (size_t path = 0; path < 4; path++) {
                 for (int delay = 8 - reach; delay <= 8 + reach; delay++) {
                     const gr_complex tap = noise(1000);
                     for (size_t i = 0; i < 52; i++)
-                        truth[i][path] +=
+                        truth(i, path) +=
                             tap * gr_complex(std::polar(
                                       1.0, -2 * pi * delay * layout.frequency[i] / 64));
                 }
                 for (size_t i = 0; i < 52; i++)
-                    gains[i][path] = truth[i][path] + noise();
+                    gains(i, path) = truth(i, path) + noise();
             }
             smoother.smooth(gains);
-            for (size_t i = 0; i < 208; i++)
-                error += std::norm(gains[i / 4][i % 4] - truth[i / 4][i % 4]) / (200 * 4);
+            error += (gains - truth).abs2().sum() / (200 * 4);
         }
         QA_NEAR(error, 2 * reach + 1, 0.6, "one unit for each term kept");
     }
@@ -144,13 +143,14 @@ QA_TEST(stages, the_pilot_tracker_finds_the_clock_and_the_carrier)
         radio_model model = flat(0.01);
         model.clock_ppm = -60;
         const sample_buffer samples = one_frame(model, 30, fft_len);
-        header_reader header(layout, 2);
+        pair_reader pairs(layout);
+        pilot_tracker tracker(layout);
+        header_reader header(layout, pairs, tracker);
         QA_CHECK(header.read(samples, true_timing(layout, 0.01 - 2e-5)), "its header");
         for (size_t pair = 1; pair <= 10; pair++)
-            header.tracker().update(
-                pair, 0, header.pairs().read(samples, layout.start_of_pair(pair)));
-        QA_NEAR(header.tracker().clock_offset(), -60e-6, 4e-6, "");
-        QA_NEAR(header.tracker().carrier_offset(), 2e-5, 2e-6, "");
+            tracker.update(pair, pairs.read(samples, layout.start_of_pair(pair)));
+        QA_NEAR(tracker.clock_offset(), -60e-6, 4e-6, "");
+        QA_NEAR(tracker.carrier_offset(), 2e-5, 2e-6, "");
     }
 }
 

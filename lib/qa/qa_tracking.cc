@@ -5,7 +5,6 @@
 #include "qa/support/check.h"
 #include "qa/support/gaussian.h"
 #include <functional>
-#include <numeric>
 
 using namespace gr::stbc;
 using namespace gr::stbc::link;
@@ -21,14 +20,14 @@ const frame_layout& layout()
 }
 
 //! Two paths, one of which rotates by `speed` radians a pair and the other by minus that.
-std::vector<tone_gains> channel(double time, double speed, double delay = 0)
+grid channel(double time, double speed, double delay = 0)
 {
-    std::vector<tone_gains> gains(layout().subcarriers());
-    for (size_t subcarrier = 0; subcarrier < gains.size(); subcarrier++)
+    grid gains(52, 4);
+    for (size_t subcarrier = 0; subcarrier < 52; subcarrier++)
         for (size_t path = 0; path < 4; path++) {
             const double slope = -2 * pi * layout().frequency[subcarrier] / 64,
                          own = static_cast<double>(path);
-            gains[subcarrier][path] = gr_complex(
+            gains(subcarrier, path) = gr_complex(
                 20.0 * std::polar(1.0, slope * (7 + delay) + own + speed * time) +
                 20.0 * std::polar(1.0, slope * (10 + delay) - own - speed * time));
         }
@@ -43,8 +42,8 @@ channel_interpolator fitted(double speed,
     std::vector<channel_interpolator::sounding> soundings;
     for (const double time : times) {
         auto gains = channel(time, speed);
-        for (size_t subcarrier = 0; subcarrier < gains.size(); subcarrier++)
-            for (gr_complex& gain : gains[subcarrier])
+        for (size_t subcarrier = 0; subcarrier < 52; subcarrier++)
+            for (gr_complex& gain : gains.row(subcarrier))
                 gain += noise(variance(soundings.size(), subcarrier));
         soundings.push_back({ time, gains });
     }
@@ -58,12 +57,11 @@ double error_of(channel_interpolator& interpolator, double speed)
 {
     double error = 0;
     for (int pair = 1; pair < 23; pair++) {
-        channel_interpolator::prediction predicted;
-        interpolator.predict(pair, predicted);
+        const auto predicted = interpolator.predict(pair);
         const auto truth = channel(pair, speed);
         complex match = 0;
         for (size_t i = 0; i < 208; i++) {
-            const complex a = truth[i / 4][i % 4], b = predicted.gains[i / 4][i % 4];
+            const complex a = truth(i / 4, i % 4), b = predicted.gains(i / 4, i % 4);
             match += a * std::conj(b);
             error += std::norm(a) + std::norm(b);
         }
@@ -84,22 +82,20 @@ QA_TEST(tracking,
             return gr_complex(
                 std::polar(30.0, spread * std::cos(0.3 + static_cast<double>(i)) * time));
         };
-        std::vector<wiener_interpolator::sounding> soundings;
-        for (int i = 0; i < 20; i++) {
-            auto& s =
-                soundings.emplace_back(wiener_interpolator::sounding{ 10.0 * i, 1, {} });
+        const Eigen::ArrayXd instants = Eigen::ArrayXd::LinSpaced(20, 0, 190);
+        grid values(400, 20);
+        for (Index i = 0; i < 20; i++)
             for (size_t value = 0; value < 400; value++)
-                s.values.push_back(ray(value, s.time) + noise());
-        }
+                values(value, i) = ray(value, instants[i]) + noise();
         wiener_interpolator filter;
-        filter.fit(soundings);
+        filter.fit(instants, Eigen::ArrayXd::Ones(20), values);
         QA_CHECK(filter.spread() == spread, filter.spread());
         const wiener_interpolator::taps taps = filter.at(95);
         double error = 0;
         for (size_t value = 0; value < 400; value++) {
             gr_complex sum = 0;
-            for (size_t i = 0; i < taps.count; i++)
-                sum += taps.weights[i] * soundings[taps.first + i].values[value];
+            for (Index i = 0; i < taps.weights.size(); i++)
+                sum += taps.weights[i] * values(value, taps.first + i);
             error += std::norm(sum - ray(value, 95)) / 400;
         }
         QA_NEAR(error / taps.error, 1, 0.2, "it knows its own error");
@@ -114,10 +110,9 @@ QA_TEST(tracking, the_interpolator_smooths_in_both_directions)
     auto still = fitted(0, even), moving = fitted(0.035, even);
     QA_NEAR(error_of(still, 0), 5.0 / (5 * 52), 0.012, "");
     QA_CHECK(error_of(moving, 0.035) < 0.5, error_of(moving, 0.035));
-    channel_interpolator::prediction predicted;
-    still.predict(5, predicted);
+    const auto predicted = still.predict(5);
     QA_NEAR(predicted.noise[1], 1.02, 0.2, "");
-    QA_CHECK(still.subcarrier_noise() == std::vector<float>(52, 1), "");
+    QA_CHECK(still.subcarrier_noise().isOnes(0), "");
 }
 
 QA_TEST(tracking, the_interpolator_discounts_a_spur_and_a_burst)
@@ -142,14 +137,13 @@ QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alo
         qa::gaussian noise;
         pilot_smoother smoother(layout());
         for (size_t pair = 0; pair < 40; pair++) {
-            std::vector<tone_gains> measured;
-            for (const size_t subcarrier : layout().pilots) {
-                auto& gains = measured.emplace_back(expected.gains[subcarrier]);
+            grid measured(4, 4);
+            for (size_t i = 0; i < 4; i++)
                 for (size_t path = 0; path < 4; path++)
-                    gains[path] =
-                        gains[path] * factor(pair, path) + noise(pair == 30 ? 20 : 1);
-            }
-            smoother.add(measured, expected, std::vector<float>(52, 1));
+                    measured(i, path) =
+                        expected.gains(layout().pilots[i], path) * factor(pair, path) +
+                        noise(pair == 30 ? 20 : 1);
+            smoother.add(measured, expected, Eigen::ArrayXf::Ones(52));
         }
         const auto& found = smoother.smooth();
         double error = 0;
@@ -164,18 +158,14 @@ QA_TEST(tracking, the_pilot_smoother_follows_a_step_and_leaves_a_steady_gain_alo
 
 QA_TEST(tracking, the_clock_tracker_adds_up_its_steps_while_the_channel_moves)
 {
-    std::vector<size_t> subcarriers(52);
-    std::iota(subcarriers.begin(), subcarriers.end(), 0);
     for (const double ppm : { -100, 5 }) {
         clock_tracker clock(layout());
         clock.start(channel(-1.5, 0.03));
         for (size_t pair = 11; pair < 700; pair += 11) {
             const auto time = static_cast<double>(pair);
             const int slip = clock.slip(pair);
-            clock.update(time,
-                         slip,
-                         channel(time, 0.03, 1e-6 * ppm * 160 * (time + 1.5) - slip),
-                         subcarriers);
+            clock.update(
+                time, slip, channel(time, 0.03, 1e-6 * ppm * 160 * (time + 1.5) - slip));
         }
         QA_NEAR(1e6 * clock.offset(), ppm, 1, "");
     }

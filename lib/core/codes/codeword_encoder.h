@@ -24,6 +24,15 @@ public:
     //! Bits of a label beyond the constellation's are ignored.
     void from_labels(const uint8_t* labels, size_t codewords, destination out);
 
+    //! The same, as [codeword][tx][slot].
+    std::vector<gr_complex> matrices(const std::vector<uint8_t>& labels)
+    {
+        std::vector<gr_complex> x(labels.size() / d_symbols * 4);
+        if (!x.empty())
+            from_labels(labels.data(), x.size() / 4, { { x.data(), x.data() + 2 }, 4 });
+        return x;
+    }
+
 private:
     static constexpr size_t run = 256;
 

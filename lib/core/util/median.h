@@ -2,16 +2,14 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
 namespace gr::stbc {
 
 //! Of an even number of values, the lower of the middle two. There must be at least one.
-template <class T>
-T median(std::vector<T> values)
+template <class Container>
+auto median(Container values)
 {
-    const auto middle =
-        values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
+    const auto middle = values.begin() + (values.size() - 1) / 2;
     std::nth_element(values.begin(), middle, values.end());
     return *middle;
 }

@@ -1,21 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/framing/frame_header.h"
-#include "link/ofdm/estimation/channel_estimator.h"
+#include "link/demodulator.h"
 #include <deque>
 #include <memory>
 
 namespace gr::stbc::link {
 
 //! What one frame's training showed, and what became of it.
-struct heard_channel {
+struct heard_channel : channel_estimate {
     uint64_t number; //!< among all that were logged
     frame_header header;
     bool failed;        //!< its CRC, though no samples were missing
-    float excess_noise; //!< as in received_frame
-    std::array<float, max_antennas> weight;
-    std::vector<tone_gains> gains; //!< as in channel_estimate
+    float excess_noise; //!< as in channel_report
 };
 
 using heard_channels = std::vector<std::shared_ptr<const heard_channel>>;
@@ -30,10 +27,7 @@ public:
     //! The most that spread() may hold. It is at least 2.
     void set_capacity(size_t frames) { d_capacity = frames; }
 
-    void add(const channel_estimate& estimate,
-             const frame_header& header,
-             bool failed,
-             float excess_noise);
+    void add(const demodulated_frame& frame, bool intact);
 
     //! An eighth of a second of 1,500-byte frames at 1 MS/s, or about one walker's fade.
     static constexpr size_t one_fade = 32;
@@ -41,8 +35,7 @@ public:
     //! The last ones, oldest first. `count` is at most usual_capacity.
     heard_channels recent(size_t count) const;
 
-    //! Every one, or once they are too many every second one, then every fourth, and so
-    //! on.
+    //! Every one, or once they are too many every second, then every fourth, and so on.
     const heard_channels& spread() const { return d_spread; }
 
 private:
@@ -54,9 +47,5 @@ private:
 
 //! At most `count` of them, evenly spaced.
 heard_channels thinned(const heard_channels& channels, size_t count);
-
-//! [frame][subcarrier][rx][tx], as the antennas heard them, scaled together to unit mean
-//! power.
-std::vector<gr_complex> unit_power_gains(const heard_channels& channels, size_t antennas);
 
 } // namespace gr::stbc::link

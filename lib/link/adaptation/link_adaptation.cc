@@ -33,19 +33,16 @@ bool is_still(const heard_channels& latest)
 {
     double change = 0, count = 0;
     for (size_t i = 1; i < latest.size(); i++)
-        for (size_t subcarrier = 0; subcarrier < latest[i]->gains.size(); subcarrier++)
-            for (size_t path = 0; path < 4; path++) {
-                const float now = latest[i]->weight[path / 2],
-                            before = latest[i - 1]->weight[path / 2];
-                if (now > 0 && before > 0) {
-                    change +=
-                        std::pow(std::abs(latest[i]->gains[subcarrier][path]) -
-                                     std::abs(latest[i - 1]->gains[subcarrier][path]) *
-                                         now / before,
-                                 2);
-                    count++;
-                }
+        for (Index rx = 0; rx < latest[i]->antennas(); rx++) {
+            const auto sizes = [&](size_t frame) {
+                return of_antenna(latest[frame]->gains, rx).abs2().sqrt().eval();
+            };
+            const float now = latest[i]->weight[rx], before = latest[i - 1]->weight[rx];
+            if (now > 0 && before > 0) {
+                change += (sizes(i) - sizes(i - 1) * (now / before)).square().sum();
+                count += 2 * static_cast<double>(latest[i]->gains.rows());
             }
+        }
     // Noise has variance 1, and leaves 0.5 here if the gains cannot be smoothed at all.
     return change < 0.6 * count;
 }
@@ -60,11 +57,10 @@ size_t longest_payload(const heard_channels& frames)
 
 } // namespace
 
-link_adaptation::link_adaptation(int fft_len, size_t antennas)
-    : d_layout(fft_len), d_antennas(antennas)
+link_adaptation::link_adaptation(int fft_len) : d_layout(fft_len)
 {
     for (const auto& [name, points] : schemes)
-        d_models.emplace_back(code(name, constellation(points)), antennas);
+        d_models.emplace_back(code(name, constellation(points)));
 }
 
 link_adaptation::option
@@ -104,22 +100,22 @@ std::vector<link_adaptation::option> link_adaptation::options(size_t bytes,
 //! The weakest comes first, so that a scheme that will not do is soon found out.
 std::vector<link_adaptation::trial>
 link_adaptation::trials(const heard_channels& channels,
-                        const std::vector<float>& subcarrier_noise,
+                        const Eigen::ArrayXf& subcarrier_noise,
                         int margin_db) const
 {
     std::vector<trial> found;
     for (const auto& heard : channels) {
         trial& t = found.emplace_back(trial{ heard->number, {}, {}, {} });
         const double snr =
-            signal_power(heard->gains) / static_cast<double>(heard->gains.size());
+            heard->signal_power() / static_cast<double>(heard->gains.rows());
         const auto extra_noise =
             static_cast<float>(std::max({ 1.0,
                                           heard->excess_noise / usual_excess,
                                           channel_interpolator::least_noise * snr }) *
                                std::pow(10, margin_db / 10.0));
-        for (const size_t subcarrier : d_layout.data)
-            for (gr_complex& gain : t.channel.emplace_back(heard->gains[subcarrier]))
-                gain /= std::sqrt(extra_noise * subcarrier_noise[subcarrier]);
+        const grid whitened = heard->gains.colwise() *
+                              (extra_noise * subcarrier_noise).rsqrt().cast<gr_complex>();
+        t.channel = whitened(d_layout.data, Eigen::indexing::all);
         t.capacity = loss_model::capacity(t.channel);
         t.information.assign(d_models.size(), NAN);
     }
@@ -169,14 +165,14 @@ std::optional<size_t> link_adaptation::model_of(uint32_t scheme)
         if (same_code(d_models[i]) &&
             d_models[i].scheme().constellation().name() == named->constellation().name())
             return i;
-    d_models.emplace_back(*named, d_antennas);
+    d_models.emplace_back(*named);
     return d_models.size() - 1;
 }
 
 //! How much weaker the channels of one scheme's frames must be made, for the model to
 //! lose as many as failed.
 int link_adaptation::unexplained_db(const heard_channels& frames,
-                                    const std::vector<float>& subcarrier_noise)
+                                    const Eigen::ArrayXf& subcarrier_noise)
 {
     // Past this, a sturdier scheme is unlikely to be the cure.
     constexpr int greatest = 20;

@@ -7,19 +7,17 @@
 
 namespace gr::stbc::link {
 
-//! Chooses the scheme that would have carried the most through the channels that were
-//! heard.
+//! Chooses the scheme that would have carried the most through the channels heard.
 class link_adaptation
 {
 public:
-    link_adaptation(int fft_len, size_t antennas);
+    explicit link_adaptation(int fft_len);
 
     struct evidence {
         heard_channels channels; //!< those that the advice is for
         heard_channels latest;   //!< consecutive, to show whether the channel moves
-        heard_channels
-            outcomes; //!< to show whether more fail than their channels explain
-        std::vector<float> subcarrier_noise; //!< as noise_profile::relative() gives it
+        heard_channels outcomes; //!< to show whether more fail than they should
+        Eigen::ArrayXf subcarrier_noise; //!< as noise_profile::relative() gives it
     };
 
     //! For frames as long as the longest among the channels. Empty if there are none.
@@ -35,7 +33,7 @@ private:
 
     struct trial {
         uint64_t number;
-        std::vector<tone_gains> channel;
+        grid channel;
         loss_model::capacities capacity;
         std::vector<double> information; //!< by model; NaN until it is needed
     };
@@ -47,16 +45,15 @@ private:
     option option_for(size_t model, fec_choice fec, size_t bytes) const;
     std::vector<option> options(size_t bytes, bool uncoded_too) const;
     std::vector<trial> trials(const heard_channels& channels,
-                              const std::vector<float>& subcarrier_noise,
+                              const Eigen::ArrayXf& subcarrier_noise,
                               int margin_db) const;
     double loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit);
     std::optional<size_t> model_of(uint32_t scheme);
     int unexplained_db(const heard_channels& frames,
-                       const std::vector<float>& subcarrier_noise);
+                       const Eigen::ArrayXf& subcarrier_noise);
     margins margins_for(const evidence& heard);
 
     frame_layout d_layout;
-    size_t d_antennas;
     scheme_book d_named{ {} };
     //! The schemes that can be advised, and then any others that have been heard.
     std::vector<loss_model> d_models;

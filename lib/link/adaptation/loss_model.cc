@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/adaptation/loss_model.h"
 #include "core/channel/random_sequence.h"
+#include "core/codes/codeword_encoder.h"
 #include "link/frame_decoder.h"
-#include "link/ofdm/pair_contents.h"
 
 namespace gr::stbc::link {
 namespace {
@@ -41,25 +41,13 @@ float equivocation(float llr)
 
 } // namespace
 
-loss_model::loss_model(code code, size_t antennas)
-    : d_code(std::move(code)), d_antennas(antennas)
-{
-}
-
-loss_model::capacities loss_model::capacity(const std::vector<tone_gains>& channel)
+loss_model::capacities loss_model::capacity(const grid& channel)
 {
     // Each antenna sends half the power.
-    const double snr = 1 / (2 * from_db(coded_loss_db)),
-                 subcarriers = static_cast<double>(channel.size());
-    capacities mean{ 0, 0 };
-    for (const tone_gains& h : channel) {
-        const double power = 2 * (antenna_power(h, 0) + antenna_power(h, 1));
-        const double determinant = std::norm(complex(h[0] * h[3] - h[1] * h[2]));
-        mean.one_stream += std::log2(1 + snr * power) / subcarriers;
-        mean.two_streams +=
-            std::log2(1 + snr * power + snr * snr * determinant) / subcarriers;
-    }
-    return mean;
+    const auto snr = static_cast<float>(1 / (2 * from_db(coded_loss_db)));
+    const Eigen::ArrayXf gain = 1 + snr * channel.abs2().rowwise().sum();
+    return { gain.log2().mean(),
+             (gain + snr * snr * gram_determinant(channel)).log2().mean() };
 }
 
 double loss_model::most_information(const capacities& capacity) const
@@ -75,48 +63,43 @@ double loss_model::most_information(const capacities& capacity) const
            d_code.bits_per_codeword();
 }
 
-void loss_model::simulate(const std::vector<tone_gains>& channel,
-                          uint64_t trial,
-                          double loss_db,
-                          bool noisy,
-                          double clip)
+void loss_model::simulate(
+    const grid& channel, uint64_t trial, double loss_db, bool noisy, double clip)
 {
     const size_t width = d_code.bits_per_codeword(), pool = bits_in_the_pool / width;
+    const size_t paths = channel.cols();
     if (d_codewords.empty()) {
         random_sequence random({ 1, width }, random_use::labels),
             noise({ 1, width }, random_use::noise);
         const uint32_t* words = random.words(0, divide_up(pool * width, 4));
-        std::vector<uint8_t> bits, labels;
+        std::vector<uint8_t> bits;
         for (size_t i = 0; i < pool * width; i++)
             d_signs.push_back(bits.emplace_back(words[i] & 1) != 0 ? 1 : -1);
-        labels = repack(bits, 1, d_code.constellation().bits_per_symbol());
-        codeword_encoder encoder(d_code);
-        d_codewords.resize(pool);
-        encode_matrices(encoder, labels, d_codewords);
-        d_noise.resize(pool);
-        std::copy_n(noise.gaussians(0, 4 * pool),
-                    4 * pool,
-                    reinterpret_cast<gr_complex*>(d_noise.data()));
+        d_codewords = codeword_encoder(d_code).matrices(
+            repack(bits, 1, d_code.constellation().bits_per_symbol()));
+        const gr_complex* draws = noise.gaussians(0, paths * pool);
+        d_noise.assign(draws, draws + paths * pool);
     }
 
-    const size_t count = round_up(bits_in_a_trial / width, channel.size());
+    const size_t rows = channel.rows(), count = round_up(bits_in_a_trial / width, rows);
     // A prime, so that trials that are evenly spaced still start all over the pool.
     const size_t first = trial * 7919 % (pool - count);
-    const auto scale = static_cast<float>(1 / std::sqrt(from_db(loss_db)));
+    const grid gains =
+        channel.transpose() / static_cast<float>(std::sqrt(from_db(loss_db)));
     d_y.clear();
     d_h.clear();
     for (size_t i = 0; i < count; i++) {
-        const tone_gains &h = channel[i % channel.size()], &x = d_codewords[first + i];
-        for (size_t k = 0; k < 2 * d_antennas; k++) {
-            d_h.push_back(scale * h[k]);
-            d_y.push_back(scale * (h[k & 2] * x[k % 2] + h[k | 1] * x[2 + k % 2]) +
-                          (noisy ? d_noise[first + i][k] : 0));
+        const gr_complex *h = &gains(0, i % rows), *x = &d_codewords[4 * (first + i)];
+        for (size_t k = 0; k < paths; k++) {
+            d_h.push_back(h[k]);
+            d_y.push_back(h[k - k % 2] * x[k % 2] + h[k | 1] * x[2 + k % 2] +
+                          (noisy ? d_noise[paths * (first + i) + k] : 0));
         }
     }
     d_llrs.resize(count * width);
     d_code.soft_decode(d_y.data(),
                        d_h.data(),
-                       static_cast<int>(d_antennas),
+                       static_cast<int>(paths / 2),
                        count,
                        1,
                        clip,
@@ -125,7 +108,7 @@ void loss_model::simulate(const std::vector<tone_gains>& channel,
         d_llrs[i] *= d_signs[first * width + i];
 }
 
-double loss_model::information(const std::vector<tone_gains>& channel, uint64_t trial)
+double loss_model::information(const grid& channel, uint64_t trial)
 {
     simulate(channel, trial, coded_loss_db, true, frame_decoder::llr_clip);
     float unknown = 0;
@@ -160,9 +143,7 @@ double loss_model::coded_loss(double information, const block_plan& blocks)
 
 // With no noise, an LLR is the squared distance to the nearest codeword that differs in
 // its bit. That gives each bit's chance of error, however small.
-double loss_model::uncoded_loss(const std::vector<tone_gains>& channel,
-                                uint64_t trial,
-                                size_t bits)
+double loss_model::uncoded_loss(const grid& channel, uint64_t trial, size_t bits)
 {
     simulate(channel, trial, uncoded_loss_db, false, uncoded_clip);
     double errors = 0;

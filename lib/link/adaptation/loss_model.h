@@ -17,7 +17,7 @@ namespace gr::stbc::link {
 class loss_model
 {
 public:
-    loss_model(code code, size_t antennas);
+    explicit loss_model(code code) : d_code(std::move(code)) {}
 
     const code& scheme() const { return d_code; }
 
@@ -25,34 +25,29 @@ public:
     struct capacities {
         double one_stream, two_streams;
     };
-    static capacities capacity(const std::vector<tone_gains>& channel);
+    static capacities capacity(const grid& channel);
 
     //! A bound on information(), which takes no time.
     double most_information(const capacities& capacity) const;
 
     //! For each coded bit, from 0 to 1. Each `trial` has other bits and noise.
-    double information(const std::vector<tone_gains>& channel, uint64_t trial);
+    double information(const grid& channel, uint64_t trial);
 
     //! It is the same for every scheme.
     static double header_loss(const capacities& capacity, const frame_layout& layout);
 
     static double coded_loss(double information, const block_plan& blocks);
 
-    double
-    uncoded_loss(const std::vector<tone_gains>& channel, uint64_t trial, size_t bits);
+    double uncoded_loss(const grid& channel, uint64_t trial, size_t bits);
 
 private:
     //! Leaves LLRs that are positive where they are right.
-    void simulate(const std::vector<tone_gains>& channel,
-                  uint64_t trial,
-                  double loss_db,
-                  bool noisy,
-                  double clip);
+    void simulate(
+        const grid& channel, uint64_t trial, double loss_db, bool noisy, double clip);
 
     code d_code;
-    size_t d_antennas;
     // A pool, of which each trial takes a stretch.
-    std::vector<tone_gains> d_codewords, d_noise;
+    std::vector<gr_complex> d_codewords, d_noise;
     std::vector<float> d_signs;
     std::vector<gr_complex> d_y, d_h;
     std::vector<float> d_llrs;

@@ -2,17 +2,16 @@
 #pragma once
 
 #include "link/framing/frame_header.h"
-#include "link/tone_gains.h"
+#include "link/grid.h"
 #include <gnuradio/stbc/link_stats.h>
-#include <bitset>
 
 namespace gr::stbc::link {
 
 //! A header that passed its CRC, and where it was heard.
 struct frame_arrival {
     frame_header header;
-    int64_t start = 0, length = 0;      //!< of its frame, in samples of the stream
-    std::bitset<max_antennas> antennas; //!< that heard it
+    int64_t start = 0, length = 0; //!< of its frame, in samples of the stream
+    antenna_set antennas;          //!< that heard it
 };
 
 //! What counting must know of a waveform, in samples.

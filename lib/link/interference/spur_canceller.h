@@ -42,7 +42,7 @@ private:
 
         float power() const
         {
-            return std::norm(tone.amplitude[0]) + std::norm(tone.amplitude[1]);
+            return Eigen::ArrayXcf::Map(tone.amplitude.data(), max_antennas).abs2().sum();
         }
         void tune();
     };

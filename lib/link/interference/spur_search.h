@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/frame_layout.h"
+#include "link/grid.h"
 #include "link/sample_buffer.h"
+#include <gnuradio/fft/fft.h>
 #include <optional>
 
 namespace gr::stbc::link {
@@ -11,8 +12,7 @@ namespace gr::stbc::link {
 struct spur {
     double frequency; //!< in cycles per sample
     std::array<gr_complex, max_antennas> amplitude;
-    double
-        share; //!< of the power in the window where it was found, on the better antenna
+    double share; //!< of the power in its window, on the antenna where that is largest
 };
 
 /*!

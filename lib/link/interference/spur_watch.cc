@@ -9,7 +9,7 @@ namespace gr::stbc::link {
 double spur_watch::power_on_subcarriers(const spur& s) const
 {
     double power = 0;
-    for (size_t rx = 0; rx < d_weight.size(); rx++)
+    for (Index rx = 0; rx < d_weight.size(); rx++)
         power += std::norm(complex(s.amplitude[rx]) *
                            (d_weight[rx] * static_cast<double>(d_layout.fft_len)));
     return power;
@@ -51,10 +51,10 @@ bool spur_watch::search(sample_buffer& samples, bool within_frame)
 bool spur_watch::note_header(const channel_report& frame)
 {
     d_heard = true;
-    d_weight = frame.estimate.weight;
-    d_signal = signal_power(frame.estimate.gains);
+    d_weight = frame.weight;
+    d_signal = frame.signal_power();
     d_carrier_offset = frame.carrier_offset;
-    const bool is_new = d_noise.add(frame.estimate);
+    const bool is_new = d_noise.add(frame);
     d_suspected |= is_new;
     report();
     return is_new;

@@ -56,7 +56,7 @@ private:
     spur_reading d_last;
     uint64_t d_stream_start = sample_buffer::origin;
     // Of the last header.
-    std::array<float, max_antennas> d_weight{};
+    Eigen::ArrayXf d_weight;
     double d_carrier_offset = 0, d_signal = 0;
     // Since the last search.
     bool d_heard = false, d_suspected = true;

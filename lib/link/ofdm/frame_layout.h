@@ -2,8 +2,7 @@
 #pragma once
 
 #include "core/util/volk_ops.h"
-#include "link/tone_gains.h"
-#include <gnuradio/fft/fft.h>
+#include "link/grid.h"
 
 //! The OFDM link. docs/frame-format.md defines the frame.
 namespace gr::stbc::link {
@@ -21,13 +20,12 @@ constexpr field training_field{ sync_field.end(), 2 };
 constexpr field header_field{ training_field.end(), 1 };
 
 /*!
- * The subcarriers and fixed sequences of a frame. A subcarrier's index counts used
- * subcarriers, lowest first. A pair's number counts from the header, which is pair 0.
+ * The subcarriers and fixed sequences of a frame. Subcarriers are counted from the lowest
+ * that is used, and pairs from the header, which is pair 0.
  */
 class frame_layout
 {
 public:
-    static constexpr size_t training_symbols = 2 * training_field.pairs;
     //! The sync field repeats every half FFT, and a pair with its prefixes is 2.5 FFTs.
     static constexpr size_t periods_per_pair = 5;
 
@@ -35,19 +33,19 @@ public:
     explicit frame_layout(int length);
 
     size_t fft_len, prefix;
-    std::vector<int> frequency;       //!< of each subcarrier, in subcarrier spacings
-    std::vector<size_t> data, pilots; //!< subcarrier indices
-    //! A fixed sign on each subcarrier's header, payload and pilots, so that no bias
-    //! makes a peak.
-    std::vector<float> sign;
-    std::array<std::vector<gr_complex>, 2> sync; //!< by antenna
-    //! Unit values. Antenna 0 sends them, and antenna 1 too but negated in odd symbols.
-    std::array<std::vector<gr_complex>, training_symbols> training;
-    //! The same for the two symbols of a midamble.
-    std::array<std::vector<gr_complex>, 2> midamble;
+    std::vector<int> frequency;      //!< of each subcarrier, in subcarrier spacings
+    std::vector<Index> data, pilots; //!< subcarrier indices
+    //! A fixed sign on each subcarrier's codewords and pilots, so that no bias makes a
+    //! peak.
+    Eigen::ArrayXf sign;
+    grid sync; //!< one symbol for each antenna
+    //! What the antennas send in each known pair. The last two are multiplied by the
+    //! pair's polarity, and the last is zero but for the pilots.
+    std::array<grid, training_field.pairs> training;
+    grid midamble, pilot;
 
-    size_t subcarriers() const { return frequency.size(); }
-    size_t bin(size_t subcarrier) const
+    Index subcarriers() const { return sign.size(); }
+    size_t bin(Index subcarrier) const
     {
         return static_cast<size_t>(frequency[subcarrier]) % fft_len;
     }
@@ -68,33 +66,8 @@ public:
     //! The pilots' sign in a pair of symbols.
     float polarity(size_t pair) const { return d_polarity[pair % d_polarity.size()]; }
 
-    //! What antenna `tx` sends in time slot `slot` of a pilot or a training pair.
-    static float cover(size_t tx, size_t slot)
-    {
-        return std::sqrt(0.5F) * (tx == 1 && slot % 2 == 1 ? -1.0F : 1.0F);
-    }
-
 private:
     std::array<float, 127> d_polarity{};
-};
-
-//! Turns subcarriers into samples.
-class symbol_writer
-{
-public:
-    //! Subcarriers of mean energy 1/2 give samples of this `rms`.
-    symbol_writer(const frame_layout& layout, float rms);
-
-    //! Writes `count` samples of the periodic waveform, from `lead` before its start.
-    void write(const gr_complex* subcarriers, size_t lead, size_t count, gr_complex* out);
-
-    //! Writes one antenna's four training symbols.
-    void write_training(size_t tx, gr_complex* out);
-
-private:
-    const frame_layout& d_layout;
-    float d_gain;
-    fft::fft_complex_rev d_fft;
 };
 
 } // namespace gr::stbc::link

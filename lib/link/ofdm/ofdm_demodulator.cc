@@ -15,9 +15,10 @@ ofdm_demodulator::ofdm_demodulator(int antennas,
       d_samples(antennas),
       d_detector(d_layout, d_samples.antennas()),
       d_synchroniser(d_layout, d_samples.antennas()),
-      d_header_reader(d_layout, d_samples.antennas()),
-      d_pilots(d_layout, d_samples.antennas(), d_header_reader),
-      d_midambles(d_layout, d_samples.antennas(), d_header_reader),
+      d_pairs(d_layout),
+      d_pilots(d_layout),
+      d_midambles(d_layout),
+      d_header_reader(d_layout, d_pairs, d_pilots),
       d_spurs(d_layout)
 {
     begin_stream();
@@ -164,7 +165,8 @@ void ofdm_demodulator::begin_frame(const frame_header& header)
     d_frame.plan = d_plan.blocks;
     d_frame.length = static_cast<int64_t>(d_layout.frame_length(d_plan.pairs()));
     if (scheme != nullptr)
-        d_tracker = header.fec() ? static_cast<payload_reader*>(&d_midambles) : &d_pilots;
+        d_tracker =
+            header.fec() ? static_cast<payload_tracker*>(&d_midambles) : &d_pilots;
     describe_frame();
     d_shows_spur = d_spurs.note_header(d_frame.report);
     // Streams that are misaligned by whole frames share the training, but not the header.
@@ -184,16 +186,21 @@ void ofdm_demodulator::describe_frame()
     d_frame.start =
         static_cast<int64_t>(d_pairs.frame_start() - sample_buffer::origin - d_padding);
     d_frame.report =
-        channel_report(d_layout, d_header_reader.channel(), d_samples.antennas());
+        channel_report(d_header_reader.training().estimate(), d_layout.fft_len);
     note_offsets(d_pilots);
     d_pair = 1;
-    if (d_tracker != nullptr)
-        d_tracker->begin(d_samples, d_frame.header, d_plan);
+    for (auto* values : { &d_frame.y, &d_frame.h }) {
+        values->clear();
+        values->reserve(d_plan.payload_pairs * d_layout.data.size() * 2 *
+                        d_samples.antennas());
+    }
+    if (d_tracker == &d_midambles)
+        d_midambles.start(d_header_reader, d_frame.header, d_plan);
 }
 
-void ofdm_demodulator::note_offsets(const payload_reader& tracker)
+void ofdm_demodulator::note_offsets(const payload_tracker& tracker)
 {
-    d_frame.report.carrier_offset = tracker.carrier_offset();
+    d_frame.report.carrier_offset = d_pairs.carrier_offset() + tracker.carrier_offset();
     d_frame.report.clock_offset = tracker.clock_offset();
 }
 
@@ -207,15 +214,18 @@ bool ofdm_demodulator::read_pair()
         end_frame();
         return true;
     }
-    const uint64_t needed = d_tracker->needed_for(d_pair);
-    if (d_samples.end() < needed)
+    const size_t place = d_layout.start_of_pair(d_pair) + d_tracker->slip(d_pair);
+    if (d_samples.end() < d_pairs.needed_for(place))
         return false;
-    d_tracker->read_pair(d_samples, d_pair);
-    if (d_pair++ == d_plan.pairs())
-        d_tracker->finish(d_frame);
-    d_frame.cut = d_samples.has_break(d_pairs.frame_start(), needed);
-    if (!d_frame.cut)
-        note_offsets(*d_tracker);
+    d_tracker->add(d_pair++, d_pairs.read(d_samples, place), d_frame);
+    d_frame.cut = d_samples.has_break(d_pairs.frame_start(), d_pairs.needed_for(place));
+    if (d_frame.cut)
+        return true;
+    note_offsets(*d_tracker);
+    // No other frame starts within this one, so its samples need not be searched.
+    if (d_pair > d_plan.pairs() && d_tracker == &d_pilots && d_pilots.unbroken())
+        d_detector.seek(std::max(d_detector.position(),
+                                 d_pairs.needed_for(place) - 3 * d_layout.period()));
     return true;
 }
 

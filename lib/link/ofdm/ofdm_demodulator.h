@@ -3,8 +3,7 @@
 
 #include "link/framing/schemes.h"
 #include "link/interference/spur_watch.h"
-#include "link/ofdm/coded_reader.h"
-#include "link/ofdm/uncoded_reader.h"
+#include "link/ofdm/estimation/midamble_tracker.h"
 
 namespace gr::stbc::link {
 
@@ -38,7 +37,7 @@ private:
     void describe_frame();
     void end_frame();
     void resume_search(uint64_t position);
-    void note_offsets(const payload_reader& tracker);
+    void note_offsets(const payload_tracker& tracker);
 
     frame_layout d_layout;
     scheme_book d_schemes;
@@ -47,10 +46,10 @@ private:
     sample_buffer d_samples;
     preamble_detector d_detector;
     synchroniser d_synchroniser;
+    pair_reader d_pairs;
+    pilot_tracker d_pilots;
+    midamble_tracker d_midambles;
     header_reader d_header_reader;
-    pair_reader& d_pairs = d_header_reader.pairs();
-    uncoded_reader d_pilots;
-    coded_reader d_midambles;
     spur_watch d_spurs;
     uint64_t d_padding = 0; //!< zeros that flush() added
     std::optional<preamble_detector::candidate> d_candidate;
@@ -58,7 +57,7 @@ private:
     std::optional<uint32_t> d_last_sequence;
 
     // The frame being read, while d_tracker is set.
-    payload_reader* d_tracker = nullptr;
+    payload_tracker* d_tracker = nullptr;
     preamble_detector::candidate d_preamble{};
     demodulated_frame d_frame;
     frame_plan d_plan;

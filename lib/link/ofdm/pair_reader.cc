@@ -3,32 +3,99 @@
 
 namespace gr::stbc::link {
 
-pair_reader::pair_reader(const frame_layout& layout, symbol_reader& reader)
-    : d_layout(layout), d_reader(reader)
+pair_reader::pair_reader(const frame_layout& layout)
+    : d_layout(layout),
+      d_fft(static_cast<int>(layout.fft_len)),
+      d_ones(layout.fft_len, 1),
+      d_ramp(d_ones)
 {
-    for (auto& subcarriers : d_symbols)
-        subcarriers.resize(layout.subcarriers());
 }
 
-void pair_reader::start(const frame_timing& timing,
-                        std::array<float, max_antennas> weights)
+void pair_reader::start(const frame_timing& timing, const Eigen::ArrayXf& weights)
 {
+    if (timing.offset != d_timing.offset)
+        ops::rotate(d_ramp.data(), d_ones.data(), 0, -timing.offset, d_ramp.size());
     d_timing = timing;
     d_weights = weights;
 }
 
-const pair_symbols& pair_reader::read(const sample_buffer& samples, size_t place)
+//! Undoes the carrier's phase at the start of a window.
+gr_complex pair_reader::derotation(uint64_t window) const
 {
-    for (size_t rx = 0; rx < samples.antennas(); rx++)
-        for (size_t slot = 0; slot < 2; slot++) {
-            const uint64_t window = window_of(place) + slot * d_layout.symbol_length();
-            d_reader.read(samples.at(rx, window),
-                          d_timing.dc[rx],
-                          static_cast<int64_t>(window - d_timing.window),
-                          d_weights[rx],
-                          d_symbols[2 * rx + slot].data());
+    const double cycles =
+        -d_timing.offset * static_cast<double>(window - d_timing.window);
+    return std::polar(1.0F, static_cast<float>(2 * pi * (cycles - std::floor(cycles))));
+}
+
+void pair_reader::take_bins(gr_complex factor, grid::ColXpr out)
+{
+    const auto bins = Eigen::ArrayXcf::Map(d_fft.get_outbuf(), d_layout.fft_len);
+    const Index half = out.size() / 2;
+    out.head(half) = bins.tail(half) * factor;
+    out.tail(half) = bins.segment(1, half) * factor;
+}
+
+grid pair_reader::read(const sample_buffer& samples, size_t place)
+{
+    const size_t n = d_layout.fft_len;
+    grid pair(d_layout.subcarriers(), 2 * d_weights.size());
+    gr_complex* in = d_fft.get_inbuf();
+    for (Index slot = 0; slot < 2; slot++) {
+        const uint64_t window = window_of(place) + slot * d_layout.symbol_length();
+        const gr_complex phase = derotation(window);
+        for (Index rx = 0; rx < d_weights.size(); rx++) {
+            Eigen::ArrayXcf::Map(in, n) =
+                Eigen::ArrayXcf::Map(samples.at(rx, window), n) - d_timing.dc[rx];
+            ops::multiply(in, in, d_ramp.data(), n);
+            d_fft.execute();
+            take_bins(phase * d_weights[rx], pair.col(2 * rx + slot));
         }
-    return d_symbols;
+    }
+    return pair;
+}
+
+grid pair_reader::dc_response(size_t place)
+{
+    grid pair(d_layout.subcarriers(), 2);
+    std::copy(d_ramp.begin(), d_ramp.end(), d_fft.get_inbuf());
+    d_fft.execute();
+    for (Index slot = 0; slot < 2; slot++)
+        take_bins(derotation(window_of(place) + slot * d_layout.symbol_length()),
+                  pair.col(slot));
+    return pair;
+}
+
+void append_codewords(const frame_layout& layout,
+                      const grid_view& heard,
+                      const grid_view& gains,
+                      std::vector<gr_complex>& y,
+                      std::vector<gr_complex>& h)
+{
+    const size_t first = y.size(), paths = heard.cols();
+    y.resize(first + paths * layout.data.size());
+    h.resize(y.size());
+    for (size_t path = 0; path < paths; path++) {
+        size_t at = first + path;
+        for (const Index subcarrier : layout.data) {
+            y[at] = heard(subcarrier, path) * layout.sign[subcarrier];
+            h[at] = gains(subcarrier, path);
+            at += paths;
+        }
+    }
+}
+
+grid pilot_gains(const frame_layout& layout, size_t pair, const grid& heard)
+{
+    grid gains(layout.pilots.size(), heard.cols());
+    for (Index i = 0; i < gains.rows(); i++) {
+        const Index k = layout.pilots[i];
+        const float sent = layout.pilot(k, 0).real() * layout.polarity(pair);
+        for (Index path = 0; path < heard.cols(); path += 2) {
+            gains(i, path) = (heard(k, path) + heard(k, path + 1)) * sent;
+            gains(i, path + 1) = (heard(k, path) - heard(k, path + 1)) * sent;
+        }
+    }
+    return gains;
 }
 
 } // namespace gr::stbc::link

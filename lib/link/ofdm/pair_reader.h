@@ -1,22 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/symbol_reader.h"
+#include "link/ofdm/sync/synchroniser.h"
 
 namespace gr::stbc::link {
 
-//! The subcarriers of a pair of symbols, [rx][slot].
-using pair_symbols = std::array<std::vector<gr_complex>, 4>;
-
-//! Reads pairs of symbols by their place in a frame, in samples from its start.
+//! Turns samples into pairs of symbols, without their DC and carrier offset. A pair's
+//! place is in samples from the start of its frame.
 class pair_reader
 {
 public:
-    //! `reader` must be tuned to the frame.
-    pair_reader(const frame_layout& layout, symbol_reader& reader);
+    explicit pair_reader(const frame_layout& layout);
 
-    //! Each antenna's subcarriers will be scaled by its weight.
-    void start(const frame_timing& timing, std::array<float, max_antennas> weights);
+    //! Each antenna will be scaled by its weight.
+    void start(const frame_timing& timing, const Eigen::ArrayXf& weights);
 
     //! The position that the samples must reach for a pair at this place.
     uint64_t needed_for(size_t place) const
@@ -24,8 +21,10 @@ public:
         return window_of(place) + d_layout.symbol_length() + d_layout.fft_len;
     }
 
-    //! Valid until the next call. An antenna that `samples` lacks has zeros.
-    const pair_symbols& read(const sample_buffer& samples, size_t place);
+    grid read(const sample_buffer& samples, size_t place);
+
+    //! What a DC of 1 adds to the pair on an antenna of weight 1.
+    grid dc_response(size_t place);
 
     //! The position of the frame's first sample, by the middle of the channel's delays.
     uint64_t frame_start() const { return window_of(0) - d_layout.prefix / 2; }
@@ -36,12 +35,24 @@ private:
     {
         return d_timing.window + place - d_layout.start_of(training_field);
     }
+    gr_complex derotation(uint64_t window) const;
+    void take_bins(gr_complex factor, grid::ColXpr out);
 
     const frame_layout& d_layout;
-    symbol_reader& d_reader;
+    fft::fft_complex_fwd d_fft;
     frame_timing d_timing{};
-    std::array<float, max_antennas> d_weights{};
-    pair_symbols d_symbols;
+    Eigen::ArrayXf d_weights;
+    ops::buffer d_ones, d_ramp; //!< which undoes the carrier offset within a window
 };
+
+//! Appends the data subcarriers of a pair and its channel, as code::decode() takes them.
+void append_codewords(const frame_layout& layout,
+                      const grid_view& heard,
+                      const grid_view& gains,
+                      std::vector<gr_complex>& y,
+                      std::vector<gr_complex>& h);
+
+//! The gains that a pair's pilots show, with a row for each pilot.
+grid pilot_gains(const frame_layout& layout, size_t pair, const grid& heard);
 
 } // namespace gr::stbc::link

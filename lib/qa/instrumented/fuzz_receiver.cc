@@ -3,7 +3,7 @@
 // frames with any header at all, cut and scaled, among junk, overflows and ends of the
 // stream.
 #include "link/frame_receiver.h"
-#include "link/ofdm/frame_writer.h"
+#include "link/frame_writer.h"
 #include <fuzzer/FuzzedDataProvider.h>
 #include <set>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/frame_receiver.h"
-#include "link/ofdm/frame_writer.h"
+#include "link/frame_writer.h"
 #include <gnuradio/stbc/radio_model.h>
 
 namespace gr::stbc::qa {

@@ -5,101 +5,72 @@
 namespace gr::stbc::link {
 namespace {
 
-// Unit DC leaves about 4 N^2 of energy in the training's differences, and none when the
-// carrier offset puts it on the empty subcarrier. Adding a thousandth of that to the
-// divisor leaves DC alone just there, where it does no harm and noise would swamp its
-// estimate.
-constexpr float dc_regulariser = 0.004F;
+// A DC of 1 leaves about 2 N^2 of energy in the difference, and none when the carrier
+// offset puts it on the empty subcarrier. Adding a thousandth of that to the divisor
+// leaves DC alone just there, where it does no harm and noise would swamp its estimate.
+constexpr float dc_regulariser = 0.002F;
 
-// Noise alone gives each delay of the four paths a power of 4, and 20 once in 300,000.
-constexpr float least_path_power = 20;
+// Noise alone gives each delay a power of 1 on each path. Four paths reach 20 once in
+// 300,000, and eight pass 28 as rarely.
+float least_path_power(Index paths)
+{
+    return std::max(20.0F, 12 + 2.0F * static_cast<float>(paths));
+}
 //! The taper's side lobes are 31 dB down, and must not pass for paths.
 constexpr float side_lobe = 1e-3F;
 
+//! The sum and the difference, over sqrt 2, of the gains in the pairs that `read` gives.
+template <class Read>
+std::pair<grid, grid> training_halves(const frame_layout& layout, Read read)
+{
+    static_assert(training_field.pairs == 2);
+    const size_t place = layout.start_of(training_field);
+    const grid first = measured_gains(read(place), layout.training[0]),
+               second =
+                   measured_gains(read(place + layout.pair_length()), layout.training[1]);
+    return { (first + second) * std::sqrt(0.5F), (first - second) * std::sqrt(0.5F) };
+}
+
 } // namespace
 
-channel_estimator::channel_estimator(const frame_layout& layout, symbol_reader& reader)
+channel_estimator::channel_estimator(const frame_layout& layout, pair_reader& reader)
     : d_layout(layout),
       d_reader(reader),
       d_smoother(layout),
       d_to_delays(static_cast<int>(layout.fft_len)),
-      d_ones(layout.fft_len, 1)
+      d_taper(layout.subcarriers())
 {
     // Hann's, scaled so that unit noise on the subcarriers gives unit noise in delay.
     const double span = layout.frequency.back() + 1;
-    for (const int k : layout.frequency)
-        d_taper.push_back(
-            static_cast<float>((1 + std::cos(pi * k / span)) / std::sqrt(3 * span)));
-    for (auto* set : { &d_subcarriers, &d_dc_subcarriers })
-        for (auto& subcarriers : *set)
-            subcarriers.resize(layout.subcarriers());
+    for (Index i = 0; i < d_taper.size(); i++)
+        d_taper[i] = static_cast<float>((1 + std::cos(pi * layout.frequency[i] / span)) /
+                                        std::sqrt(3 * span));
 }
 
-void channel_estimator::read_training(const gr_complex* samples,
-                                      size_t stride,
-                                      gr_complex dc,
-                                      training_subcarriers& subcarriers)
+void channel_estimator::measure_at(const sample_buffer& samples, frame_timing& timing)
 {
-    for (size_t m = 0; m < subcarriers.size(); m++) {
-        gr_complex* z = subcarriers[m].data();
-        d_reader.read(samples + m * stride,
-                      dc,
-                      static_cast<int64_t>(m * d_layout.symbol_length()),
-                      1,
-                      z);
-        ops::multiply_conjugate(
-            z, z, d_layout.training[m].data(), d_layout.subcarriers());
-    }
-    static_assert(training_field.pairs == 2);
-    // Symbols m and m + 2 carry the same gains: keep their sums and their differences.
-    for (size_t m = 0; m < 2; m++)
-        for (size_t i = 0; i < d_layout.subcarriers(); i++) {
-            const gr_complex early = subcarriers[m][i], late = subcarriers[m + 2][i];
-            subcarriers[m][i] = early + late;
-            subcarriers[m + 2][i] = early - late;
-        }
-}
-
-void channel_estimator::measure(const sample_buffer& samples, frame_timing& timing)
-{
-    const size_t n = d_layout.subcarriers();
-    const training_subcarriers& pattern = d_dc_subcarriers;
-    training_subcarriers& z = d_subcarriers;
-    d_estimate.gains.assign(n, {});
-    d_estimate.subcarrier_noise.assign(n, 0);
-    for (size_t rx = 0; rx < samples.antennas(); rx++) {
-        read_training(
-            samples.at(rx, timing.window), d_layout.symbol_length(), timing.dc[rx], z);
-
-        // The differences hold only noise and DC. A plain mean would also take in the
-        // subcarrier that the carrier offset has moved onto DC.
-        const auto floor =
-            dc_regulariser * static_cast<float>(d_layout.fft_len * d_layout.fft_len);
-        const gr_complex dc = (ops::correlate(z[2].data(), pattern[2].data(), n) +
-                               ops::correlate(z[3].data(), pattern[3].data(), n)) /
-                              (ops::energy(pattern[2].data(), n) +
-                               ops::energy(pattern[3].data(), n) + floor);
+    d_reader.start(timing, d_estimate.weight.setOnes(samples.antennas()));
+    std::tie(d_sum, d_difference) = training_halves(
+        d_layout, [&](size_t place) { return d_reader.read(samples, place); });
+    const auto [dc_sum, dc_difference] = training_halves(
+        d_layout, [&](size_t place) { return d_reader.dc_response(place); });
+    const float dc_energy =
+        dc_difference.abs2().sum() +
+        dc_regulariser * static_cast<float>(d_layout.fft_len * d_layout.fft_len);
+    for (Index rx = 0; rx < d_estimate.antennas(); rx++) {
+        auto sum = of_antenna(d_sum, rx), difference = of_antenna(d_difference, rx);
+        // A plain mean would take in the subcarrier that the offset has moved onto DC.
+        const gr_complex dc = (difference * dc_difference.conjugate()).sum() / dc_energy;
         timing.dc[rx] += dc;
-        for (size_t m = 0; m < z.size(); m++)
-            for (size_t i = 0; i < n; i++)
-                z[m][i] -= dc * pattern[m][i];
+        sum -= dc * dc_sum;
+        difference -= dc * dc_difference;
 
-        const auto mean_power = [&](size_t m) {
-            return (double{ ops::energy(z[m].data(), n) } +
-                    ops::energy(z[m + 1].data(), n)) /
-                   static_cast<double>(4 * n);
-        };
-        // The ceiling of 60 dB on SNR keeps a noiseless antenna from drowning the other.
-        const double noise = std::max(mean_power(2), 0.5e-6 * mean_power(0));
-        const auto weight = noise > 1e-36 ? static_cast<float>(1 / std::sqrt(noise)) : 0;
-        d_estimate.weight[rx] = weight;
-        // This leaves the gains sqrt 2 too large, and so their noise at variance 1.
-        for (size_t i = 0; i < n; i++) {
-            d_estimate.gains[i][2 * rx] = (z[0][i] + z[1][i]) * (weight / 2);
-            d_estimate.gains[i][2 * rx + 1] = (z[0][i] - z[1][i]) * (weight / 2);
-            d_estimate.subcarrier_noise[i] +=
-                std::norm(z[2][i] * (weight / 2)) + std::norm(z[3][i] * (weight / 2));
-        }
+        // The ceiling of 60 dB on SNR keeps a noiseless antenna from drowning the others.
+        const float noise =
+            std::max(difference.abs2().mean(), 0.5e-6F * sum.abs2().mean());
+        d_estimate.weight[rx] = noise > 1e-36F ? 1 / std::sqrt(noise) : 0;
+        sum *= d_estimate.weight[rx];
+        difference *= d_estimate.weight[rx];
     }
 }
 
@@ -107,26 +78,24 @@ void channel_estimator::measure(const sample_buffer& samples, frame_timing& timi
 // shifts that leave least, take the middle one.
 int channel_estimator::best_shift()
 {
-    const size_t size = d_layout.fft_len, half = d_layout.subcarriers() / 2;
+    const size_t size = d_layout.fft_len;
+    const Index half = d_layout.subcarriers() / 2;
     const int n = static_cast<int>(size), prefix = static_cast<int>(d_layout.prefix);
-    std::vector<float> power(size);
-    for (size_t path = 0; path < 4; path++) {
-        gr_complex* bins = d_to_delays.get_inbuf();
-        std::fill_n(bins, size, 0);
-        for (size_t i = 0; i < d_layout.subcarriers(); i++)
-            bins[d_layout.bin(i)] = d_estimate.gains[i][path] * d_taper[i];
+    Eigen::ArrayXf power = Eigen::ArrayXf::Zero(n);
+    auto bins = Eigen::ArrayXcf::Map(d_to_delays.get_inbuf(), n);
+    for (const auto& gains : d_sum.colwise()) {
+        bins.setZero();
+        bins.tail(half) = gains.head(half) * d_taper.head(half);
+        bins.segment(1, half) = gains.tail(half) * d_taper.tail(half);
         // The empty middle subcarrier would echo at every delay, so fill it in from its
         // neighbours, which differ in phase by half a prefix of delay.
         const auto step = std::polar(1.0F, static_cast<float>(pi) / 4);
-        bins[0] = (d_estimate.gains[half][path] * step +
-                   d_estimate.gains[half - 1][path] / step) *
-                  (d_taper[half] / 2);
+        bins[0] = (bins[1] * step + bins[n - 1] * std::conj(step)) / 2.0F;
         d_to_delays.execute();
-        for (size_t delay = 0; delay < size; delay++)
-            power[delay] += std::norm(d_to_delays.get_outbuf()[delay]);
+        power += Eigen::ArrayXcf::Map(d_to_delays.get_outbuf(), n).abs2();
     }
-    const float floor = std::max(
-        least_path_power, side_lobe * *std::max_element(power.begin(), power.end()));
+    const float floor =
+        std::max(least_path_power(d_sum.cols()), side_lobe * power.maxCoeff());
     // The taper widens a path by at least this much each way, which must not count
     // against it.
     constexpr int blur = 1;
@@ -144,21 +113,24 @@ int channel_estimator::best_shift()
     return static_cast<int>((first - cost.begin()) + (last - first) / 2) - prefix;
 }
 
-const channel_estimate& channel_estimator::estimate(const sample_buffer& samples,
-                                                    frame_timing& timing)
+frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timing timing)
 {
-    d_reader.tune(timing.offset);
-    read_training(d_ones.data(), 0, 0, d_dc_subcarriers);
-    measure(samples, timing);
+    measure_at(samples, timing);
     if (const int shift = best_shift(); shift != 0) {
         timing.window += shift;
-        measure(samples, timing);
+        measure_at(samples, timing);
     }
+    d_reader.start(timing, d_estimate.weight);
+    d_estimate.noise = antenna_power(d_difference).rowwise().sum();
+    d_estimate.gains = d_sum;
     d_smoother.smooth(d_estimate.gains);
-    for (auto& subcarrier : d_estimate.gains)
-        for (gr_complex& gain : subcarrier)
-            gain *= std::sqrt(0.5F);
-    return d_estimate;
+    d_estimate.gains *= std::sqrt(0.5F);
+    return timing;
+}
+
+grid channel_estimator::sounding(size_t pair) const
+{
+    return (d_sum + d_difference * (pair == 0 ? 1.0F : -1.0F)) * std::sqrt(0.5F);
 }
 
 } // namespace gr::stbc::link

@@ -1,56 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/channel_report.h"
 #include "link/ofdm/estimation/subcarrier_smoother.h"
-#include "link/ofdm/symbol_reader.h"
+#include "link/ofdm/pair_reader.h"
 
 namespace gr::stbc::link {
 
-struct channel_estimate {
-    //! What to scale each antenna's subcarriers by, for noise of variance 1. 0 if it is
-    //! silent.
-    std::array<float, max_antennas> weight{};
-    std::vector<tone_gains> gains;       //!< by subcarrier, so scaled
-    std::vector<float> subcarrier_noise; //!< likewise, and summed over the antennas
-};
-
-//! Summed over the subcarriers and the antennas, in units of one subcarrier's noise.
-inline float signal_power(const std::vector<tone_gains>& gains)
-{
-    return ops::energy(reinterpret_cast<const gr_complex*>(gains.data()),
-                       4 * gains.size()) /
-           2;
-}
-
-//! Estimates the channel, the noise and the DC from a frame's training, and refines its
-//! timing.
+/*!
+ * Estimates the channel, the noise and the DC from a frame's training, and refines its
+ * timing. Each of the two training pairs measures the gains. Their sum holds the channel,
+ * and their difference only noise and DC.
+ */
 class channel_estimator
 {
 public:
-    channel_estimator(const frame_layout& layout, symbol_reader& reader);
+    channel_estimator(const frame_layout& layout, pair_reader& reader);
 
-    //! Tunes the reader. The timing moves by at most one prefix.
-    const channel_estimate& estimate(const sample_buffer& samples, frame_timing& timing);
+    //! Starts the reader on the frame. Returns the timing, moved by at most one prefix.
+    frame_timing measure(const sample_buffer& samples, frame_timing timing);
+
+    const channel_estimate& estimate() const { return d_estimate; }
+    //! The gains that training pair 0 or 1 showed, weighted but not smoothed.
+    grid sounding(size_t pair) const;
 
 private:
-    void measure(const sample_buffer& samples, frame_timing& timing);
+    void measure_at(const sample_buffer& samples, frame_timing& timing);
     int best_shift();
 
-    using training_subcarriers =
-        std::array<std::vector<gr_complex>, frame_layout::training_symbols>;
-    //! Reads the four symbols, `stride` samples apart, and takes the known values off.
-    void read_training(const gr_complex* samples,
-                       size_t stride,
-                       gr_complex dc,
-                       training_subcarriers& subcarriers);
-
     const frame_layout& d_layout;
-    symbol_reader& d_reader;
+    pair_reader& d_reader;
     subcarrier_smoother d_smoother;
     fft::fft_complex_rev d_to_delays;
-    std::vector<float> d_taper;
-    ops::buffer d_ones;
-    training_subcarriers d_subcarriers, d_dc_subcarriers;
+    Eigen::ArrayXf d_taper;
+    grid d_sum, d_difference; //!< over sqrt 2, so that their noise has variance 1
     channel_estimate d_estimate;
 };
 

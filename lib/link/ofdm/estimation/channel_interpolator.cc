@@ -9,172 +9,114 @@ namespace {
 constexpr double burst_ratio = 2;
 //! Terms with less than this many times the noise say nothing of how the channel moves.
 constexpr double clear_of_noise = 1.5;
-//! A subcarrier's noise stands out at this many deviations, as one clean subcarrier in
-//! 10,000 does.
+//! A subcarrier's noise stands out at this many deviations, as one in 10,000 does by
+//! chance.
 constexpr double spur_deviations = 6;
 //! A round leaves a noisy subcarrier a third or less of its hold on the fit.
 constexpr int most_rounds = 4;
 
-//! Rotates `later` to the phase of `earlier`.
-void align(const std::vector<tone_gains>& earlier, std::vector<tone_gains>& later)
-{
-    gr_complex product = 0;
-    for (size_t subcarrier = 0; subcarrier < later.size(); subcarrier++)
-        for (size_t path = 0; path < 4; path++)
-            product += earlier[subcarrier][path] * std::conj(later[subcarrier][path]);
-    const gr_complex back = std::polar(1.0F, std::arg(product));
-    for (tone_gains& subcarrier : later)
-        rotate(subcarrier, back);
-}
-
-//! Sets antenna `rx` of `out` to `scale` times the weighted sum of the soundings.
-void combine(const std::vector<std::vector<tone_gains>>& soundings,
+//! Writes `scale` times the weighted sum of the soundings, each of which is two columns.
+void combine(const grid& soundings,
              const wiener_interpolator::taps& taps,
              float scale,
-             size_t rx,
-             std::vector<tone_gains>& out)
+             gr_complex* out)
 {
-    std::array<const tone_gains*, wiener_interpolator::window> in{};
-    for (size_t tap = 0; tap < taps.count; tap++)
-        in[tap] = soundings[taps.first + tap].data();
-    for (size_t i = 0; i < out.size(); i++) {
-        std::array<float, 4> sum{};
-        for (size_t tap = 0; tap < taps.count; tap++)
-            for (size_t k = 0; k < sum.size(); k++)
-                sum[k] += taps.weights[tap] * parts(in[tap][i])[4 * rx + k];
-        for (size_t k = 0; k < sum.size(); k++)
-            parts(out[i])[4 * rx + k] = scale * sum[k];
-    }
+    const Index floats = 4 * soundings.rows();
+    Eigen::VectorXf::Map(reinterpret_cast<float*>(out), floats).noalias() =
+        scale *
+        Eigen::MatrixXf::Map(
+            reinterpret_cast<const float*>(&soundings(0, 2 * taps.first)),
+            floats,
+            taps.weights.size()) *
+        taps.weights;
 }
 
 } // namespace
 
-channel_interpolator::channel_interpolator(const frame_layout& layout)
-    : d_subcarriers(layout.subcarriers()), d_smoother(layout)
-{
-}
-
 void channel_interpolator::fit(std::vector<sounding> soundings)
 {
-    d_times.clear();
-    for (size_t i = 0; i < soundings.size(); i++) {
-        d_times.push_back(soundings[i].time);
+    d_times.resize(static_cast<Index>(soundings.size()));
+    d_antennas.resize(soundings[0].gains.cols() / 2);
+    for (Index i = 0; i < d_times.size(); i++) {
+        d_times[i] = soundings[i].time;
+        grid& gains = soundings[i].gains;
+        // Each is rotated to the phase of the one before.
         if (i > 0)
-            align(soundings[i - 1].gains, soundings[i].gains);
-    }
-    smooth(soundings);
-    std::vector<sounding> cleaned;
-    for (int round = 0;
-         round < most_rounds && discount_noisy_subcarriers(soundings, cleaned);
-         round++)
-        smooth(cleaned);
-}
-
-void channel_interpolator::smooth(const std::vector<sounding>& soundings)
-{
-    d_terms.resize(soundings.size());
-    d_smoothed.resize(soundings.size());
-    for (size_t i = 0; i < soundings.size(); i++)
-        d_smoother.analyse(soundings[i].gains, d_terms[i]);
-    for (size_t rx = 0; rx < max_antennas; rx++) {
-        measure_noise(rx);
-        d_antennas[rx].kept = 0;
-        if (!d_antennas[rx].silent) {
-            fit_in_time(rx);
-            choose_terms(rx);
+            gains *= std::polar(
+                1.0F, std::arg((soundings[i - 1].gains * gains.conjugate()).sum()));
+        for (Index rx = 0; rx < gains.cols() / 2; rx++) {
+            d_antennas[rx].measured.resize(gains.rows(), 2 * d_times.size());
+            d_antennas[rx].measured.middleCols(2 * i, 2) = of_antenna(gains, rx);
         }
     }
-    for (size_t i = 0; i < soundings.size(); i++)
-        d_smoother.synthesise(
-            d_terms[i], { d_antennas[0].kept, d_antennas[1].kept }, d_smoothed[i]);
+    for (antenna& a : d_antennas)
+        smooth(a, a.measured);
+    for (int round = 0; round < most_rounds && discount_noisy_subcarriers(); round++) {
+    }
 }
 
-// The last third of the terms is of delays twice as far out as the prefix reaches.
-void channel_interpolator::measure_noise(size_t rx)
+void channel_interpolator::smooth(antenna& a, const grid& soundings)
 {
-    antenna& a = d_antennas[rx];
-    const size_t quiet = d_subcarriers / 3;
-    a.noises.clear();
-    double signal = 0;
-    for (const auto& terms : d_terms) {
-        double noise = 0;
-        for (size_t term = 0; term < d_subcarriers; term++)
-            (term < d_subcarriers - quiet ? signal : noise) +=
-                antenna_power(terms[term], rx);
-        a.noises.push_back(noise / static_cast<double>(quiet));
-    }
-    signal /= static_cast<double>(d_subcarriers * d_terms.size());
+    grid terms = d_smoother.analyse(soundings);
+    const Eigen::ArrayXXd power = antenna_power(terms).cast<double>();
+    measure_noise(a, power);
+    if (a.silent)
+        return;
+    fit_in_time(a, power, terms);
+    choose_terms(a, terms);
+    a.smoothed = d_smoother.synthesise(terms.topRows(a.kept));
+}
+
+// The last third of the terms is of delays twice as far out as the prefix reaches, and so
+// holds only noise.
+void channel_interpolator::measure_noise(antenna& a, const Eigen::ArrayXXd& power)
+{
+    const Index quiet = power.rows() / 3;
+    const double signal =
+        power.topRows(power.rows() - quiet).sum() / static_cast<double>(power.size());
     // The estimator has scaled the training's noise to 1, so this is nothing at all.
     a.silent = !(signal > 1e-12 && signal < 1e30);
-    for (double& noise : a.noises)
-        noise = std::max(noise, least_noise * signal);
-
+    if (a.silent)
+        return;
+    a.noises = power.bottomRows(quiet).colwise().mean().max(least_noise * signal);
     const double middle = median(a.noises);
-    const auto ordinary = [&](double noise) {
-        return noise <= burst_ratio * middle && noise >= middle / burst_ratio;
-    };
-    double sum = 0, count = 0;
-    for (const double noise : a.noises) {
-        sum += ordinary(noise) ? noise : 0;
-        count += ordinary(noise) ? 1 : 0;
-    }
-    a.noise = sum / count;
-    std::replace_if(a.noises.begin(), a.noises.end(), ordinary, a.noise);
+    const auto ordinary =
+        a.noises <= burst_ratio * middle && a.noises >= middle / burst_ratio;
+    a.noise = ordinary.select(a.noises, 0).sum() / static_cast<double>(ordinary.count());
+    a.noises = ordinary.select(a.noise, a.noises);
 }
 
 // A step in the receiver's gain would pass for violent motion, so each sounding's level
-// is taken out here, and put back by level_at().
-void channel_interpolator::fit_in_time(size_t rx)
+// is taken out here, and put back by predict().
+void channel_interpolator::fit_in_time(antenna& a,
+                                       const Eigen::ArrayXXd& power,
+                                       grid& terms)
 {
-    antenna& a = d_antennas[rx];
-    const size_t count = d_terms.size();
-    std::vector<double> snr(d_subcarriers);
-    for (size_t i = 0; i < count; i++)
-        for (size_t term = 0; term < d_subcarriers; term++)
-            snr[term] += antenna_power(d_terms[i][term], rx) /
-                         (a.noises[i] * static_cast<double>(count));
-    const size_t strong =
-        std::max<size_t>(subcarrier_smoother::terms_worth(snr, clear_of_noise), 1);
-
-    std::vector<double> energies;
-    for (const auto& terms : d_terms) {
-        double& energy = energies.emplace_back(a.noise * static_cast<double>(strong));
-        for (size_t term = 0; term < strong; term++)
-            energy += antenna_power(terms[term], rx);
-    }
-    const double usual = median(energies);
-    std::vector<wiener_interpolator::sounding> series;
-    a.levels.clear();
-    for (size_t i = 0; i < count; i++) {
-        const float level = a.levels.emplace_back(std::sqrt(energies[i] / usual));
-        auto& values = series
-                           .emplace_back(wiener_interpolator::sounding{
-                               d_times[i], a.noises[i] / (level * level), {} })
-                           .values;
-        values.reserve(2 * strong);
-        for (size_t term = 0; term < d_subcarriers; term++)
-            for (const size_t path : { 2 * rx, 2 * rx + 1 }) {
-                d_terms[i][term][path] *= 1 / level;
-                if (term < strong)
-                    values.push_back(d_terms[i][term][path]);
-            }
-    }
-    a.filter.fit(series);
+    const Eigen::ArrayXf snr =
+        (power.rowwise() / a.noises.transpose()).rowwise().mean().cast<float>();
+    const Index strong =
+        std::max<Index>(subcarrier_smoother::terms_worth(snr, clear_of_noise), 1);
+    const Eigen::ArrayXd energies =
+        power.topRows(strong).colwise().sum() + a.noise * static_cast<double>(strong);
+    a.levels = (energies / median(energies)).sqrt();
+    for (Index i = 0; i < d_times.size(); i++)
+        terms.middleCols(2 * i, 2) *= static_cast<float>(1 / a.levels[i]);
+    const grid values = terms.topRows(strong);
+    a.filter.fit(d_times,
+                 a.noises / a.levels.square(),
+                 grid::Map(values.data(), 2 * strong, d_times.size()));
 }
 
-// By Mallows' Cp, as in subcarrier_smoother, on the terms as filtering in time leaves
-// them.
-void channel_interpolator::choose_terms(size_t rx)
+// By Mallows' Cp, as in the smoother, on the terms as filtering in time leaves them.
+void channel_interpolator::choose_terms(antenna& a, const grid& terms)
 {
-    antenna& a = d_antennas[rx];
-    std::vector<double> energy(d_subcarriers);
-    std::vector<tone_gains> filtered(d_subcarriers);
+    Eigen::ArrayXf energy = Eigen::ArrayXf::Zero(terms.rows());
+    grid filtered(terms.rows(), 2);
     double noise = 0;
     for (const double time : d_times) {
         const wiener_interpolator::taps taps = a.filter.at(time);
-        combine(d_terms, taps, 1, rx, filtered);
-        for (size_t term = 0; term < d_subcarriers; term++)
-            energy[term] += antenna_power(filtered[term], rx);
+        combine(terms, taps, 1, filtered.data());
+        energy += antenna_power(filtered);
         noise += taps.noise;
     }
     a.kept = subcarrier_smoother::terms_worth(energy, 2 * noise);
@@ -182,80 +124,62 @@ void channel_interpolator::choose_terms(size_t rx)
 
 // Weighted least squares by iteration: a noisy subcarrier's measurements are drawn toward
 // the fit, in proportion to its noise, and the fit is made again.
-bool channel_interpolator::discount_noisy_subcarriers(
-    const std::vector<sounding>& measured, std::vector<sounding>& cleaned)
+bool channel_interpolator::discount_noisy_subcarriers()
 {
-    std::vector<prediction> fitted(measured.size());
-    std::vector<float> residual(d_subcarriers);
+    Eigen::ArrayXf residual = Eigen::ArrayXf::Zero(d_antennas[0].measured.rows());
+    std::vector<grid> fits;
     double samples = 0;
-    for (size_t i = 0; i < measured.size(); i++) {
-        predict(d_times[i], fitted[i]);
-        for (size_t rx = 0; rx < max_antennas; rx++) {
-            if (d_antennas[rx].silent)
-                continue;
-            const auto weight = static_cast<float>(1 / d_antennas[rx].noises[i]);
-            samples += 2;
-            for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
-                for (const size_t path : { 2 * rx, 2 * rx + 1 })
-                    residual[subcarrier] +=
-                        weight * std::norm(measured[i].gains[subcarrier][path] -
-                                           fitted[i].gains[subcarrier][path]);
+    for (antenna& a : d_antennas) {
+        grid& fit = fits.emplace_back(a.measured);
+        for (Index column = 0; column < fit.cols() && !a.silent; column++, samples++) {
+            if (column % 2 == 0)
+                predict(a, d_times[column / 2], &fit(0, column));
+            residual += (a.measured.col(column) - fit.col(column)).abs2() /
+                        static_cast<float>(a.noises[column / 2]);
         }
     }
     // Each sample's noise is 1 here, unless least_noise has raised it.
-    const double ordinary = std::max<double>(median(residual), samples / 2);
-    d_subcarrier_noise.assign(d_subcarriers, 1);
-    bool found = false;
-    for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
-        if (samples > 0 && residual[subcarrier] >
-                               ordinary * (1 + spur_deviations / std::sqrt(samples))) {
-            d_subcarrier_noise[subcarrier] =
-                static_cast<float>(residual[subcarrier] / ordinary);
-            found = true;
-        }
-    if (!found)
-        return false;
-    cleaned = measured;
-    for (size_t i = 0; i < measured.size(); i++)
-        for (size_t subcarrier = 0; subcarrier < d_subcarriers; subcarrier++)
-            for (size_t path = 0; path < 4; path++) {
-                const gr_complex fit = fitted[i].gains[subcarrier][path];
-                cleaned[i].gains[subcarrier][path] =
-                    fit + (measured[i].gains[subcarrier][path] - fit) /
-                              d_subcarrier_noise[subcarrier];
-            }
-    return true;
+    const auto ordinary =
+        static_cast<float>(std::max<double>(median(residual), samples / 2));
+    const auto noisy =
+        residual >
+        ordinary * static_cast<float>(1 + spur_deviations / std::sqrt(samples));
+    d_subcarrier_noise = noisy.select(residual / ordinary, 1);
+    for (size_t rx = 0; rx < fits.size() && noisy.any(); rx++)
+        smooth(d_antennas[rx],
+               fits[rx] + (d_antennas[rx].measured - fits[rx]).colwise() *
+                              d_subcarrier_noise.inverse().cast<gr_complex>());
+    return noisy.any();
 }
 
-float channel_interpolator::level_at(size_t rx, double time) const
+//! Writes the antenna's two columns, and returns its noise.
+float channel_interpolator::predict(antenna& a, double time, gr_complex* gains)
 {
-    const std::vector<float>& levels = d_antennas[rx].levels;
-    const auto next = static_cast<size_t>(
-        std::lower_bound(d_times.begin() + 1, d_times.end() - 1, time) - d_times.begin());
-    const double share = (time - d_times[next - 1]) / (d_times[next] - d_times[next - 1]);
-    return levels[next - 1] + (levels[next] - levels[next - 1]) *
-                                  static_cast<float>(std::clamp(share, 0.0, 1.0));
-}
-
-void channel_interpolator::predict(double time, prediction& out)
-{
-    out.gains.resize(d_subcarriers);
-    for (size_t rx = 0; rx < max_antennas; rx++) {
-        antenna& a = d_antennas[rx];
-        if (a.silent) {
-            combine(d_smoothed, {}, 0, rx, out.gains);
-            out.noise[rx] = INFINITY;
-            continue;
-        }
-        const wiener_interpolator::taps taps = a.filter.at(time);
-        const float level = level_at(rx, time);
-        combine(d_smoothed, taps, level, rx, out.gains);
-        // Each antenna sends half the energy, so a subcarrier gains one path's error as
-        // noise.
-        out.noise[rx] = static_cast<float>(
-            a.noise + taps.error * level * level * static_cast<double>(a.kept) /
-                          static_cast<double>(d_subcarriers));
+    if (a.silent) {
+        std::fill_n(gains, 2 * a.measured.rows(), 0);
+        return INFINITY;
     }
+    const Index next =
+        std::lower_bound(d_times.begin() + 1, d_times.end() - 1, time) - d_times.begin();
+    const double share = std::clamp(
+        (time - d_times[next - 1]) / (d_times[next] - d_times[next - 1]), 0.0, 1.0);
+    const double level =
+        a.levels[next - 1] + (a.levels[next] - a.levels[next - 1]) * share;
+    const wiener_interpolator::taps taps = a.filter.at(time);
+    combine(a.smoothed, taps, static_cast<float>(level), gains);
+    // Each antenna sends half the energy, so a subcarrier gains one path's error as
+    // noise.
+    return static_cast<float>(a.noise + taps.error * level * level *
+                                            static_cast<double>(a.kept) /
+                                            static_cast<double>(a.measured.rows()));
+}
+
+channel_interpolator::prediction channel_interpolator::predict(double time)
+{
+    prediction out{ grid(d_subcarrier_noise.size(), 2 * d_antennas.size()), {} };
+    for (size_t rx = 0; rx < d_antennas.size(); rx++)
+        out.noise[rx] = predict(d_antennas[rx], time, &out.gains(0, 2 * rx));
+    return out;
 }
 
 } // namespace gr::stbc::link

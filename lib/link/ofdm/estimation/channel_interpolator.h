@@ -22,53 +22,51 @@ public:
     static constexpr double least_noise = 1e-5;
 
     struct sounding {
-        double time;                   //!< in pairs
-        std::vector<tone_gains> gains; //!< as measured, by subcarrier
+        double time; //!< in pairs
+        grid gains;  //!< as measured
     };
 
     struct prediction {
-        std::vector<tone_gains> gains; //!< by subcarrier
-        //! On an ordinary subcarrier, with the error of the gains. Infinite for a silent
+        grid gains;
+        //! On an ordinary subcarrier, with the gains' error. Infinite for a silent
         //! antenna.
         std::array<float, max_antennas> noise;
     };
 
-    explicit channel_interpolator(const frame_layout& layout);
+    explicit channel_interpolator(const frame_layout& layout) : d_smoother(layout) {}
 
     //! Takes at least three soundings, in order of time.
     void fit(std::vector<sounding> soundings);
 
-    void predict(double time, prediction& out);
+    prediction predict(double time);
 
-    //! By subcarrier, how many times the ordinary noise it has. It is 1 unless clearly
-    //! more.
-    const std::vector<float>& subcarrier_noise() const { return d_subcarrier_noise; }
+    //! By subcarrier, how many times the ordinary noise it has: 1 unless clearly more.
+    const Eigen::ArrayXf& subcarrier_noise() const { return d_subcarrier_noise; }
 
 private:
+    //! Its grids have two columns for each sounding.
     struct antenna {
+        grid measured;
+        grid smoothed; //!< and divided by the levels
         bool silent;
-        double noise;               //!< of an ordinary sounding
-        std::vector<double> noises; //!< by sounding
-        std::vector<float> levels;  //!< by sounding, in amplitude, about 1
-        size_t kept;                //!< terms
+        double noise;          //!< of an ordinary sounding
+        Eigen::ArrayXd noises; //!< by sounding
+        Eigen::ArrayXd levels; //!< by sounding, in amplitude, about 1
+        Index kept;            //!< terms
         wiener_interpolator filter;
     };
 
-    void smooth(const std::vector<sounding>& soundings);
-    void measure_noise(size_t rx);
-    void fit_in_time(size_t rx);
-    void choose_terms(size_t rx);
-    bool discount_noisy_subcarriers(const std::vector<sounding>& measured,
-                                    std::vector<sounding>& cleaned);
-    float level_at(size_t rx, double time) const;
+    void smooth(antenna& a, const grid& soundings);
+    static void measure_noise(antenna& a, const Eigen::ArrayXXd& power);
+    void fit_in_time(antenna& a, const Eigen::ArrayXXd& power, grid& terms);
+    void choose_terms(antenna& a, const grid& terms);
+    bool discount_noisy_subcarriers();
+    float predict(antenna& a, double time, gr_complex* gains);
 
-    size_t d_subcarriers;
     subcarrier_smoother d_smoother;
-    std::vector<double> d_times;
-    //! By sounding. Each antenna's are divided by its level.
-    std::vector<std::vector<tone_gains>> d_terms, d_smoothed;
-    std::array<antenna, max_antennas> d_antennas{};
-    std::vector<float> d_subcarrier_noise;
+    Eigen::ArrayXd d_times;
+    std::vector<antenna> d_antennas;
+    Eigen::ArrayXf d_subcarrier_noise;
 };
 
 } // namespace gr::stbc::link

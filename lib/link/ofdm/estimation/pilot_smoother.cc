@@ -14,48 +14,43 @@ constexpr float persistence = 0.8F;
 
 } // namespace
 
-void pilot_smoother::add(const std::vector<tone_gains>& measured,
+void pilot_smoother::add(const grid& measured,
                          const channel_interpolator::prediction& expected,
-                         const std::vector<float>& subcarrier_noise)
+                         const Eigen::ArrayXf& subcarrier_noise)
 {
-    reading r{};
-    tone_gains match{};
+    const Index paths = measured.cols();
+    reading r{ 0, 0, 0, by_path<gr_complex>::Zero(paths), by_path<float>::Zero(paths) };
     gr_complex total = 0;
     double residual = 0, freedom = 0;
-    for (size_t path = 0; path < 4; path++) {
-        const auto weight = [&](size_t subcarrier) {
-            return 1 / (expected.noise[path / 2] * subcarrier_noise[subcarrier]);
+    for (Index path = 0; path < paths; path++) {
+        const auto gain = [&](Index i) {
+            return expected.gains(d_layout.pilots[i], path);
         };
-        for (size_t i = 0; i < measured.size(); i++) {
-            const size_t subcarrier = d_layout.pilots[i];
-            match[path] += weight(subcarrier) * measured[i][path] *
-                           std::conj(expected.gains[subcarrier][path]);
-            r.information[path] +=
-                weight(subcarrier) * std::norm(expected.gains[subcarrier][path]);
+        const auto weight = [&](Index i) {
+            return 1 / (expected.noise[path / 2] * subcarrier_noise[d_layout.pilots[i]]);
+        };
+        gr_complex match = 0;
+        for (Index i = 0; i < measured.rows(); i++) {
+            match += weight(i) * measured(i, path) * std::conj(gain(i));
+            r.information[path] += weight(i) * std::norm(gain(i));
         }
         if (!(r.information[path] > 1e-12F))
             continue;
-        total += match[path];
+        total += match;
         // Whatever no factor can explain is noise.
-        r.deviation[path] = match[path] / r.information[path];
-        for (size_t i = 0; i < measured.size(); i++) {
-            const size_t subcarrier = d_layout.pilots[i];
-            residual += weight(subcarrier) *
-                        std::norm(measured[i][path] -
-                                  r.deviation[path] * expected.gains[subcarrier][path]);
-        }
-        freedom += static_cast<double>(measured.size() - 1);
+        r.deviation[path] = match / r.information[path];
+        for (Index i = 0; i < measured.rows(); i++)
+            residual +=
+                weight(i) * std::norm(measured(i, path) - r.deviation[path] * gain(i));
+        freedom += static_cast<double>(measured.rows() - 1);
     }
     const float noise = freedom > 0 ? static_cast<float>(residual / freedom) : 1;
     r.measured_noise = std::max(noise, least_noise);
     r.noise = noise > clearly_more || noise < clearly_less ? r.measured_noise : 1;
 
     r.phase = phase() + std::remainder(std::arg(total) - phase(), 2 * pi);
-    const gr_complex derotation = std::polar(1.0F, -std::arg(total));
-    for (size_t path = 0; path < 4; path++) {
-        r.deviation[path] = r.deviation[path] * derotation - 1.0F;
-        r.information[path] /= r.noise;
-    }
+    r.deviation = r.deviation * std::polar(1.0F, -std::arg(total)) - 1;
+    r.information /= r.noise;
     d_pairs.push_back(r);
 }
 
@@ -69,7 +64,7 @@ float pilot_smoother::usual_noise() const
 
 // Rauch, Tung and Striebel's smoother, for a first-order process whose variance is what
 // the deviations have beyond their noise.
-void pilot_smoother::smooth_path(size_t path)
+void pilot_smoother::smooth_path(Index path)
 {
     double excess = 0, weight = 1e-30;
     for (const reading& r : d_pairs) {
@@ -103,13 +98,13 @@ void pilot_smoother::smooth_path(size_t path)
 
 const std::vector<pilot_smoother::correction>& pilot_smoother::smooth()
 {
-    d_corrections.assign(d_pairs.size(), {});
-    for (size_t path = 0; path < 4; path++)
+    const Index paths = d_pairs.at(0).deviation.size();
+    d_corrections.assign(d_pairs.size(), { by_path<gr_complex>::Zero(paths), 1 });
+    for (Index path = 0; path < paths; path++)
         smooth_path(path);
     for (size_t i = 0; i < d_pairs.size(); i++) {
-        const gr_complex rotation(std::polar(1.0, d_pairs[i].phase));
-        for (gr_complex& gain : d_corrections[i].gains)
-            gain = (1.0F + gain) * rotation;
+        by_path<gr_complex>& gains = d_corrections[i].gains;
+        gains = (gains + 1) * gr_complex(std::polar(1.0, d_pairs[i].phase));
         d_corrections[i].noise = d_pairs[i].noise;
     }
     return d_corrections;

@@ -18,8 +18,8 @@ class pilot_smoother
 {
 public:
     struct correction {
-        tone_gains gains; //!< a factor for each path
-        float noise;      //!< a factor, which is 1 unless it clearly differs
+        by_path<gr_complex> gains; //!< a factor for each path
+        float noise;               //!< a factor, which is 1 unless it clearly differs
     };
 
     explicit pilot_smoother(const frame_layout& layout) : d_layout(layout) {}
@@ -27,9 +27,9 @@ public:
     void clear() { d_pairs.clear(); }
 
     //! Takes the next pair: the gains measured at each pilot, and what was expected.
-    void add(const std::vector<tone_gains>& measured,
+    void add(const grid& measured,
              const channel_interpolator::prediction& expected,
-             const std::vector<float>& subcarrier_noise);
+             const Eigen::ArrayXf& subcarrier_noise);
 
     //! One for each pair that was added.
     const std::vector<correction>& smooth();
@@ -44,11 +44,11 @@ private:
     struct reading {
         double phase;
         float noise, measured_noise;
-        tone_gains deviation;             //!< of each path's factor from 1
-        std::array<float, 4> information; //!< the inverse of each deviation's variance
+        by_path<gr_complex> deviation; //!< of each path's factor from 1
+        by_path<float> information;    //!< the inverse of each deviation's variance
     };
 
-    void smooth_path(size_t path);
+    void smooth_path(Index path);
 
     const frame_layout& d_layout;
     std::vector<reading> d_pairs;

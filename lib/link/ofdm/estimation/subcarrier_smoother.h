@@ -19,25 +19,21 @@ class subcarrier_smoother
 public:
     explicit subcarrier_smoother(const frame_layout& layout);
 
-    //! The gains' noise has variance 1, or they are all zero.
-    void smooth(std::vector<tone_gains>& gains) const;
+    //! The noise of each antenna's gains has variance 1, or they are all zero.
+    void smooth(grid& gains) const;
 
-    //! The gains' coefficients in the basis. White noise keeps its variance.
-    void analyse(const std::vector<tone_gains>& gains,
-                 std::vector<tone_gains>& terms) const;
+    //! Each column's coefficients in the basis. White noise keeps its variance.
+    grid analyse(const grid& gains) const;
 
-    //! The gains that each antenna's first `kept` terms make.
-    void synthesise(std::vector<tone_gains> terms,
-                    std::array<size_t, max_antennas> kept,
-                    std::vector<tone_gains>& gains) const;
+    //! The gains that these first few terms make.
+    grid synthesise(const grid_view& terms) const;
 
-    //! How many terms are worth keeping: those whose energy repays `price` each.
-    static size_t terms_worth(const std::vector<double>& energy, double price);
+    //! How many of the first terms to keep, if each must repay `price` from its energy.
+    static Index terms_worth(const Eigen::ArrayXf& energy, double price);
 
 private:
-    size_t d_subcarriers;
-    std::vector<gr_complex> d_centring;
-    std::vector<float> d_basis; //!< [term][subcarrier]
+    Eigen::ArrayXcf d_centring; //!< moves the middle of the prefix to a delay of 0
+    Eigen::MatrixXf d_basis;    //!< a column for each term
 };
 
 } // namespace gr::stbc::link

@@ -1,36 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/util/volk_ops.h"
+#include "link/grid.h"
+#include <Eigen/Cholesky>
 
 namespace gr::stbc::link {
 
 /*!
- * A Wiener interpolator in time, for gains that were measured at a few instants. It tries
- * a range of Doppler spreads and takes the likeliest, so a still channel is averaged and
- * a moving one is followed. Times are in pairs of symbols.
+ * A Wiener interpolator in time, for gains that were measured at a few instants, which
+ * are called soundings. It tries a range of Doppler spreads and takes the likeliest, so a
+ * still channel is averaged and a moving one is followed. Times are in pairs of symbols.
  */
 class wiener_interpolator
 {
 public:
     //! A prediction rests on at most this many soundings, the nearest.
-    static constexpr size_t window = 8;
-
-    struct sounding {
-        double time;
-        double noise;                   //!< the variance of each value's error
-        std::vector<gr_complex> values; //!< of the same gains in each sounding
-    };
+    static constexpr Index window = 8;
 
     struct taps {
-        size_t first, count; //!< the soundings that they weigh
-        std::array<float, window> weights;
+        Index first; //!< the first sounding that they weigh
+        Eigen::Matrix<float, Eigen::Dynamic, 1, 0, window> weights;
         float noise; //!< the variance that the soundings' noise leaves in a prediction
         float error; //!< and that of its whole error, with the channel's change
     };
 
-    //! Takes at least one sounding, in order of time. Their noise must be positive.
-    void fit(const std::vector<sounding>& soundings);
+    //! Takes at least one sounding, in order of time. Each has a column of `values`, and
+    //! their errors have its variance in `noise`, which must be positive.
+    void fit(const Eigen::ArrayXd& times,
+             const Eigen::ArrayXd& noise,
+             const grid_view& values);
 
     taps at(double time);
 
@@ -38,16 +36,16 @@ public:
     double spread() const { return d_spread; }
 
 private:
-    using column = std::array<double, window>;
+    using square =
+        Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, window, window>;
 
-    void factor(size_t first, size_t count, double spread);
-    column solve(column right) const;
+    void factor(Index first, Index count, double spread);
 
-    std::vector<double> d_times, d_noise;
+    Eigen::ArrayXd d_times, d_noise;
     double d_power = 1, d_spread = 0;
-    //! The Cholesky factor of the covariance of `d_count` soundings from `d_first`.
-    std::array<column, window> d_lower{};
-    size_t d_first = 0, d_count = 0;
+    //! Of the covariance of the soundings from `d_first`.
+    Eigen::LLT<square> d_cholesky;
+    Index d_first = -1;
 };
 
 } // namespace gr::stbc::link

@@ -13,20 +13,14 @@ namespace gr::stbc::link {
 class clock_tracker
 {
 public:
-    explicit clock_tracker(const frame_layout& layout);
+    explicit clock_tracker(const frame_layout& layout) : d_layout(layout) {}
 
     //! Takes the training's gains, whose noise has a variance of about 1.
-    void start(const std::vector<tone_gains>& gains);
+    void start(const grid& gains);
 
-    /*!
-     * Takes the gains measured in a pair that was read `slip` samples late. `subcarriers`
-     * lists those that it holds: all of them, or in a frame's only update just the
-     * pilots.
-     */
-    void update(double pair,
-                int slip,
-                std::vector<tone_gains> gains,
-                const std::vector<size_t>& subcarriers);
+    //! Takes the gains measured in a pair that was read `slip` samples late. If it is a
+    //! frame's only update, they may be those of the pilots alone, in their own rows.
+    void update(double pair, int slip, grid gains, bool pilots_only = false);
 
     //! How many samples late to read a pair.
     int slip(size_t pair) const
@@ -35,9 +29,9 @@ public:
     }
 
     //! Takes the clock's delay out of a pair that was read `slip` samples late.
-    void correct(double pair, int slip, std::vector<tone_gains>& subcarriers)
+    void correct(double pair, int slip, grid& values) const
     {
-        advance(delay(pair) - slip, subcarriers);
+        values.colwise() *= delay_ramp(d_layout, slip - delay(pair));
     }
 
     //! How much faster the receiver's clock is, as a fraction.
@@ -45,11 +39,9 @@ public:
 
 private:
     double delay(double pair) const { return d_offset * since_training(d_layout, pair); }
-    void advance(double delay, std::vector<tone_gains>& subcarriers);
 
     const frame_layout& d_layout;
-    std::vector<tone_gains> d_reference; //!< the last sounding, without its delay
-    std::vector<gr_complex> d_ramp;
+    grid d_reference; //!< the last sounding, without its delay
     double d_offset = 0;
 };
 

@@ -21,8 +21,11 @@ void preamble_detector::measure(const sample_buffer& samples, uint64_t index)
         gr_complex* now = &d_centred[(2 * rx + index % 2) * d_period];
         const gr_complex* before = &d_centred[(2 * rx + 1 - index % 2) * d_period];
         remove_mean(now, samples.at(rx, index * d_period), d_period);
-        b.energy[rx] = ops::energy(now, d_period);
-        b.product[rx] = ops::correlate(now, before, d_period);
+        // On so few samples, a call to VOLK takes longer than its work.
+        b.energy[rx] = Eigen::VectorXf::Map(reinterpret_cast<float*>(now), 2 * d_period)
+                           .squaredNorm();
+        b.product[rx] = Eigen::VectorXcf::Map(before, d_period)
+                            .dot(Eigen::VectorXcf::Map(now, d_period));
     }
 }
 

@@ -17,17 +17,19 @@ int whole_slip(const frame_layout& layout, double delay)
     return std::isnan(delay) ? 0 : static_cast<int>(std::clamp(delay, -limit, limit));
 }
 
-void delay_ramp(const frame_layout& layout, double delay, std::vector<gr_complex>& ramp)
+Eigen::ArrayXcf delay_ramp(const frame_layout& layout, double delay)
 {
-    const double per_subcarrier = -2 * pi * delay / static_cast<double>(layout.fft_len);
-    const gr_complex step = std::polar(1.0F, static_cast<float>(per_subcarrier));
-    const size_t half = layout.subcarriers() / 2;
+    const double radians = -2 * pi * delay / static_cast<double>(layout.fft_len);
+    const gr_complex step = std::polar(1.0F, static_cast<float>(radians));
+    Eigen::ArrayXcf ramp(layout.subcarriers());
+    const Index half = ramp.size() / 2;
     gr_complex rotation = 1;
-    for (size_t k = 0; k < half; k++) {
+    for (Index k = 0; k < half; k++) {
         rotation *= step;
         ramp[half + k] = rotation;
         ramp[half - 1 - k] = std::conj(rotation);
     }
+    return ramp;
 }
 
 } // namespace gr::stbc::link

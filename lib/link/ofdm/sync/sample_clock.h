@@ -16,7 +16,7 @@ double since_training(const frame_layout& layout, double pair);
 //! How many samples late to read a symbol that has this delay. At most a prefix.
 int whole_slip(const frame_layout& layout, double delay);
 
-//! Sets each used subcarrier of `ramp` to its gain under a delay of this many samples.
-void delay_ramp(const frame_layout& layout, double delay, std::vector<gr_complex>& ramp);
+//! Each subcarrier's gain under a delay of this many samples.
+Eigen::ArrayXcf delay_ramp(const frame_layout& layout, double delay);
 
 } // namespace gr::stbc::link

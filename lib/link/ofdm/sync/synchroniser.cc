@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/sync/synchroniser.h"
+#include "link/ofdm/ofdm_modulator.h"
 #include <numeric>
 
 namespace gr::stbc::link {
@@ -41,20 +42,22 @@ synchroniser::synchroniser(const frame_layout& layout, size_t antennas)
       d_size(transformed * layout.period()),
       d_forward(static_cast<int>(d_size)),
       d_inverse(static_cast<int>(d_size)),
+      d_spectra(antennas, ops::buffer(2 * d_size)),
       d_profile(2 * doubt * layout.period()),
       d_scratch(d_size)
 {
     const size_t length = layout.length_of(training_field);
-    symbol_writer writer(
-        layout, 1 / std::sqrt(static_cast<float>(length)) / static_cast<float>(d_size));
+    const ofdm_modulator modulator(static_cast<int>(layout.fft_len),
+                                   1 / std::sqrt(static_cast<float>(length)) /
+                                       static_cast<float>(d_size));
     for (size_t tx = 0; tx < 2; tx++) {
         std::fill_n(d_forward.get_inbuf(), d_size, 0);
-        writer.write_training(tx, d_forward.get_inbuf());
+        std::copy_n(&modulator.preamble()[tx][layout.start_of(training_field)],
+                    length,
+                    d_forward.get_inbuf());
         d_forward.execute();
         d_templates[tx].assign(d_forward.get_outbuf(), d_forward.get_outbuf() + d_size);
     }
-    for (auto& spectrum : d_spectra)
-        spectrum.resize(2 * d_size);
 }
 
 synchroniser::match synchroniser::correlate(int cycles)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/ofdm/sync/preamble_detector.h"
+#include <gnuradio/fft/fft.h>
 
 namespace gr::stbc::link {
 
@@ -46,8 +47,7 @@ private:
     fft::fft_complex_fwd d_forward;
     fft::fft_complex_rev d_inverse;
     std::array<ops::buffer, 2> d_templates;
-    std::array<ops::buffer, max_antennas>
-        d_spectra; //!< twice over, so any shift is one run
+    std::vector<ops::buffer> d_spectra; //!< twice over, so that any shift is one run
     std::array<double, max_antennas> d_weight{};
     std::vector<double> d_profile;
     ops::buffer d_scratch;

@@ -1,17 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/codes/codeword_encoder.h"
-#include "link/ofdm/frame_plan.h"
-#include "link/ofdm/pair_contents.h"
+#include "link/ofdm/ofdm_modulator.h"
 
 namespace gr::stbc::link {
 
-//! Builds frames for two antennas.
+//! Numbers and encodes payloads, and has the modulator make frames of them.
 class frame_writer
 {
 public:
-    using samples = std::array<std::vector<gr_complex>, 2>;
+    using samples = ofdm_modulator::samples;
 
     //! A sample's rms is this far below the peak, which one in ten million would pass.
     static constexpr double crest = 4;
@@ -37,20 +35,13 @@ public:
     const samples& write(const frame_header& header, std::vector<uint8_t> payload);
 
 private:
-    void write_pair(size_t pair);
-    void limit_peaks(std::vector<gr_complex>& antenna) const;
-
     code d_code;
     uint32_t d_scheme, d_sequence = 0;
-    float d_peak;
-    frame_layout d_layout;
-    symbol_writer d_symbols;
     fec_choice d_fec;
-    codeword_encoder d_header_encoder, d_encoder;
+    float d_peak;
     bicm_codec d_codec;
-    samples d_preamble, d_frame;
-    std::vector<tone_gains> d_codewords;
-    pair_subcarriers d_subcarriers;
+    codeword_encoder d_encoder;
+    ofdm_modulator d_modulator;
 };
 
 } // namespace gr::stbc::link

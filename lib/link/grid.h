@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/kernels.h"
+#include <gnuradio/gr_complex.h>
+#include <Eigen/Core>
+#include <bitset>
+
+namespace gr::stbc::link {
+
+using Eigen::Index;
+
+constexpr size_t max_antennas = kernels::max_rx;
+using antenna_set = std::bitset<max_antennas>;
+
+/*!
+ * A row for each subcarrier, and two columns for each antenna. The columns of a channel
+ * are its paths, [rx][tx], and those of a pair of symbols are [antenna][slot]. A column
+ * is contiguous, so that SIMD works on one gain across many subcarriers.
+ */
+using grid = Eigen::ArrayXXcf;
+using grid_view = Eigen::Ref<const grid>;
+
+//! A value for each path, held without allocation.
+template <class T>
+using by_path = Eigen::Array<T, 1, Eigen::Dynamic, Eigen::RowMajor, 1, 2 * max_antennas>;
+
+//! One antenna's two columns.
+template <class Grid>
+auto of_antenna(Grid& values, Index antenna)
+{
+    return values.middleCols(2 * antenna, 2);
+}
+
+//! The mean power of each antenna's two columns, with a column for each antenna.
+inline Eigen::ArrayXXf antenna_power(const grid& values)
+{
+    Eigen::ArrayXXf power(values.rows(), values.cols() / 2);
+    for (Index i = 0; i < power.cols(); i++)
+        power.col(i) = (values.col(2 * i).abs2() + values.col(2 * i + 1).abs2()) / 2;
+    return power;
+}
+
+//! det(H^H H) on each subcarrier, as the sum of H's squared minors, which cannot cancel.
+inline Eigen::ArrayXf gram_determinant(const grid& h)
+{
+    Eigen::ArrayXf sum = Eigen::ArrayXf::Zero(h.rows());
+    for (Index i = 0; i < h.cols(); i += 2)
+        for (Index j = 0; j < i; j += 2)
+            sum += (h.col(i) * h.col(j + 1) - h.col(i + 1) * h.col(j)).abs2();
+    return sum;
+}
+
+//! Y X^H. That is the channel wherever the X that was sent is unitary.
+inline grid measured_gains(const grid& y, const grid& x)
+{
+    grid gains(y.rows(), y.cols());
+    for (Index path = 0; path < y.cols(); path++) {
+        const Index rx = path / 2, tx = path % 2;
+        gains.col(path) = y.col(2 * rx) * x.col(2 * tx).conjugate() +
+                          y.col(2 * rx + 1) * x.col(2 * tx + 1).conjugate();
+    }
+    return gains;
+}
+
+} // namespace gr::stbc::link

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/ofdm/estimation/midamble_tracker.h"
+#include "core/util/median.h"
+
+namespace gr::stbc::link {
+
+midamble_tracker::midamble_tracker(const frame_layout& layout)
+    : d_layout(layout), d_clock(layout), d_interpolator(layout), d_pilots(layout)
+{
+}
+
+void midamble_tracker::start(const header_reader& reader,
+                             const frame_header& header,
+                             const frame_plan& plan)
+{
+    d_plan = plan;
+    d_carrier_offset = 0;
+    d_clock.start(reader.training().estimate().gains);
+    d_payload.clear();
+    d_soundings.clear();
+    for (size_t i = 0; i < training_field.pairs; i++)
+        d_soundings.push_back(
+            { static_cast<double>(training_field.first + i) - header_field.first,
+              0,
+              reader.training().sounding(i),
+              {} });
+    // Now that it has passed its CRC, the header is as good as training.
+    const grid sent = header_pair(d_layout, header, d_header_encoder);
+    d_soundings.push_back({ 0, 0, measured_gains(reader.heard(), sent), {} });
+}
+
+void midamble_tracker::add(size_t pair, grid heard, demodulated_frame& frame)
+{
+    const auto time = static_cast<double>(pair);
+    const int late = slip(pair);
+    if (d_plan.is_midamble(pair)) {
+        grid gains = measured_gains(heard, d_layout.midamble) * d_layout.polarity(pair);
+        d_clock.update(time, late, gains);
+        d_soundings.push_back({ time, late, std::move(gains), {} });
+    } else {
+        // A frame that ends so is too short to have a midamble.
+        if (pair == d_plan.pairs())
+            d_clock.update(time, late, measured_gains(heard, d_layout.pilot), true);
+        d_payload.push_back({ time, late, std::move(heard), {} });
+    }
+    if (pair == d_plan.pairs()) {
+        fit_channel();
+        whiten(frame);
+    }
+}
+
+void midamble_tracker::fit_channel()
+{
+    std::vector<channel_interpolator::sounding> soundings;
+    for (heard_pair& heard : d_soundings) {
+        d_clock.correct(heard.time, heard.slip, heard.values);
+        soundings.push_back({ heard.time, std::move(heard.values) });
+    }
+    d_interpolator.fit(std::move(soundings));
+
+    d_pilots.clear();
+    for (heard_pair& heard : d_payload) {
+        d_clock.correct(heard.time, heard.slip, heard.values);
+        heard.channel = d_interpolator.predict(heard.time);
+        d_pilots.add(pilot_gains(d_layout, static_cast<size_t>(heard.time), heard.values),
+                     heard.channel,
+                     d_interpolator.subcarrier_noise());
+    }
+    // The phase is that since the first sounding.
+    const double pairs = d_payload.back().time - d_soundings[0].time;
+    d_carrier_offset =
+        d_pilots.phase() / (2 * pi * pairs * static_cast<double>(d_layout.pair_length()));
+}
+
+// Symbols and gains are scaled alike, for noise of variance 1 on every subcarrier of
+// every pair.
+void midamble_tracker::whiten(demodulated_frame& frame)
+{
+    const auto& corrections = d_pilots.smooth();
+    const Eigen::ArrayXf by_subcarrier = d_interpolator.subcarrier_noise().rsqrt();
+    std::vector<float> noises;
+    for (size_t i = 0; i < d_payload.size(); i++) {
+        grid &y = d_payload[i].values, &h = d_payload[i].channel.gains;
+        float sum = 0, live = 0;
+        for (Index path = 0; path < y.cols(); path++) {
+            const float noise = d_payload[i].channel.noise[path / 2];
+            const float scale = 1 / std::sqrt(noise * corrections[i].noise);
+            y.col(path) *= by_subcarrier * scale;
+            h.col(path) *= by_subcarrier * (scale * corrections[i].gains[path]);
+            sum += std::isfinite(noise) ? noise : 0;
+            live += std::isfinite(noise) ? 1 : 0;
+        }
+        append_codewords(d_layout, y, h, frame.y, frame.h);
+        noises.push_back(live > 0 ? sum / live : 1);
+    }
+    frame.report.excess_noise = median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
+}
+
+} // namespace gr::stbc::link
