@@ -120,6 +120,7 @@ set(STBC_BLOCK_SOURCES
     blocks/radio_channel.cc
     blocks/radio_helpers.cc
     blocks/rayleigh_channel.cc
+    blocks/scheme_tags.cc
     blocks/switching.cc)
 
 # Other projects include this too, so the paths are made whole. In a unity build each layer is

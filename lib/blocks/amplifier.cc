@@ -22,7 +22,8 @@ public:
                          gr::io_signature::make(1, 2, sizeof(gr_complex))),
           d_model(std::move(model)),
           d_input_power(input_power),
-          d_code(std::move(code))
+          d_code(std::move(code)),
+          d_encoder(keys().code, d_code ? describe(*d_code) : pmt::PMT_NIL)
     {
         set_backoff_db(backoff_db);
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
@@ -41,14 +42,21 @@ public:
 
     bool check_topology(int inputs, int outputs) override { return inputs == outputs; }
 
+    bool start() override
+    {
+        d_encoder.start(*this);
+        return true;
+    }
+
     int work(int room, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         const uint64_t first = nitems_read(0);
         get_tags_in_range(d_tags, 0, first, first + room, keys().code);
         const switch_ahead tagged(d_tags, keys().code, static_cast<size_t>(room), first);
         std::unique_lock lock(d_mutex);
-        if (tagged.here && d_code)
-            follow_the_encoder(*tagged.here);
+        if (const auto next = tagged.here ? tagged.here : d_encoder.take_due();
+            next && d_code)
+            follow_the_encoder(*next);
         const auto stage = d_stage;
         const auto mark = d_backoff_db.read().mark;
         lock.unlock();
@@ -74,6 +82,7 @@ private:
     {
         try {
             d_code = code_in(description);
+            d_encoder.follow(describe(*d_code));
             make_stage(backoff_db());
         } catch (const std::exception& error) {
             d_logger->error("ignored a tag stbc_code: {:s}", error.what());
@@ -90,6 +99,7 @@ private:
     double d_input_power;
     mutable std::mutex d_mutex;
     std::optional<code> d_code;
+    follower d_encoder;
     std::shared_ptr<const amplifier_stage> d_stage;
     marked_number d_backoff_db;
     std::vector<tag_t> d_tags;

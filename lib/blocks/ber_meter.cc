@@ -10,6 +10,10 @@
 namespace gr::stbc {
 namespace {
 
+//! A channel that sends no tags has changed its SNR somewhere in the buffers before this
+//! block. Ours hold fewer codewords than this.
+constexpr size_t codewords_in_flight = 1 << 16;
+
 class ber_meter_impl : public ber_meter
 {
 public:
@@ -22,7 +26,8 @@ public:
                          gr::io_signature::make(0, 0, 0)),
           d_counter(code, coherence, fec),
           d_code(code),
-          d_snr_db(snr_db)
+          d_snr_db(snr_db),
+          d_counts_bits(fec.has_value())
     {
         require_snr(snr_db);
     }
@@ -40,10 +45,21 @@ public:
     void set_snr_db(double snr_db) override
     {
         require_snr(snr_db);
-        d_calls.ask(pmt::from_double(snr_db));
+        const std::lock_guard lock(d_mutex);
+        d_told = snr_db;
+        d_channel.ask(pmt::from_double(snr_db));
     }
 
-    bool snr_confirmed() const override { return d_confirmed; }
+    bool snr_confirmed() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        // Our channel is asked, since its tag may be long on its way.
+        const auto channel = d_our_channel.lock();
+        if (channel && d_told)
+            return pmt::equal(channel->setting(keys().snr_db).value(),
+                              pmt::from_double(*d_told));
+        return !d_started || d_channel.in_step();
+    }
 
     void reset() override
     {
@@ -54,38 +70,41 @@ public:
 
     bool start() override
     {
-        d_calls.set_running(true);
         const std::lock_guard lock(d_mutex);
+        d_our_channel = d_channel.start(*this, 1);
+        d_encoder.start(*this, 1);
         d_counter.rewind();
-        if (!announced(keys().snr_db, pmt::from_double(d_snr_db), d_made))
-            d_confirmed = false;
-        return true;
-    }
-
-    bool stop() override
-    {
-        d_calls.set_running(false);
-        return true;
+        return d_started = true;
     }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
         const std::lock_guard lock(d_mutex);
         size_t done = 0;
-        const auto count_to = [&](size_t end) {
-            // If the channel sends no tags, these may be of the new SNR already.
-            stream_counts unused;
+        const auto push = [&](size_t items, stream_counts& counts) {
             d_counter.push(static_cast<const uint8_t*>(in[0]) + done,
                            static_cast<const uint8_t*>(in[1]) + done,
-                           end - done,
-                           d_calls.waiting() ? unused : current());
-            done = end;
+                           items,
+                           counts);
+            done += items;
         };
-        if (const auto due =
-                d_calls.take_due(pmt::from_double(d_snr_db), nitems_read(0))) {
+        const auto count_to = [&](size_t end) {
+            if (const size_t doubtful = std::min(d_uncounted, end - done); doubtful > 0) {
+                stream_counts unused;
+                push(doubtful, unused);
+                d_counter.spoil();
+                d_uncounted -= doubtful;
+            }
+            push(end - done, current());
+        };
+        if (const auto due = d_encoder.take_due())
+            switch_to(*due);
+        if (const auto due = d_channel.take_due()) {
             move_to(pmt::to_double(*due));
-            // Once samples flow, our own channel would have sent a tag.
-            d_confirmed = nitems_read(0) == 0 && announced(keys().snr_db, *due, now());
+            if (nitems_read(0) > 0)
+                d_uncounted =
+                    codewords_in_flight * (d_counts_bits ? d_code.bits_per_codeword()
+                                                         : d_code.symbols_per_codeword());
         }
         get_tags_in_window(d_tags, 1, 0, static_cast<uint64_t>(count));
         std::stable_sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
@@ -132,19 +151,27 @@ private:
         d_counter.spoil();
     }
 
+    void switch_to(const pmt::pmt_t& description)
+    {
+        d_code = code_in(description);
+        d_counter.set_code(d_code);
+        d_encoder.follow(describe(d_code));
+    }
+
     void obey(const tag_t& tag)
     {
         try {
             if (pmt::eq(tag.key, keys().snr_db)) {
                 require_snr(pmt::to_double(tag.value));
                 move_to(pmt::to_double(tag.value));
-                d_calls.withdraw();
-                d_confirmed = d_own_mark_is_next = true;
+                d_channel.follow(pmt::from_double(d_snr_db));
+                d_uncounted = 0;
+                d_told.reset();
+                d_own_mark_is_next = true;
             } else if (const auto span = fade_span_in(tag)) {
                 d_span = *span;
             } else if (pmt::eq(tag.key, keys().code)) {
-                d_code = code_in(tag.value);
-                d_counter.set_code(d_code);
+                switch_to(tag.value);
             } else if (pmt::eq(tag.key, keys().mark) &&
                        !std::exchange(d_own_mark_is_next, false) &&
                        d_restarts.restarts(tag)) {
@@ -162,9 +189,12 @@ private:
     double d_snr_db;
     double d_span = 1; //!< the codewords that a fade lasts
     std::vector<counted_point> d_points;
-    follower d_calls{ keys().snr_db };
-    const moment d_made = now();
-    std::atomic<bool> d_confirmed{ true };
+    follower d_channel{ keys().snr_db, pmt::from_double(d_snr_db) },
+        d_encoder{ keys().code, describe(d_code) };
+    std::weak_ptr<const tagging_block> d_our_channel;
+    std::optional<double> d_told; //!< by set_snr_db(), until the next tag
+    bool d_counts_bits, d_started = false;
+    size_t d_uncounted = 0; //!< items to come, which may be of the old SNR
     restart_rule d_restarts;
     //! A new SNR has a point of its own, so its mark must not clear the others.
     bool d_own_mark_is_next = false;

@@ -121,7 +121,7 @@ int codeword_block::general_work(int noutput_items,
     d_codewords += count;
     d_tags.erase(std::remove_if(d_tags.begin(),
                                 d_tags.end(),
-                                [this](const tag_t& tag) { return !passes(tag); }),
+                                [this](const tag_t& tag) { return !passes(tag.key); }),
                  d_tags.end());
     d_tags.insert(d_tags.end(), d_own_tags.begin(), d_own_tags.end());
     d_own_tags.clear();

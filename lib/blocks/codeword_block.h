@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/ports.h"
-#include <gnuradio/block.h>
+#include "blocks/switching.h"
 
 namespace gr::stbc {
 
@@ -13,7 +13,7 @@ namespace gr::stbc {
  * rate per block. A tag goes to the first item of its codeword on every output. Copies of
  * it on other inputs are dropped.
  */
-class codeword_block : virtual public gr::block
+class codeword_block : virtual public gr::block, public tagging_block
 {
 public:
     bool start() override;
@@ -30,8 +30,8 @@ protected:
         size_t count;
         const gr_vector_const_void_star& in;
         const gr_vector_void_star& out;
-        const std::vector<tag_t>&
-            tags; //!< in order; offsets count codewords from `first`
+        //! In order. Their offsets count codewords from `first`.
+        const std::vector<tag_t>& tags;
     };
 
     //! Items per codeword on each port. The first output has the most.
@@ -47,9 +47,6 @@ protected:
      */
     virtual size_t prepare(const stretch& work) { return work.count; }
     virtual void process(const stretch& work) = 0;
-
-    //! Whether a tag goes on to the outputs.
-    virtual bool passes(const tag_t&) const { return true; }
 
     //! Changes the items per codeword on the first input and the first output.
     void set_rates(size_t input, size_t output);

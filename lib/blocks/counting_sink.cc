@@ -20,15 +20,9 @@ counting_sink::counting_sink(int bits_per_symbol)
 
 bool counting_sink::start()
 {
-    d_labels.set_running(true);
+    d_labels.start(*this, input_signature()->min_streams() - 1);
     d_clear_at.reset();
     return finishing_sink::start();
-}
-
-bool counting_sink::stop()
-{
-    d_labels.set_running(false);
-    return true;
 }
 
 void counting_sink::set_settling(int64_t bits)
@@ -62,7 +56,7 @@ void counting_sink::take(uint64_t first,
         this->count(first, done, end, in);
         done = end;
     };
-    if (d_labels.obey_call(first))
+    if (d_labels.obey_call())
         width_changed();
     get_tags_in_range(d_tags, static_cast<unsigned>(in.size() - 1), first, first + count);
     std::stable_sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);

@@ -12,7 +12,6 @@ class counting_sink : public finishing_sink
 {
 public:
     bool start() override;
-    bool stop() override;
 
 protected:
     explicit counting_sink(int bits_per_symbol);

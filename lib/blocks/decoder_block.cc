@@ -19,14 +19,8 @@ decoder_block::decoder_block(code code, int n_rx, int threads, output rate)
 
 bool decoder_block::start()
 {
-    d_calls.set_running(true);
+    d_encoder.start(*this);
     return codeword_block::start();
-}
-
-bool decoder_block::stop()
-{
-    d_calls.set_running(false);
-    return codeword_block::stop();
 }
 
 const detector& decoder_block::detector_for(detector_choice choice)
@@ -46,38 +40,37 @@ const detector& decoder_block::detector_for(detector_choice choice)
     return *d_detector;
 }
 
-void decoder_block::switch_to(const pmt::pmt_t& description)
+bool decoder_block::switch_to(const pmt::pmt_t& description)
 {
     try {
         d_code = code_in(description);
     } catch (const std::exception& error) {
         d_logger->error("ignored a tag stbc_code: {:s}", error.what());
-        return;
+        return false;
     }
     d_detector.reset();
     set_rates(2,
               d_rate == output::per_bit ? d_code.bits_per_codeword()
                                         : d_code.symbols_per_codeword());
+    return true;
 }
 
 size_t decoder_block::prepare(const stretch& work)
 {
     const switch_ahead tagged(work.tags, keys().code, work.count);
-    if (tagged.here) {
-        d_calls.withdraw();
-        switch_to(*tagged.here);
-    } else if (d_calls.waiting()) {
-        if (const auto due = d_calls.take_due(describe(d_code), work.first))
-            switch_to(*due);
-    }
+    if (tagged.here && switch_to(*tagged.here))
+        d_encoder.follow(describe(d_code));
+    else if (const auto due = d_encoder.take_due())
+        switch_to(*due);
     return tagged.next;
 }
 
-bool decoder_block::passes(const tag_t& tag) const
+bool decoder_block::passes(const pmt::pmt_t& key) const
 {
-    // Those tags count in labels.
+    // A label's width, and the padding in the last labels, mean nothing in a stream of
+    // LLRs.
     return d_rate == output::per_symbol ||
-           !(pmt::eq(tag.key, keys().bits) || pmt::eq(tag.key, keys().end));
+           !(pmt::eq(key, keys().bits) || pmt::eq(key, keys().end));
 }
 
 } // namespace gr::stbc

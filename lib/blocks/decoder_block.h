@@ -2,7 +2,6 @@
 #pragma once
 
 #include "blocks/codeword_block.h"
-#include "blocks/switching.h"
 #include "core/detect/detector.h"
 #include "core/util/worker_pool.h"
 
@@ -13,7 +12,6 @@ class decoder_block : public codeword_block
 {
 public:
     bool start() override;
-    bool stop() override;
 
 protected:
     enum class output { per_symbol, per_bit };
@@ -35,7 +33,7 @@ protected:
         });
     }
 
-    void ask_for(const code& code) { d_calls.ask(describe(code)); }
+    void ask_for(const code& code) { d_encoder.ask(describe(code)); }
 
     // The rest are for the block's own thread.
     const code& own_code() const { return d_code; }
@@ -45,13 +43,13 @@ protected:
 
 private:
     size_t prepare(const stretch& work) override;
-    bool passes(const tag_t& tag) const override;
-    void switch_to(const pmt::pmt_t& description);
+    bool passes(const pmt::pmt_t& key) const override;
+    bool switch_to(const pmt::pmt_t& description);
 
     code d_code;
     int d_n_rx;
     output d_rate;
-    follower d_calls{ keys().code };
+    follower d_encoder{ keys().code, describe(d_code) };
     std::shared_ptr<const detector> d_detector;
     detector_choice d_choice;
     worker_pool d_pool;

@@ -1,18 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codeword_block.h"
-#include "blocks/switching.h"
 #include "core/codes/codeword_encoder.h"
+#include "link/framing/schemes.h"
 #include <gnuradio/stbc/encoder.h>
 #include <utility>
 
 namespace gr::stbc {
 namespace {
 
-//! The same code on other points.
+//! The same code on other points, for as long as no call has brought one. To design r for
+//! a user's own points can take seconds, so they keep the old r.
 code moved_to(const code& old, const constellation& points)
 {
     const auto [a, b] = old.dispersion();
-    return old.name() == "custom" ? code(a, b, points) : code(old.name(), points);
+    if (old.name() == "custom")
+        return { a, b, points };
+    if (points.name() != "custom")
+        return link::named_code(old.name(), points.name());
+    return { old.name(), points, old.r() == 0.0 ? std::nullopt : std::optional(old.r()) };
 }
 
 class encoder_impl : public encoder, public codeword_block
@@ -24,6 +29,8 @@ public:
                     gr::io_signature::make(2, 2, sizeof(gr_complex))),
           codeword_block({ code.symbols_per_codeword() }, { 2, 2 }),
           d_latest(code),
+          d_mapper(keys().constellation, describe(code.constellation())),
+          d_points(code.constellation()),
           d_code(code),
           d_encoder(code)
     {
@@ -32,26 +39,24 @@ public:
 
     void set_code(const code& code) override
     {
-        const std::lock_guard lock(d_mutex);
+        std::unique_lock lock(d_mutex);
         if (std::exchange(d_latest, code) == code)
             return;
+        d_asked = now();
+        d_mapper.ask(describe(code.constellation()));
+        lock.unlock();
         warn_of(code);
-        d_call = {
-            keys().constellation, describe(code.constellation()), now(), d_running, 1
-        };
-        announce(keys().code, describe(code));
+    }
+
+    std::optional<pmt::pmt_t> setting(const pmt::pmt_t& key) const override
+    {
+        return pmt::eq(key, keys().code) ? std::optional(describe(d_code)) : std::nullopt;
     }
 
     bool start() override
     {
-        d_running = true;
+        d_mapper.start(*this);
         return codeword_block::start();
-    }
-
-    bool stop() override
-    {
-        d_running = false;
-        return codeword_block::stop();
     }
 
 private:
@@ -61,55 +66,41 @@ private:
             d_logger->warn("{:s}", code.warning());
     }
 
-    void switch_to(const code& code, moment asked)
-    {
-        if (std::exchange(d_code, code) == code)
-            return;
-        d_encoder = codeword_encoder(code);
-        set_rates(code.symbols_per_codeword(), 2);
-        add_tag(keys().code, describe(code));
-        add_tag(keys().mark, mark_of(asked));
-    }
-
-    //! The mapper has changed its points here, perhaps before this block was told.
-    void follow_the_mapper(const pmt::pmt_t& description)
-    {
-        if (pmt::equal(description, describe(d_code.constellation())))
-            return;
-        try {
-            // After several quick changes, the call may have been spent on an earlier
-            // tag.
-            if (pmt::equal(description, describe(d_latest.constellation())))
-                switch_to(d_latest,
-                          d_call ? std::exchange(d_call, std::nullopt)->asked : now());
-            else
-                switch_to(moved_to(d_code, constellation_in(description)), now());
-        } catch (const std::exception& error) {
-            d_logger->error("it cannot follow the mapper's constellation: {:s}",
-                            error.what());
-        }
-    }
-
     size_t prepare(const stretch& work) override
     {
-        const std::lock_guard lock(d_mutex);
-        const switch_ahead points(work.tags, keys().constellation, work.count);
-        if (points.here)
-            follow_the_mapper(*points.here);
-        if (!d_call || (d_latest.constellation() != d_code.constellation() &&
-                        !d_call->due(nitems_read(0))))
-            return points.next;
+        const switch_ahead tagged(work.tags, keys().constellation, work.count);
+        std::unique_lock lock(d_mutex);
+        try {
+            if (const auto points = tagged.here ? tagged.here : d_mapper.take_due())
+                d_points = constellation_in(*points);
+            if (tagged.here)
+                d_mapper.follow(*tagged.here);
+        } catch (const std::exception& error) {
+            d_logger->error("ignored a tag stbc_constellation: {:s}", error.what());
+        }
+        const code latest = d_latest;
+        const moment asked = d_asked;
+        lock.unlock();
+
+        const bool fits = latest.constellation() == d_points;
+        if (fits ? latest == d_code : d_code.constellation() == d_points)
+            return tagged.next;
         // After a code of three symbols, a multiple of the period may never come.
-        if (nitems_read(0) % switch_period != 0 && d_codewords_waited++ < switch_period)
+        if (!tagged.here && nitems_read(0) % switch_period != 0 &&
+            d_codewords_waited++ < switch_period)
             return 1;
         d_codewords_waited = 0;
-        switch_to(d_latest, std::exchange(d_call, std::nullopt)->asked);
-        return points.next;
+        d_code = fits ? latest : moved_to(d_code, d_points);
+        d_encoder = codeword_encoder(d_code);
+        set_rates(d_code.symbols_per_codeword(), 2);
+        add_tag(keys().code, describe(d_code));
+        add_tag(keys().mark, mark_of(fits ? asked : now()));
+        return tagged.next;
     }
 
-    bool passes(const tag_t& tag) const override
+    bool passes(const pmt::pmt_t& key) const override
     {
-        return !pmt::eq(tag.key, keys().constellation);
+        return !pmt::eq(key, keys().constellation);
     }
 
     void process(const stretch& work) override
@@ -122,8 +113,9 @@ private:
 
     std::mutex d_mutex;
     code d_latest; //!< that was asked for
-    std::optional<request> d_call;
-    std::atomic<bool> d_running{ false };
+    moment d_asked;
+    follower d_mapper;
+    constellation d_points; //!< of the symbols that are coming in
     size_t d_codewords_waited = 0;
     code d_code;
     codeword_encoder d_encoder;

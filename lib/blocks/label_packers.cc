@@ -21,19 +21,19 @@ unsigned checked_item_bits(int bits_per_byte)
     return static_cast<unsigned>(bits_per_byte);
 }
 
-class label_packer_impl : public label_packer
+class label_packer_impl : public label_packer, public width_leader
 {
 public:
     label_packer_impl(int bits_per_symbol, int bits_per_byte)
         : gr::block("label_packer", bytes(), bytes()),
-          d_labels(bits_per_symbol),
+          width_leader(bits_per_symbol),
           d_item_bits(checked_item_bits(bits_per_byte))
     {
         set_tag_propagation_policy(TPP_DONT);
         set_output_multiple(switch_period);
     }
 
-    void set_bits_per_symbol(int bits) override { d_labels.ask(bits); }
+    void set_bits_per_symbol(int bits) override { ask_for_width(bits); }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -51,7 +51,7 @@ public:
         const uint64_t first = nitems_written(0);
         // Each width lasts for some labels, so that no two tags share a place.
         if (first != d_changed_at)
-            if (const auto change = d_labels.advance()) {
+            if (const auto change = change_width()) {
                 add_item_tag(0, first, keys().bits, *change);
                 d_changed_at = first;
             }
@@ -65,9 +65,8 @@ public:
                     break;
                 add_item_tag(0, first + made, keys().end, pmt::from_long(d_queue.size()));
             }
-            std::generate_n(labels + made, switch_period, [this] {
-                return d_queue.pop(d_labels.width());
-            });
+            std::generate_n(
+                labels + made, switch_period, [this] { return d_queue.pop(width()); });
         }
         get_tags_in_window(d_tags, 0, 0, static_cast<uint64_t>(taken));
         for (const tag_t& tag : d_tags) {
@@ -83,9 +82,8 @@ public:
     }
 
 private:
-    unsigned group_bits() const { return switch_period * d_labels.width(); }
+    unsigned group_bits() const { return switch_period * width(); }
 
-    width_leader d_labels;
     unsigned d_item_bits;
     bit_queue d_queue;
     bool d_ended = false;
@@ -93,7 +91,7 @@ private:
     std::vector<tag_t> d_tags;
 };
 
-class label_unpacker_impl : public label_unpacker
+class label_unpacker_impl : public label_unpacker, public tagging_block
 {
 public:
     label_unpacker_impl(int bits_per_symbol, int bits_per_byte)
@@ -109,14 +107,13 @@ public:
 
     bool start() override
     {
-        d_labels.set_running(true);
+        d_labels.start(*this);
         return true;
     }
 
-    bool stop() override
+    bool passes(const pmt::pmt_t& key) const override
     {
-        d_labels.set_running(false);
-        return true;
+        return !pmt::eq(key, keys().bits);
     }
 
     void forecast(int, gr_vector_int& required) override
@@ -137,7 +134,7 @@ public:
         const auto* labels = static_cast<const uint8_t*>(in[0]);
         auto* items = static_cast<uint8_t*>(out[0]);
         const int count = std::min(available[0], room / most_per_label());
-        d_labels.obey_call(nitems_read(0));
+        d_labels.obey_call();
         get_tags_in_window(d_tags, 0, 0, static_cast<uint64_t>(count));
         std::stable_sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
         auto tag = d_tags.begin();

@@ -46,6 +46,12 @@ double marked_number::get() const
     return d_value;
 }
 
+void marked_number::start()
+{
+    const std::lock_guard lock(d_mutex);
+    d_last_read = d_last_read.value_or(d_value);
+}
+
 marked_number::reading marked_number::read()
 {
     const std::lock_guard lock(d_mutex);

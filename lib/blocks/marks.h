@@ -45,6 +45,10 @@ public:
     void set(double value);
     double get() const;
 
+    //! As a run starts. The first run's first value gets no mark, and every later one
+    //! does.
+    void start();
+
     //! For the block's own thread, just before it uses the value.
     reading read();
 

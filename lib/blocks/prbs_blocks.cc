@@ -10,36 +10,35 @@
 namespace gr::stbc {
 namespace {
 
-class prbs_source_impl : public prbs_source
+class prbs_source_impl : public prbs_source, public width_leader
 {
 public:
     prbs_source_impl(int bits_per_symbol, int order)
         : gr::sync_block("prbs_source",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(1, 1, sizeof(uint8_t))),
-          d_labels(bits_per_symbol),
+          width_leader(bits_per_symbol),
           d_sequence(order)
     {
     }
 
-    void set_bits_per_symbol(int bits) override { d_labels.ask(bits); }
+    void set_bits_per_symbol(int bits) override { ask_for_width(bits); }
 
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& out) override
     {
         const uint64_t first = nitems_written(0);
         if (first % switch_period == 0)
-            if (const auto change = d_labels.advance())
+            if (const auto change = change_width())
                 add_item_tag(0, first, keys().bits, *change);
-        if (d_labels.pending())
+        if (width_is_due())
             count = std::min<int>(count, switch_period - first % switch_period);
         std::generate_n(static_cast<uint8_t*>(out[0]), count, [this] {
-            return d_sequence.next(d_labels.width());
+            return d_sequence.next(width());
         });
         return count;
     }
 
 private:
-    width_leader d_labels;
     prbs d_sequence;
 };
 

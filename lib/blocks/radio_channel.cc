@@ -8,7 +8,7 @@
 namespace gr::stbc {
 namespace {
 
-class radio_channel_impl : public radio_channel
+class radio_channel_impl : public radio_channel, public tagging_block
 {
 public:
     radio_channel_impl(double snr_db, int n_rx, uint64_t seed, const radio_model& model)
@@ -17,8 +17,7 @@ public:
           d_radio(model, n_rx, d_seed)
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
-        require_snr(snr_db);
-        d_snr_db.set(snr_db);
+        set_snr_db(snr_db);
         set_tag_propagation_policy(TPP_DONT);
     }
 
@@ -26,11 +25,24 @@ public:
     {
         require_snr(snr_db);
         d_snr_db.set(snr_db);
-        announce(keys().snr_db, pmt::from_double(snr_db));
     }
 
     double snr_db() const override { return d_snr_db.get(); }
     uint64_t seed() const override { return d_seed; }
+
+    std::optional<pmt::pmt_t> setting(const pmt::pmt_t& key) const override
+    {
+        return pmt::eq(key, keys().snr_db) ? std::optional(pmt::from_double(snr_db()))
+                                           : std::nullopt;
+    }
+
+    bool passes(const pmt::pmt_t&) const override { return false; }
+
+    bool start() override
+    {
+        d_snr_db.start();
+        return true;
+    }
 
     void forecast(int, gr_vector_int& required) override
     {

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/codeword_block.h"
 #include "blocks/messages.h"
-#include "blocks/switching.h"
 #include "core/channel/flat_channel.h"
 #include <gnuradio/stbc/backend.h>
 #include <gnuradio/stbc/rayleigh_channel.h>
@@ -40,15 +39,21 @@ public:
     {
         require_snr(snr_db);
         d_snr_db.set(snr_db);
-        announce(keys().snr_db, pmt::from_double(snr_db));
     }
 
     double snr_db() const override { return d_snr_db.get(); }
     double noise_var() const override { return noise_variance(snr_db()); }
     uint64_t seed() const override { return d_seed; }
 
+    std::optional<pmt::pmt_t> setting(const pmt::pmt_t& key) const override
+    {
+        return pmt::eq(key, keys().snr_db) ? std::optional(pmt::from_double(snr_db()))
+                                           : std::nullopt;
+    }
+
     bool start() override
     {
+        d_snr_db.start();
         d_starting = true;
         return codeword_block::start();
     }

@@ -1,80 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/switching.h"
-#include "blocks/messages.h"
 #include "core/util/common.h"
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <algorithm>
 #include <utility>
 
 namespace gr::stbc {
 namespace {
-
-using namespace std::chrono_literals;
-
-//! How long a follower waits to hear of a leader. Between two of its calls GRC may have
-//! to design a code, which for the named constellations takes less.
-constexpr auto patience = 1s;
-//! An announcement this much older than a request was for an earlier change.
-constexpr auto memory = 30s;
-//! A tag that has not come within this many items was for another chain. It is a hundred
-//! times what the buffers before a block usually hold.
-constexpr uint64_t most_buffered = 1 << 24;
-
-class notice_board
-{
-public:
-    void post(const pmt::pmt_t& key, const pmt::pmt_t& value)
-    {
-        // More than a slider sends while a follower waits.
-        constexpr size_t most = 1024;
-        const std::lock_guard lock(d_mutex);
-        d_notices.push_back({ key, value, now(), true });
-        if (d_notices.size() > most)
-            d_notices.pop_front();
-    }
-
-    bool has(const request& wanted) const
-    {
-        const std::lock_guard lock(d_mutex);
-        return std::any_of(d_notices.rbegin(), d_notices.rend(), [&](const request& n) {
-            return n.asked + memory > wanted.asked && pmt::eq(n.key, wanted.key) &&
-                   pmt::equal(n.value, wanted.value);
-        });
-    }
-
-private:
-    mutable std::mutex d_mutex;
-    std::deque<request> d_notices;
-};
-
-notice_board& board()
-{
-    static notice_board one;
-    return one;
-}
-
-pmt::pmt_t entry(const pmt::pmt_t& description, const char* key)
-{
-    pmt::pmt_t value = pmt::dict_ref(description, pmt::mp(key), pmt::PMT_NIL);
-    require(!pmt::is_null(value), "it lacks ", key);
-    return value;
-}
-
-pmt::pmt_t flattened(const std::vector<matrix2>& matrices)
-{
-    std::vector<complex> all;
-    for (const matrix2& matrix : matrices)
-        all.insert(all.end(), matrix.begin(), matrix.end());
-    return pmt::init_c64vector(all.size(), all);
-}
-
-std::vector<matrix2> matrices_in(const pmt::pmt_t& flat)
-{
-    const std::vector<complex> all = pmt::c64vector_elements(flat);
-    std::vector<matrix2> matrices(all.size() / 4);
-    for (size_t i = 0; i < 4 * matrices.size(); i++)
-        matrices[i / 4][i % 4] = all[i];
-    return matrices;
-}
 
 unsigned checked_width(int bits_per_symbol)
 {
@@ -82,178 +16,124 @@ unsigned checked_width(int bits_per_symbol)
     return static_cast<unsigned>(bits_per_symbol);
 }
 
-} // namespace
-
-pmt::pmt_t describe(const constellation& points)
+//! The nearest leader whose tags can reach the block.
+std::shared_ptr<const tagging_block>
+find_leader(const gr::block& block, int first_port, const pmt::pmt_t& key)
 {
-    if (points.name() != "custom")
-        return pmt::mp(points.name());
-    return pmt::init_c64vector(points.size(), points.exact_points());
-}
-
-constellation constellation_in(const pmt::pmt_t& description)
-{
-    if (pmt::is_symbol(description))
-        return constellation(pmt::symbol_to_string(description));
-    return constellation(pmt::c64vector_elements(description));
-}
-
-pmt::pmt_t describe(const code& code)
-{
-    pmt::pmt_t description =
-        make_dictionary({ { "code", pmt::mp(code.name()) },
-                          { "constellation", describe(code.constellation()) },
-                          { "r", pmt::from_complex(code.r()) } });
-    if (code.name() != "custom")
-        return description;
-    const auto [a, b] = code.dispersion();
-    description = pmt::dict_add(description, pmt::mp("a"), flattened(a));
-    return pmt::dict_add(description, pmt::mp("b"), flattened(b));
-}
-
-code code_in(const pmt::pmt_t& description)
-{
-    const std::string name = pmt::symbol_to_string(entry(description, "code"));
-    const constellation points = constellation_in(entry(description, "constellation"));
-    if (name == "custom")
-        return { matrices_in(entry(description, "a")),
-                 matrices_in(entry(description, "b")),
-                 points };
-    const complex r = pmt::to_complex(entry(description, "r"));
-    return { name, points, r == 0.0 ? std::nullopt : std::optional(r) };
-}
-
-pmt::pmt_t width_change(unsigned from, unsigned to)
-{
-    return pmt::cons(pmt::from_long(from), pmt::from_long(to));
-}
-
-std::optional<unsigned> new_width(const tag_t& tag, unsigned width)
-{
-    if (pmt::eq(tag.key, keys().bits))
-        for (unsigned to = 1; to <= 8; to++)
-            if (to != width && pmt::equal(tag.value, width_change(width, to)))
-                return to;
-    return std::nullopt;
-}
-
-switch_ahead::switch_ahead(const std::vector<tag_t>& tags,
-                           const pmt::pmt_t& key,
-                           size_t count,
-                           uint64_t first)
-    : next(count)
-{
-    for (const tag_t& tag : tags) {
-        if (!pmt::eq(tag.key, key))
-            continue;
-        if (tag.offset == first)
-            here = tag.value;
-        else
-            next = std::min<size_t>(next, tag.offset - first);
+    std::vector<gr::block_sptr> upstream;
+    const auto add_sources = [&](const gr::block& reader, int port) {
+        for (; port < reader.detail()->ninputs(); port++) {
+            const gr::block_sptr source = reader.detail()->input(port)->buffer()->link();
+            if (std::count(upstream.begin(), upstream.end(), source) == 0)
+                upstream.push_back(source);
+        }
+    };
+    add_sources(block, first_port);
+    for (size_t next = 0; next < upstream.size();) {
+        const gr::block_sptr source = upstream[next++];
+        auto ours = std::dynamic_pointer_cast<const tagging_block>(source);
+        if (ours && ours->setting(key))
+            return ours;
+        if (ours ? ours->passes(key)
+                 : source->tag_propagation_policy() != gr::block::TPP_DONT)
+            add_sources(*source, 0);
     }
+    return nullptr;
 }
 
-void announce(const pmt::pmt_t& key, const pmt::pmt_t& value)
-{
-    board().post(key, value);
-}
-
-bool announced(const pmt::pmt_t& key, const pmt::pmt_t& value, moment then)
-{
-    return board().has({ key, value, then, true });
-}
-
-bool request::due(uint64_t position)
-{
-    if (!while_running)
-        return true;
-    if (now() < asked + patience)
-        return false;
-    if (now() > asked + patience * (1 + 2 * leaders))
-        first_position = std::min(first_position.value_or(position), position);
-    return position - first_position.value_or(position) > most_buffered ||
-           !board().has(*this);
-}
+} // namespace
 
 void follower::ask(const pmt::pmt_t& value)
 {
     const std::lock_guard lock(d_mutex);
-    constexpr int mapper_and_encoder = 2;
-    d_request = { d_key, value, now(), d_running, mapper_and_encoder };
+    d_asked = value;
+    d_due = false;
 }
 
-void follower::withdraw()
+std::shared_ptr<const tagging_block> follower::start(const gr::block& block,
+                                                     int first_port)
 {
+    // GNU Radio starts every block before it lets any work, so the leader is at rest.
+    auto leader = find_leader(block, first_port, d_key);
+    const auto value = leader ? leader->setting(d_key) : std::nullopt;
     const std::lock_guard lock(d_mutex);
-    d_request.reset();
+    if (value && matches_stream() && !pmt::equal(*value, d_own))
+        d_asked = value;
+    d_stream = value;
+    d_due = true;
+    return leader;
 }
 
-std::optional<pmt::pmt_t> follower::take_due(const pmt::pmt_t& current, uint64_t position)
+void follower::follow(const pmt::pmt_t& value)
 {
     const std::lock_guard lock(d_mutex);
-    if (d_request && pmt::equal(d_request->value, current))
-        d_request.reset();
-    if (!d_request || !d_request->due(position))
+    d_stream = d_own = value;
+    d_asked.reset();
+}
+
+std::optional<pmt::pmt_t> follower::take_due()
+{
+    const std::lock_guard lock(d_mutex);
+    if (!d_asked || (!d_due && matches_stream()))
         return std::nullopt;
-    const pmt::pmt_t value = d_request->value;
-    d_request.reset();
-    return value;
+    const bool changes = !pmt::equal(*d_asked, d_own);
+    d_own = *d_asked;
+    d_asked.reset();
+    return changes ? std::optional(d_own) : std::nullopt;
 }
 
-bool follower::waiting() const
+bool follower::in_step() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_request.has_value();
+    return matches_stream();
+}
+
+void follower::forget_leader()
+{
+    const std::lock_guard lock(d_mutex);
+    d_stream.reset();
 }
 
 width_leader::width_leader(int bits_per_symbol)
-    : d_width(checked_width(bits_per_symbol)), d_latest(d_width)
+    : d_width(checked_width(bits_per_symbol)), d_asked(d_width)
 {
 }
 
-void width_leader::ask(int bits_per_symbol)
+std::optional<pmt::pmt_t> width_leader::setting(const pmt::pmt_t& key) const
 {
-    const unsigned width = checked_width(bits_per_symbol);
-    const std::lock_guard lock(d_mutex);
-    if (std::exchange(d_latest, width) == width)
-        return;
-    d_queue.push_back(width);
-    announce(keys().bits, pmt::from_long(width));
+    return pmt::eq(key, keys().bits) ? std::optional(pmt::from_long(d_width))
+                                     : std::nullopt;
 }
 
-bool width_leader::pending() const
+void width_leader::ask_for_width(int bits_per_symbol)
 {
-    const std::lock_guard lock(d_mutex);
-    return !d_queue.empty();
+    d_asked = checked_width(bits_per_symbol);
 }
 
-std::optional<pmt::pmt_t> width_leader::advance()
+std::optional<pmt::pmt_t> width_leader::change_width()
 {
-    const std::lock_guard lock(d_mutex);
-    if (d_queue.empty())
-        return std::nullopt;
-    const unsigned before = std::exchange(d_width, d_queue.front());
-    d_queue.pop_front();
-    return width_change(before, d_width);
+    const unsigned before = std::exchange(d_width, d_asked);
+    return before != d_width ? std::optional(width_change(before, d_width))
+                             : std::nullopt;
 }
 
 width_follower::width_follower(int bits_per_symbol)
-    : d_width(checked_width(bits_per_symbol))
+    : follower(keys().bits, pmt::from_long(bits_per_symbol)),
+      d_width(checked_width(bits_per_symbol))
 {
 }
 
 void width_follower::ask(int bits_per_symbol)
 {
-    d_calls.ask(pmt::from_long(checked_width(bits_per_symbol)));
+    follower::ask(pmt::from_long(checked_width(bits_per_symbol)));
 }
 
-bool width_follower::obey_call(uint64_t position)
+bool width_follower::obey_call()
 {
-    if (!d_calls.waiting())
-        return false;
-    const auto due = d_calls.take_due(pmt::from_long(d_width), position);
-    const unsigned width = due ? static_cast<unsigned>(pmt::to_long(*due)) : d_width;
-    return std::exchange(d_width, width) != width;
+    const auto due = take_due();
+    if (due)
+        d_width = static_cast<unsigned>(pmt::to_long(*due));
+    return due.has_value();
 }
 
 bool width_follower::obey(const tag_t& tag)
@@ -261,7 +141,7 @@ bool width_follower::obey(const tag_t& tag)
     const auto width = new_width(tag, d_width);
     if (width) {
         d_width = *width;
-        d_calls.withdraw();
+        follow(pmt::from_long(d_width));
     }
     return width.has_value();
 }

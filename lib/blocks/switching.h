@@ -1,124 +1,112 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// When a flowgraph changes its scheme, its blocks are called in no fixed order, yet all
+// must switch at one place in the stream. So each part of the scheme has a leader, which
+// obeys its call and tags the place: the source for the bits in a label, the mapper for
+// the constellation, and the encoder for the code, whose tag holds the whole scheme. The
+// blocks after a leader follow its tags. One with no leader, such as a decoder that reads
+// a recording, obeys its own call.
 #pragma once
 
-#include "blocks/marks.h"
-#include <gnuradio/stbc/code.h>
-#include <deque>
+#include "blocks/scheme_tags.h"
+#include <gnuradio/block.h>
 
-// When a flowgraph changes its code or constellation, every block is told at about the
-// same time, but each must switch at the same place in the stream. So the first block
-// that is affected leads: it picks the place and tags it. The others follow the tag. A
-// follower with no leader, such as a decoder that reads a recording, obeys its own call.
 namespace gr::stbc {
 
 //! Leaders switch at a multiple of this many symbols, where a codeword of one, two or
 //! four of them begins.
 constexpr size_t switch_period = 4;
 
-// Tags hold plain values, so that they can be saved and sent like any others. The
-// readers throw for a value of another form.
-pmt::pmt_t describe(const constellation& points);
-pmt::pmt_t describe(const code& code);
-constellation constellation_in(const pmt::pmt_t& description);
-code code_in(const pmt::pmt_t& description);
+//! A block that leads a setting, or that moves tags by itself.
+class tagging_block
+{
+public:
+    virtual ~tagging_block() = default;
 
-pmt::pmt_t width_change(unsigned from, unsigned to);
+    //! If it leads that key's setting, its value. It is asked as a run starts.
+    virtual std::optional<pmt::pmt_t> setting(const pmt::pmt_t& /*key*/) const
+    {
+        return std::nullopt;
+    }
 
-//! The new bits per label, if `tag` changes them from `width`. A stream that has been
-//! repacked on the way has another width, and is not meant.
-std::optional<unsigned> new_width(const tag_t& tag, unsigned width);
-
-//! What some tags of one key hold at offset 0, and where the next of them is.
-struct switch_ahead {
-    //! `tags` are in order, and their offsets count from `first`, up to `count` later.
-    switch_ahead(const std::vector<tag_t>& tags,
-                 const pmt::pmt_t& key,
-                 size_t count,
-                 uint64_t first = 0);
-
-    std::optional<pmt::pmt_t> here; //!< the last, if there are several
-    size_t next;                    //!< or `count`, if there is none
+    //! Whether tags with that key go on to its outputs.
+    virtual bool passes(const pmt::pmt_t& /*key*/) const { return true; }
 };
 
-//! Tells every follower in the process that a tag for this value is on its way.
-void announce(const pmt::pmt_t& key, const pmt::pmt_t& value);
-
-//! Whether that has been announced lately, or since then.
-bool announced(const pmt::pmt_t& key, const pmt::pmt_t& value, moment then);
-
-//! A call that asked a block to switch.
-struct request {
-    //! Whether it is clear that no tag will come. `position` counts the block's items.
-    bool due(uint64_t position);
-
-    pmt::pmt_t key, value; //!< what a leader would have announced
-    moment asked;
-    bool while_running;
-    //! How many blocks before this one may be waiting too. Each must give up first.
-    int leaders = 0;
-    std::optional<uint64_t> first_position{};
-};
-
-//! Holds a follower's latest request until it is clear that no tag will come.
+//! One setting of a block that may have a leader. Any thread may call it.
 class follower
 {
 public:
-    explicit follower(pmt::pmt_t key) : d_key(std::move(key)) {}
+    follower(pmt::pmt_t key, pmt::pmt_t value)
+        : d_key(std::move(key)), d_own(std::move(value))
+    {
+    }
 
-    void set_running(bool running) { d_running = running; }
     void ask(const pmt::pmt_t& value);
 
-    //! A tag has shown that there is a leader, so the request is left to it.
-    void withdraw();
+    /*!
+     * For the block's start(). It looks for the leader, upstream of the inputs from
+     * `first_port` on, and returns it or null. A restart erases the tags in the buffers,
+     * so a switch that was missed falls due. So does any call that is still waiting.
+     */
+    std::shared_ptr<const tagging_block> start(const gr::block& block,
+                                               int first_port = 0);
 
-    //! The value to switch to now, given only once. `current` is the block's own.
-    std::optional<pmt::pmt_t> take_due(const pmt::pmt_t& current, uint64_t position);
-    bool waiting() const;
+    //! The block has switched to the value in a tag.
+    void follow(const pmt::pmt_t& value);
+
+    //! The value that the block must switch to now, with no tag. It is given only once.
+    std::optional<pmt::pmt_t> take_due();
+
+    //! Whether it has the value that a leader or a tag last gave. If so, calls wait for
+    //! tags.
+    bool in_step() const;
+    void forget_leader();
 
 private:
-    pmt::pmt_t d_key;
-    std::atomic<bool> d_running{ false };
+    bool matches_stream() const { return d_stream && pmt::equal(*d_stream, d_own); }
+
     mutable std::mutex d_mutex;
-    std::optional<request> d_request;
+    pmt::pmt_t d_key, d_own;
+    std::optional<pmt::pmt_t> d_stream, d_asked;
+    bool d_due = false;
 };
 
-//! The bits per label of a block that makes labels. Followers hear of every change, in
-//! order.
-class width_leader
+//! The bits per label of a block that makes labels.
+class width_leader : public tagging_block
 {
 public:
+    std::optional<pmt::pmt_t> setting(const pmt::pmt_t& key) const override;
+
+protected:
     explicit width_leader(int bits_per_symbol);
 
-    void ask(int bits_per_symbol);
+    void ask_for_width(int bits_per_symbol);
     unsigned width() const { return d_width; }
-    bool pending() const;
+    bool width_is_due() const { return d_asked != d_width; }
 
-    //! Makes the next change, if there is one, and returns the value of its tag.
-    std::optional<pmt::pmt_t> advance();
+    //! Makes the change that was asked for, if any, and returns the value of its tag.
+    std::optional<pmt::pmt_t> change_width();
 
 private:
-    unsigned d_width, d_latest;
-    mutable std::mutex d_mutex;
-    std::deque<unsigned> d_queue;
+    unsigned d_width;
+    std::atomic<unsigned> d_asked;
 };
 
 //! The bits per label of a block that takes labels.
-class width_follower
+class width_follower : public follower
 {
 public:
     explicit width_follower(int bits_per_symbol);
 
-    void set_running(bool running) { d_calls.set_running(running); }
     void ask(int bits_per_symbol);
     unsigned width() const { return d_width; }
 
     // Each returns whether the width changed.
-    bool obey_call(uint64_t position);
+    bool obey_call();
     bool obey(const tag_t& tag);
 
 private:
     unsigned d_width;
-    follower d_calls{ keys().bits };
 };
 
 } // namespace gr::stbc

@@ -48,7 +48,8 @@ public:
     //! In the order of their first visits.
     virtual std::vector<measured_point> points() const = 0;
 
-    //! Needed only for a channel that is not ours. Counting then pauses for a second.
+    //! Needed only for a channel that is not ours. The next 65,536 codewords may then be
+    //! of either SNR, and are not counted.
     virtual void set_snr_db(double snr_db) = 0;
 
     /*!

@@ -23,8 +23,9 @@ public:
     static sptr make(const code& code, int n_rx = 2, int threads = 1);
 
     /*!
-     * A decoder follows the encoder's tags by itself. If no encoder in this process is
-     * given the same code, as when a recording is read, it switches a second later.
+     * A decoder that an encoder feeds follows that encoder's tags by itself, and leaves
+     * the switch to them. Any other, such as one that reads a recording, switches at
+     * once.
      */
     virtual void set_code(const code& code) = 0;
 };

@@ -9,7 +9,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from support import flat_chain, gaussian, run_block, tag, wait_until
+from support import Valve, flat_chain, gaussian, run_block, tag, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*full diversity")
 
@@ -80,82 +80,87 @@ def test_every_order_of_the_calls_switches_once_and_counts_no_error():
     assert all(offset % 4 == 0 for offset, _ in chain.switches())
 
 
-@pytest.mark.parametrize("pause", [0, 0.02])
-def test_hasty_or_slow_switches_count_no_error(pause):
-    random = np.random.default_rng(1)
-    with Chain(CODES[0]) as chain:
-        for index in random.integers(len(CODES), size=40):
-            for call in random.permutation(chain.calls(CODES[index])):
-                call()
-                time.sleep(pause)
-        for call in chain.calls(CODES[5]):
-            call()
-        time.sleep(1.2)
-        chain.run_on()
-        before = chain.sink.bits(), chain.decoder.nitems_written(0)
-        chain.run_on(4000000)
-    assert chain.sink.errors() == chain.checker.errors() == chain.checker.slips() == 0
-    assert chain.switches()[-1][1]["r"] == pytest.approx(np.exp(0.4j))
-    assert (chain.sink.bits() - before[0]) / (chain.decoder.nitems_written(0) - before[1]) == (
-        pytest.approx(2, rel=0.1))
+class TagTrap(gr.sync_block):
+    """Until it is opened, it passes nothing from the first switch of code on."""
+
+    def __init__(self):
+        super().__init__("tag_trap", [np.complex64], [np.complex64])
+        self.block, self.sprung, self.opened = self, False, False
+
+    def work(self, inputs, outputs):
+        count = len(outputs[0])
+        tags = self.get_tags_in_window(0, 0, count, pmt.intern("stbc_code"))
+        if tags and not self.opened:
+            self.sprung = True
+            time.sleep(0.01)
+            return 0
+        outputs[0][:] = inputs[0]
+        return count
 
 
-def test_a_source_that_sends_no_tags_is_followed_too():
-    ones = blocks.and_const_bb(3)
-    ones.set_output_multiple(4)  # So it changes between codewords.
-    chain = Chain(stbc.code("rgy", "qam4"), ones)
-    chain.graph.connect(stbc.prbs_source(8), ones)
-    with chain:
-        for name, mask in (("qam64", 63), ("psk8", 7)):
-            code = stbc.code("rgy", name)
-            for call in chain.calls(code)[1:]:
-                call()
-            ones.set_k(mask)
-            wait_until(lambda: [v["constellation"] for _, v in chain.switches()][-1:] == [name])
-            chain.run_on()
-    assert chain.sink.errors() == chain.mapper.bad_labels() == 0
-
-
-def test_a_decoder_with_no_encoder_obeys_its_own_call():
-    code, labels = stbc.code("alamouti", "qam64"), np.arange(64, dtype=np.uint8).reshape(-1, 2)
-    x, decoder, probe = code.encode(labels), stbc.ml_decoder(CODES[0]), blocks.probe_signal_vb(64)
-    graph = gr.top_block()
-    for port, data in enumerate((x[:, 0].ravel(), x[:, 1].ravel(), [1, 0, 0, 1])):
-        graph.connect(blocks.vector_source_c(list(data), True, 4 if port == 2 else 1),
-                      (decoder, port))
-    graph.connect(decoder, blocks.stream_to_vector(1, 64), probe)
+@pytest.mark.parametrize("pause", [lambda graph: (graph.lock(), graph.unlock()),
+                                   lambda graph: (graph.stop(), graph.wait(), graph.start())])
+def test_a_switch_whose_tag_a_restart_erases_still_arrives(pause):
+    old, new = CODES[0], CODES[2]
+    graph, trap, source = gr.top_block(), TagTrap(), stbc.prbs_source(4)
+    decoder, checker = stbc.ml_decoder(old), stbc.prbs_checker(4)
+    mapper, encoder = flat_chain(graph, source, old, stbc.rayleigh_channel(120, seed=1), decoder,
+                                 trap)
+    graph.connect(decoder, checker)
     graph.start()
-    decoder.set_code(code)
-    wait_until(lambda: sorted(probe.level()) == list(range(64)))
+    wait_until(checker.locked)
+    source.set_bits_per_symbol(3)
+    mapper.set_constellation(new.constellation())
+    encoder.set_code(new)
+    wait_until(lambda: trap.sprung)
+    time.sleep(0.1)
+    pause(graph)
+    trap.opened = True
+    restart = decoder.nitems_written(0)
+    wait_until(lambda: decoder.nitems_written(0) > restart + 2000000)
+    checker.reset()
+    wait_until(lambda: checker.bits() > 1000000)
     graph.stop()
     graph.wait()
+    assert checker.errors() == 0
 
 
-@pytest.mark.parametrize("make, kind, call", [
-    (lambda code: stbc.soft_decoder(code, 0.1), "f",
-     lambda code, y, h: code.soft_decode(y, h, 0.1)),
-    (lambda code: stbc.linear_decoder(code, "mmse", 0.1), "b",
-     lambda code, y, h: code.decode(y, h, "mmse", 0.1))])
-def test_a_recorded_tag_switches_any_decoder(make, kind, call):
-    random = np.random.default_rng(1)
-    y, h = gaussian(random, 2, 900, 2, 2)
-    names = {"code": "alamouti", "constellation": "qam256", "r": 0j}
-    sink, = run_block(make(CODES[2]), [y[:, 0].ravel(), y[:, 1].ravel(), h.reshape(-1, 4)],
-                      [(kind, 1)], tags={2: [tag(7, "stbc_code", "nonsense"),
-                                             tag(333, "stbc_code", names)]})
-    assert np.allclose(sink.data(), np.r_[call(CODES[2], y[:333], h[:333]).ravel(),
-                                          call(CODES[3], y[333:], h[333:]).ravel()], 1e-3, 1e-2)
+def test_own_points_that_outrun_the_encoders_call_keep_the_old_r():
+    with Chain(stbc.code("rgy", "qam4")) as chain:
+        chain.mapper.set_constellation(OWN_POINTS)
+        wait_until(chain.switches)
+        chain.encoder.set_code(CODES[5])
+        wait_until(lambda: len(chain.switches()) == 2)
+        chain.run_on()
+    assert [value["r"] for _, value in chain.switches()] == pytest.approx(
+        [stbc.code("rgy", "qam4").r(), np.exp(0.4j)])
+    assert chain.sink.errors() == chain.checker.errors() == 0
 
 
-def test_a_change_before_the_start_holds_from_the_first_item():
-    mapper, encoder, code = stbc.mapper("qam64"), stbc.encoder(CODES[0]), CODES[2]
-    mapper.set_constellation("psk8")
-    encoder.set_code(code)
-    labels = np.arange(8, dtype=np.uint8)
-    symbols = run_block(mapper, [labels], [("c", 1)])[0].data()
-    x = [sink.data() for sink in run_block(encoder, [symbols], [("c", 1)] * 2)]
-    assert np.allclose(x, code.encode(labels.reshape(-1, 4)).swapaxes(0, 1).reshape(2, -1),
-                       atol=1e-6)
+def test_a_mapper_that_waits_for_its_call_can_be_stopped_or_told():
+    with Chain(CODES[4]) as chain:
+        chain.source.set_bits_per_symbol(4)
+        time.sleep(0.2)
+        held = chain.mapper.nitems_written(0)
+        time.sleep(0.1)
+        assert chain.mapper.nitems_written(0) == held
+        chain.mapper.set_constellation("qam16")
+        chain.run_on()
+        chain.source.set_bits_per_symbol(8)
+        time.sleep(0.1)
+    assert chain.sink.errors() == chain.checker.errors() == chain.mapper.bad_labels() == 0
+
+
+def test_a_decoder_that_was_made_with_another_code_than_its_encoder_can_be_put_right():
+    graph, decoder, checker = gr.top_block(), stbc.ml_decoder(CODES[1]), stbc.prbs_checker(4)
+    flat_chain(graph, stbc.prbs_source(4), CODES[0], stbc.rayleigh_channel(120, seed=1), decoder)
+    graph.connect(decoder, checker)
+    graph.start()
+    wait_until(lambda: decoder.nitems_written(0) > 0)
+    decoder.set_code(CODES[0])
+    wait_until(checker.locked)
+    graph.stop()
+    graph.wait()
 
 
 def test_the_amplifier_follows_the_encoder():
