@@ -33,6 +33,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pybind11 2.9 REQUIRED)
+include(cmake/drivers.cmake)
 include(GNUInstallDirs)
 
 # pybind11 shares classes only between modules that agree on these definitions. conda's GNU Radio

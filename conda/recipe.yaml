@@ -41,7 +41,9 @@ requirements:
     - pybind11
     - pybind11-abi
     - python
+    - soapysdr
     - spdlog
+    - uhd
     - volk
     - zlib
   run:

@@ -38,7 +38,7 @@ install(TARGETS gnuradio-stbc EXPORT gnuradio-stbc LIBRARY DESTINATION ${CMAKE_I
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)
 
 if(NOT STBC_SANITIZE)
-    add_subdirectory(embedded_radio)
+    add_subdirectory(radio)
 endif()
 if(STBC_BUILD_TESTS)
     add_subdirectory(qa)

@@ -118,14 +118,19 @@ set(STBC_BLOCK_SOURCES
     blocks/messages.cc
     blocks/prbs_blocks.cc
     blocks/radio_channel.cc
-    blocks/radio_helpers.cc
     blocks/rayleigh_channel.cc
     blocks/scheme_tags.cc
     blocks/switching.cc)
 
+# The radio's library adds each driver that the system has.
+set(STBC_RADIO_SOURCES
+    radio/b2xx.cc
+    radio/device.cc
+    radio/driver.cc)
+
 # Other projects include this too, so the paths are made whole. In a unity build each layer is
 # one file, but for the kernels, each of which includes itself once for each back end.
-foreach(layer KERNEL CORE LINK IO BLOCK)
+foreach(layer KERNEL CORE LINK IO BLOCK RADIO)
     list(TRANSFORM STBC_${layer}_SOURCES PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
     if(NOT layer STREQUAL KERNEL)
         set_source_files_properties(${STBC_${layer}_SOURCES} PROPERTIES UNITY_GROUP ${layer})

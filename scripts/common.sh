@@ -38,10 +38,10 @@ else
     where=(${CONDA_PREFIX:+"-DCMAKE_IGNORE_PREFIX_PATH=$CONDA_PREFIX"})
     # gnuradio-dev brings VOLK's headers, whose package has another name in each release.
     build_packages=(g++ make cmake gnuradio gnuradio-dev gir1.2-gtk-3.0 libboost-dev libeigen3-dev
-                    libhwy-dev pybind11-dev python3-dev python3-h5py python3-matplotlib
-                    python3-numpy python3-pyqtgraph python3-scipy zlib1g-dev)
-    test_packages=(pkgconf libcppunit-dev libitpp-dev libsoapysdr-dev libuhd-dev openmpi-bin
-                   python3-hypothesis python3-mpi4py python3-mypy python3-pytest)
+                    libhwy-dev libsoapysdr-dev libuhd-dev pybind11-dev python3-dev python3-h5py
+                    python3-matplotlib python3-numpy python3-pyqtgraph python3-scipy zlib1g-dev)
+    test_packages=(pkgconf libcppunit-dev libitpp-dev openmpi-bin python3-hypothesis
+                   python3-mpi4py python3-mypy python3-pytest)
 fi
 
 fail() {

@@ -16,6 +16,7 @@ add_executable(qa_stbc
                qa_channel.cc
                qa_decoder.cc
                qa_design.cc
+               qa_device.cc
                qa_large.cc
                qa_ldpc.cc
                qa_link.cc
@@ -27,14 +28,15 @@ add_executable(qa_stbc
                qa_stages.cc
                qa_tracking.cc
                released_calls.cc
-               support/main.cc)
+               support/main.cc
+               ${STBC_RADIO_SOURCES})
 # The first must get by on the public headers, and the second replaces operator new.
 set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites bicm channel decoder design large ldpc link prbs radio sequence simulation
+set(suites bicm channel decoder design device large ldpc link prbs radio sequence simulation
            spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.

@@ -30,6 +30,17 @@ set_target_properties(stbc_python PROPERTIES
                       INSTALL_RPATH "${own_folder}/${to_library}")
 install(TARGETS stbc_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc)
 
+if(TARGET gnuradio-stbc-radio)
+    pybind11_add_module(_radio NO_EXTRAS bindings/radio_module.cc)
+    target_include_directories(_radio PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+    target_link_libraries(_radio PRIVATE gnuradio-stbc-radio stbc-drivers)
+    target_compile_options(_radio PRIVATE -O1)
+    set_target_properties(_radio PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}/link
+                          INSTALL_RPATH "${own_folder}/../${to_library}")
+    install(TARGETS _radio DESTINATION ${GR_PYTHON_DIR}/gnuradio/stbc/link)
+    add_dependencies(stbc_python _radio)
+endif()
+
 file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
      *.py *.pyi py.typed)
 list(FILTER modules EXCLUDE REGEX "^qa/")

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/stbc/api.h>
+#include <functional>
 #include <optional>
 
 namespace gr::stbc {
@@ -23,12 +25,10 @@ struct radio_settings {
 };
 
 /*!
- * \brief A USRP, LimeSDR or bladeRF, set up for the link.
+ * \brief One direction of a USRP, LimeSDR or bladeRF, set up for the link.
  * \ingroup blocks
  *
- * The set-up is that of the Python module `stbc.link`, which this runs in an interpreter
- * of its own. So the module must be installed, or on PYTHONPATH. No sample passes through
- * Python. Link `gnuradio::gnuradio-stbc-radio`.
+ * Link `gnuradio::gnuradio-stbc-radio`.
  */
 class STBC_API radio : virtual public gr::hier_block2
 {
@@ -50,6 +50,56 @@ public:
 
     //! Sets the carrier in Hz, while running. One out of range gives a warning.
     virtual void set_freq(double freq) = 0;
+
+    //! gr-uhd's or gr-soapy's own block, for any further settings.
+    virtual gr::block_sptr block() const = 0;
+
+    //! The seconds that its stream took to start, when it was tried.
+    virtual double start_seconds() const = 0;
+
+    //! The most that a transmitter can hold back, in seconds on the air.
+    virtual double queue_seconds() const = 0;
+
+    //! How often a transmitter has said that samples came too late. Only USRPs say so.
+    virtual uint64_t underflows() const = 0;
+
+    //! A receiver's last samples, for each antenna, to find out what is wrong with them.
+    virtual std::vector<std::vector<gr_complex>> latest_samples() const = 0;
+};
+
+/*!
+ * \brief Opens a radio and sets it up, and lends its two directions as blocks.
+ *
+ * The radio stays open for as long as this or either block lives.
+ */
+class STBC_API radio_device
+{
+public:
+    //! It is given a sentence about something that may spoil the link.
+    using warning_handler = std::function<void(const std::string&)>;
+
+    /*!
+     * \brief Opens each direction that has settings.
+     *
+     * Two sets must agree on the driver, arguments, rate, clock source, time source and
+     * sync. `antennas` is the receiver's. With no `warn`, warnings go to GNU Radio's log.
+     *
+     * \throws std::runtime_error if the radio refuses, or if gr-stbc was built without
+     * its driver, naming the cause.
+     */
+    radio_device(const std::optional<radio_settings>& transmitter,
+                 const std::optional<radio_settings>& receiver,
+                 int antennas = 2,
+                 const warning_handler& warn = {});
+
+    //! The transmitter, or null if it was given no settings.
+    radio::sptr sink() const { return d_sink; }
+
+    //! The receiver, or null if it was given no settings.
+    radio::sptr source() const { return d_source; }
+
+private:
+    radio::sptr d_sink, d_source;
 };
 
 } // namespace gr::stbc

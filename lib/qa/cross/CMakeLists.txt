@@ -27,7 +27,7 @@ add_compile_options(-Werror -Wno-psabi)
 
 add_library(lower_layers OBJECT ${STBC_KERNEL_SOURCES} ${STBC_CORE_SOURCES})
 add_library(upper_layers OBJECT ${STBC_LINK_SOURCES} ${STBC_IO_SOURCES} ${STBC_BLOCK_SOURCES}
-            ${bindings} ${lib}/embedded_radio/radio.cc)
+            ${STBC_RADIO_SOURCES} ${bindings})
 add_dependencies(upper_layers lower_layers)
 
 add_executable(qa_stbc ${tests} ${lib}/qa/support/main.cc)

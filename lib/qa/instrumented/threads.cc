@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Flowgraphs for ThreadSanitizer: every block runs while this thread uses its every call.
-// qa_threads.py sees that none is left out. The radio blocks are, since they are
-// Python's.
+// qa_threads.py sees that none is left out. The radios are, since their drivers are
+// not instrumented.
 #include "blocks/iq_blocks.h"
-#include "blocks/radio_helpers.h"
 #include "core/util/common.h"
+#include "radio/burst_monitor.h"
+#include "radio/sample_tap.h"
+#include "radio/transmit_drain.h"
 #include <gnuradio/blocks/message_debug.h>
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/digital/chunks_to_symbols.h>
@@ -202,7 +204,7 @@ void burst(const code& scheme)
 {
     const auto graph = gr::make_top_block("burst");
     const auto tx = link_tx::make(scheme, "pattern");
-    const auto monitor = burst_monitor::make(60);
+    const auto monitor = gnuradio::make_block_sptr<burst_monitor>(60);
     const auto radio = link_rx::make();
     join(graph, 2, { tx, radio });
     graph->msg_connect(radio, "pdus", monitor, "events");
@@ -238,8 +240,8 @@ void link_through_a_pipe(const code& scheme)
     const auto sink = iq_sink::make({ { ends[1], "ci16_le", 2, {}, {} } });
     const auto source = iq_source::make({ { ends[0], "ci16_le", 2, {}, {} } }, {}, 0);
     const auto rx = link_rx::make();
-    const auto tap = sample_tap::make(2, 1000);
-    join(sending, 2, { tx, air, transmit_drain::make(1e9), sink });
+    const auto tap = gnuradio::make_block_sptr<sample_tap>(2, 1000);
+    join(sending, 2, { tx, air, gnuradio::make_block_sptr<transmit_drain>(1e9), sink });
     join(receiving, 2, { source, rx });
     join(receiving, 2, { source, tap });
     receiving->msg_connect(rx, "advice", gr::blocks::message_debug::make(), "store");

@@ -2,7 +2,6 @@
 // What stbc.link is built from. None of it is for users, so it has a private submodule.
 #include "block_class.h"
 #include "blocks/iq_blocks.h"
-#include "blocks/radio_helpers.h"
 #include "io/iq_reader.h"
 #include "link/ofdm/frame_scanner.h"
 
@@ -62,23 +61,6 @@ void bind_media(py::module& parent)
 {
     py::module m = parent.def_submodule("_media");
     bind_files(m);
-
-    block_class<burst_monitor>(m, "burst_monitor")
-        .def(py::init(&burst_monitor::make))
-        .def("await_ack",
-             &burst_monitor::await_ack,
-             py::call_guard<py::gil_scoped_release>())
-        .def("dropouts", &burst_monitor::dropouts);
-    block_class<transmit_drain>(m, "transmit_drain").def(py::init(&transmit_drain::make));
-    block_class<sample_tap, gr::sync_block>(m, "sample_tap")
-        .def(py::init(&sample_tap::make))
-        .def("latest", [](const sample_tap& self) {
-            py::list antennas;
-            for (const auto& samples : self.latest())
-                antennas.append(py::array_t<gr_complex>(
-                    static_cast<py::ssize_t>(samples.size()), samples.data()));
-            return antennas;
-        });
 
     m.def("frame_scanner", [](int fft_len) {
         return py::cpp_function(

@@ -9,12 +9,11 @@ Only the names here are public. The modules behind them may change.
 """
 
 from .medium import Medium, Sink, Source
+from .radio import Soapy, Usrp
 from .receiving import ReceivedFile, Reception, receive
 from .recordings import Recordings
 from .sending import Transmission, send_file, send_pattern
 from .simulating import Passage, through_channel
-from .soapy import Soapy
-from .usrp import Usrp
 
 __all__ = ["Medium", "Passage", "ReceivedFile", "Reception", "Recordings", "Sink", "Soapy",
            "Source", "Transmission", "Usrp", "receive", "send_file", "send_pattern",

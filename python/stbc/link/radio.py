@@ -1,33 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What USRPs and SoapySDR radios have in common."""
+"""USRPs and SoapySDR radios as media. The C++ class radio_device sets them up."""
 
+import importlib
 import math
-import re
-import time
 import warnings
-from abc import abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable
+from dataclasses import KW_ONLY, asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from ..stbc_python import _media
 from .diagnosis import Excerpt
 from .medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source, join
 
-# Each buffer between the radio and the receiver holds this long: twice a stall of 50 ms,
-# as when a busy desktop leaves a thread waiting.
-BUFFER_SECONDS = 0.1
-# Several of the longest frames, which have 55,000 samples.
-_TAP_SAMPLES = 1 << 18
 
-
-def each(text: str | None, count: int, flag: str) -> list[str]:
-    """One value for all, or a comma list with one for each."""
-    values = text.split(",") if text else []
-    if len(values) not in (0, 1, count):
-        raise ValueError(f"{flag} takes one value or {count}, not {text!r}")
-    return [value.strip() for value in values * (count if len(values) == 1 else 1)]
+def _bindings() -> Any:
+    """They load UHD and SoapySDR, so they wait until a radio is wanted."""
+    return importlib.import_module("._radio", __package__)
 
 
 @dataclass(frozen=True)
@@ -49,117 +37,94 @@ class Radio(Medium):
         if not (1 <= self.rate < math.inf and 0 <= self.freq < math.inf):
             raise ValueError(f"a radio cannot have the rate {self.rate} and carrier {self.freq}")
 
-    @abstractmethod
-    def _open_receiver(self, antennas: int) -> "Opened":
-        ...
-
-    @abstractmethod
-    def set_gain(self, block: Any, gain: float, channels: int) -> None:
-        """Of gr-uhd's or gr-soapy's block. Raises ValueError if it is out of range."""
-
-    @abstractmethod
-    def tune(self, block: Any, channels: int) -> None:
-        """Sets that block's carrier. Raises ValueError if it cannot be reached."""
+    def sink(self, fft_len: int = USUAL_FFT_LEN) -> "RadioSink":
+        device = _bindings().radio_device(self._settings(), None, 2, warnings.warn)
+        return RadioSink(self, device.sink())
 
     def source(self, antennas: int | None = None, fft_len: int | None = None,
                swap_iq: bool = False) -> "RadioSource":
-        if antennas not in (None, 1, 2):
-            raise ValueError(f"the link has one or two receive antennas, not {antennas}")
-        return RadioSource(self, self._open_receiver(antennas or 2), antennas or 2,
-                           fft_len or USUAL_FFT_LEN, swap_iq)
+        antennas = 2 if antennas is None else antennas
+        device = _bindings().radio_device(None, self._settings(), antennas, warnings.warn)
+        return RadioSource(self, device.source(), antennas, fft_len or USUAL_FFT_LEN, swap_iq)
 
-    def _argument_names(self) -> set[str]:
-        return set(re.findall(r"(?:^|,)\s*(\w+)\s*=\s*[^\s,]", self.args))
+    def set_gain(self, block: Any, gain: float, channels: int) -> None:
+        """Of gr-uhd's or gr-soapy's block. Raises ValueError if it is out of range."""
+        _bindings().set_gain(replace(self, gain=gain)._settings(), block, channels)
 
-    @contextmanager
-    def _refusals(self, kind: str) -> Iterator[None]:
-        try:
-            yield
-        except (RuntimeError, LookupError, ValueError) as error:
-            raise ValueError(f"the {kind} {self.args!r} refused its settings: {error}") from None
+    def tune(self, block: Any, channels: int, first: bool = False) -> None:
+        """Sets that block's carrier. Raises ValueError if it cannot be reached."""
+        _bindings().tune(self._settings(), block, channels, first)
 
-    def _require_rate(self, actual: float) -> None:
-        if not math.isclose(actual, self.rate, rel_tol=1e-6):
-            raise ValueError(f"it cannot run at {self.rate:.9g} samples a second; the nearest "
-                             f"--rate is {actual:.9g}")
-
-    def _require_carrier(self, actual: float) -> None:
-        if abs(actual - self.freq) > 1e-3 * self.rate:
-            raise ValueError(f"it tuned to {actual:.9g} Hz, not {self.freq:.9g}; check --freq")
+    def _settings(self) -> Any:
+        settings = _bindings().radio_settings()
+        settings.soapy = isinstance(self, Soapy)
+        for name, value in asdict(self).items():
+            if value is not None and hasattr(settings, name):
+                setattr(settings, name, value)
+        return settings
 
 
-def require_gain(gain: float, low: float, high: float) -> None:
-    if not low <= gain <= high:
-        raise ValueError(f"its --gain runs from {low:g} to {high:g} dB")
+@dataclass(frozen=True, kw_only=True)
+class Usrp(Radio):
+    """A USRP. `args` are UHD's device arguments, such as 'type=b200'."""
+
+    subdev: str | None = None  # UHD's subdevices, such as "A:A A:B"
+    sync: str | None = None  # how the time is set: "pps", "now" or "none"
+    lo_offset: float | None = None  # from the carrier to the oscillator, in Hz
 
 
 @dataclass(frozen=True)
-class Opened:
-    """gr-uhd's or gr-soapy's block, and the seconds that it took to start when rehearsed."""
-
-    block: Any
-    start_seconds: float
-
-
-def rehearse(block: Any, seconds: float = 0) -> Opened:
-    """Streams for `seconds`, so that a refusal is raised here, where it can be caught."""
-    began = time.monotonic()
-    block.start()
-    opened = Opened(block, time.monotonic() - began)
-    time.sleep(seconds)
-    block.stop()
-    return opened
-
-
-@contextmanager
-def _warning_instead() -> Iterator[None]:
-    """A slider calls the setters from Qt, where an exception aborts the program."""
-    try:
-        yield
-    except (RuntimeError, ValueError) as error:
-        warnings.warn(f"the radio refused the change: {error}")
+class Soapy(Radio):
+    """A LimeSDR or bladeRF. `args` are SoapySDR's device arguments, such as 'driver=lime'."""
 
 
 class _RadioEnd:
     live = True
 
-    def _adopt(self, radio: Radio, opened: Opened, channels: int) -> None:
-        #: gr-uhd's or gr-soapy's own block, for any further settings.
-        self.block = opened.block
+    def _adopt(self, radio: Radio, end: Any, channels: int) -> None:
         self.rate = radio.rate
-        self.start_patience = Sink.start_patience + 2 * opened.start_seconds
-        self._radio, self._channels = radio, channels
+        self.start_patience = Sink.start_patience + 2 * end.start_seconds()
+        self._radio, self._end, self._channels = radio, end, channels
+
+    @cached_property
+    def block(self) -> Any:
+        """gr-uhd's or gr-soapy's own block, for any further settings."""
+        return self._end.block()
 
     def set_gain(self, gain: float) -> None:
         """Of every channel, in dB, while running. One out of range gives a warning."""
-        with _warning_instead():
-            self._radio.set_gain(self.block, gain, self._channels)
+        _warn_if_refused(lambda: self._radio.set_gain(self.block, gain, self._channels))
 
     def set_freq(self, freq: float) -> None:
         """The carrier, in Hz, while running. One out of range gives a warning."""
-        with _warning_instead():
-            replace(self._radio, freq=freq).tune(self.block, self._channels)
+        _warn_if_refused(lambda: replace(self._radio, freq=freq).tune(self.block, self._channels))
+
+
+def _warn_if_refused(change: Callable[[], None]) -> None:
+    """A slider calls the setters from Qt, where an exception aborts the program."""
+    try:
+        change()
+    except (RuntimeError, ValueError) as error:
+        warnings.warn(f"the radio refused the change: {error}")
 
 
 class RadioSink(_RadioEnd, Sink):
-    def __init__(self, radio: Radio, opened: Opened, queue_samples: int) -> None:
+    def __init__(self, radio: Radio, end: Any) -> None:
         Sink.__init__(self, "radio_sink")
-        self._adopt(radio, opened, 2)
-        self.queue_seconds = queue_samples / radio.rate
+        self._adopt(radio, end, 2)
+        self.queue_seconds = end.queue_seconds()
+        join(self, 2, self, end)
+
+    def underflows(self) -> int:
+        return int(self._end.underflows())
 
 
 class RadioSource(_RadioEnd, Source):
-    def __init__(self, radio: Radio, opened: Opened, antennas: int, fft_len: int,
-                 swap_iq: bool) -> None:
+    def __init__(self, radio: Radio, end: Any, antennas: int, fft_len: int, swap_iq: bool) -> None:
         Source.__init__(self, "radio_source", antennas, fft_len, swap_iq)
-        self._adopt(radio, opened, antennas)
-        # 8,192 is GNU Radio's own size.
-        samples = max(math.ceil(BUFFER_SECONDS * radio.rate), 8192)
+        self._adopt(radio, end, antennas)
         for port in range(antennas):
-            self.block.set_min_output_buffer(port, samples)
-            self._deliver(port, (self.block, port))
-        self._tap = _media.sample_tap(antennas, _TAP_SAMPLES)
-        join(self, antennas, self.block, self._tap)
+            self._deliver(port, (end, port))
 
     def excerpts(self) -> list[Excerpt]:
-        return [self._tap.latest()]
+        return [self._end.latest_samples()]

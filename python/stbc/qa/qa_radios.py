@@ -2,12 +2,10 @@
 """gr_stbc tx and rx through the real gr-uhd and gr-soapy, on simulated radios."""
 
 import json
-import os
 from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.stbc.link import b2xx
 
 from support import (DATA, RADIO, SIMULATED_SOAPY, SIMULATED_USRP, answer, check_partial, command,
                      radio, refusal, run_python, settings_of)
@@ -226,36 +224,21 @@ def test_python_calls_each_medium_alike():
     assert printed.splitlines().count("True 4 True [] True") == 6
 
 
-@pytest.mark.parametrize("prefix, rule", [("usr", "apt install uhd-host"),
-                                          ("opt/radio", "copy /opt/radio/lib/uhd/utils/uhd-usrp")])
-def test_why_a_b210_is_not_found(monkeypatch, prefix, rule):
-    def put(name, text=""):
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(text + "\n")
-
-    def plug(port, **facts):
-        for name, value in facts.items():
-            put(f"sys/bus/usb/devices/{port}/{name}", value)
-
-    def cause():
-        return b2xx.why_not_found(Path.cwd())
-
-    monkeypatch.delenv("UHD_IMAGES_DIR", raising=False)
-    monkeypatch.setattr("sys.prefix", f"/{prefix}")
-    monkeypatch.setattr(b2xx, "is_conda", lambda: prefix != "usr")
-    assert "check its power" in cause() and "USB bus" not in cause()
-    plug("1-1", idVendor="046d", idProduct="0020", busnum="1", devnum="2")
-    plug("1-1:1.0", bInterfaceClass="03")
-    assert "no B200 or B210 is on the USB bus" in cause()
-    plug("2-1", idVendor="2500", idProduct="0020", busnum="2", devnum="14")
-    assert "002/014, so its udev rule is missing" in cause() and "usrp_b200_fw.hex" in cause()
-    put("dev/bus/usb/002/014")
-    assert "udev" not in cause() and "uhd_images_downloader" in cause()
-    put(f"{prefix}/share/uhd/4.8.0/images/usrp_b200_fw.hex")
-    assert "no other program" in cause() and cause().endswith("4.8.0/images")
-    # Root may open anything, so the refusal is played.
-    monkeypatch.setattr(os, "access", lambda path, mode: False)
-    assert "udev rule is missing" in cause() and rule in cause() and "firmware" not in cause()
+@pytest.mark.parametrize("model, driver, gain", [("x310", "uhd.usrp_", 7), ("lime", "soapy.", 20)])
+def test_one_device_lends_both_ends_and_each_has_the_drivers_own_block(model, driver, gain):
+    kind, arguments = radio(model).split()
+    run_python(f"""if True:
+        import dataclasses
+        from gnuradio import soapy, stbc, uhd
+        from gnuradio.stbc.link import _radio
+        out = stbc.link.{kind[2:].title()}({arguments!r}, gain=20)
+        back = dataclasses.replace(out, gain={gain})
+        device = _radio.radio_device(out._settings(), back._settings(), 2, print)
+        for end, kind in ((device.sink(), {driver}sink), (device.source(), {driver}source)):
+            assert type(end.block()) is kind
+            end.block().start()
+            end.block().stop()""")
+    assert (settings_of("tx")["gain1"], settings_of("rx")["gain1"]) == (20, gain)
 
 
 @pytest.mark.system

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The target stbc-drivers: whichever of gr-uhd and gr-soapy is installed, with its driver's headers.
+add_library(stbc-drivers INTERFACE)
+macro(find_driver component library)
+    find_package(${library} QUIET)
+    if(${library}_FOUND)
+        find_package(gnuradio-${component} QUIET CONFIG PATHS ${Gnuradio_DIR} NO_DEFAULT_PATH)
+    endif()
+    if(TARGET gnuradio::gnuradio-${component})
+        string(TOUPPER STBC_HAS_${component} definition)
+        target_compile_definitions(stbc-drivers INTERFACE ${definition})
+        target_link_libraries(stbc-drivers INTERFACE gnuradio::gnuradio-${component})
+    else()
+        message(WARNING "Without gr-${component} and ${library}'s headers, their radios will not open.")
+    endif()
+endmacro()
+find_driver(uhd UHD)
+find_driver(soapy SoapySDR)

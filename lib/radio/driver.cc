@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/driver.h"
+#include <boost/algorithm/string.hpp>
+
+namespace gr::stbc {
+
+void radio_stream::try_streaming(double seconds)
+{
+    const double began = seconds_now();
+    block->start();
+    start_seconds = seconds_now() - began;
+    sleep_for(seconds);
+    block->stop();
+}
+
+void radio_stream::require_rate(double actual) const
+{
+    // Its crystal is further off than this.
+    if (std::abs(actual - settings.rate) > 1e-6 * settings.rate)
+        refuse("it cannot run at {:.9g} samples a second; the nearest --rate is {:.9g}",
+               settings.rate,
+               actual);
+}
+
+void radio_stream::require_carrier(double actual) const
+{
+    // A synthesiser's step is far finer, and the receiver takes sixty times as much.
+    if (!(std::abs(actual - settings.freq) <= 1e-3 * settings.rate))
+        refuse("it tuned to {:.9g} Hz, not {:.9g}; check --freq", actual, settings.freq);
+}
+
+void radio_stream::require_gain(double low, double high) const
+{
+    if (!(settings.gain >= low && settings.gain <= high))
+        refuse("its --gain runs from {:g} to {:g} dB", low, high);
+}
+
+const radio_driver& driver_for(const radio_settings& settings)
+{
+    if (!(settings.rate >= 1 && settings.freq >= 0 &&
+          std::isfinite(settings.rate + settings.freq)))
+        refuse("a radio cannot have the rate {} and carrier {}",
+               settings.rate,
+               settings.freq);
+#ifdef STBC_HAS_UHD
+    if (!settings.soapy)
+        return usrp_driver();
+#endif
+#ifdef STBC_HAS_SOAPY
+    if (settings.soapy)
+        return soapy_driver();
+#endif
+    refuse("gr-stbc was built without {}. Install that, with the headers of {}, and "
+           "build gr-stbc again",
+           settings.soapy ? "gr-soapy" : "gr-uhd",
+           settings.soapy ? "SoapySDR (libsoapysdr-dev)" : "UHD (libuhd-dev)");
+}
+
+std::vector<std::string>
+value_for_each(size_t count, const std::string& text, const char* flag)
+{
+    std::vector<std::string> values;
+    if (text.empty())
+        return values;
+    boost::split(values, text, [](char letter) { return letter == ','; });
+    if (values.size() != 1 && values.size() != count)
+        refuse("{} takes one value or {}, not '{}'", flag, count, text);
+    for (std::string& value : values)
+        boost::trim(value);
+    values.resize(count, values[0]);
+    return values;
+}
+
+} // namespace gr::stbc

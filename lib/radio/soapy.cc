@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A two-channel LimeSDR or bladeRF.
+#include "radio/driver.h"
+#include "radio/transmit_drain.h"
+#include <gnuradio/soapy/sink.h>
+#include <gnuradio/soapy/source.h>
+
+namespace gr::stbc {
+namespace {
+
+//! A bladeRF's channels share buffers of this many samples, and it has 32 unless told.
+constexpr double bladerf_buffer_samples = 4096, usual_bladerf_buffers = 32;
+//! A LimeSDR's driver queues this many samples of each channel.
+constexpr double lime_queue_samples = 1 << 22;
+//! Of the rate. An analogue filter droops well inside its nominal width.
+constexpr double filter_width = 1.5;
+//! A LimeSDR's. Below this its driver must add a digital shift.
+constexpr double lowest_oscillator = 30e6;
+
+gr::soapy::block& soapy_of(const radio_stream& stream)
+{
+    return dynamic_cast<gr::soapy::block&>(*stream.block);
+}
+
+void make_blocks(radio_stream& stream)
+{
+    const auto make = [&](const std::string& stream_args) -> gr::block_sptr {
+        const std::string& args = stream.settings.args;
+        if (stream.transmits)
+            return gr::soapy::sink::make(args, "fc32", stream.channels, "", stream_args);
+        return gr::soapy::source::make(args, "fc32", stream.channels, "", stream_args);
+    };
+    const double samples = buffer_seconds * stream.settings.rate * stream.channels;
+    try {
+        stream.block =
+            make(fmt::format("buffers={:.0f}",
+                             std::max(std::ceil(samples / bladerf_buffer_samples),
+                                      usual_bladerf_buffers)));
+    } catch (const std::invalid_argument& error) {
+        // Opening it is the only way that gr-soapy gives to learn what a driver takes.
+        if (!says(error, "Unsupported stream argument"))
+            throw;
+        stream.block = make("");
+    }
+    if (stream.transmits) {
+        stream.queue_samples = lime_queue_samples;
+        stream.feeder = gnuradio::make_block_sptr<transmit_drain>(stream.settings.rate);
+    }
+}
+
+void set_up_channel(const radio_stream& stream, int channel)
+{
+    gr::soapy::block& block = soapy_of(stream);
+    block.set_sample_rate(channel, stream.settings.rate);
+    stream.require_rate(block.get_sample_rate(channel));
+    if (const auto widths = block.get_bandwidth_range(channel); !widths.empty())
+        block.set_bandwidth(channel,
+                            std::min(std::max(filter_width * stream.settings.rate,
+                                              widths.front().minimum()),
+                                     widths.back().maximum()));
+    // A bladeRF starts with its AGC on, which would change the gain within a frame.
+    if (block.has_gain_mode(channel))
+        block.set_gain_mode(channel, false);
+}
+
+class soapy_radio final : public radio_driver
+{
+public:
+    void open(std::vector<radio_stream>& streams) const override
+    {
+        const std::string& args = streams[0].settings.args;
+        // Without a driver, SoapySDR would ask every module to search, some on the
+        // network.
+        if (SoapySDR::KwargsFromString(args)["driver"].empty())
+            refuse("--soapy must name the driver, as in driver=lime or driver=bladerf");
+        try {
+            for (radio_stream& stream : streams)
+                make_blocks(stream);
+        } catch (const std::exception& error) {
+            if (says(error, "number of channels"))
+                refuse("the radio '{}' did not open: it lacks {} channels. tx needs two, "
+                       "and rx takes --n-rx 1",
+                       args,
+                       streams[0].channels);
+            if (says(error, "no match"))
+                refuse(
+                    "the radio '{}' did not open: SoapySDR has no such driver. Install "
+                    "its module, such as soapysdr-module-lms7 or soapysdr-module-bladerf",
+                    args);
+            refuse(
+                "the radio '{}' did not open: {}; check its power, its cable and those "
+                "arguments",
+                args,
+                error.what());
+        }
+    }
+
+    void set_up(std::vector<radio_stream>& streams,
+                const radio_device::warning_handler&) const override
+    {
+        if (const auto& source = streams[0].settings.clock_source; !source.empty())
+            soapy_of(streams[0]).set_clock_source(source);
+        if (const auto& source = streams[0].settings.time_source; !source.empty())
+            soapy_of(streams[0]).set_time_source(source);
+        for (const radio_stream& stream : streams)
+            for (int channel = 0; channel < stream.channels; channel++)
+                set_up_channel(stream, channel);
+        for (radio_stream& stream : streams) {
+            tune(stream, true);
+            size_t channel = 0;
+            for (const auto& antenna :
+                 value_for_each(stream.channels, stream.settings.antenna, "--antenna"))
+                soapy_of(stream).set_antenna(channel++, antenna);
+            set_gain(stream);
+            stream.try_streaming();
+        }
+    }
+
+    void set_gain(const radio_stream& stream) const override
+    {
+        for (int channel = 0; channel < stream.channels; channel++) {
+            // gr-soapy only logs a gain that is out of range, and keeps the old one.
+            const auto range = soapy_of(stream).get_gain_range(channel);
+            stream.require_gain(range.minimum(), range.maximum());
+            soapy_of(stream).set_gain(channel, stream.settings.gain);
+        }
+    }
+
+    void tune(const radio_stream& stream, bool first) const override
+    {
+        gr::soapy::block& block = soapy_of(stream);
+        const double freq = stream.settings.freq;
+        const auto bands = block.get_frequency_range(0);
+        if (!bands.empty() && std::none_of(bands.begin(), bands.end(), [&](auto band) {
+                return band.minimum() <= freq && freq <= band.maximum();
+            }))
+            refuse("it tunes from {:.9g} to {:.9g} Hz; check --freq",
+                   bands.front().minimum(),
+                   bands.back().maximum());
+        for (int channel = 0; channel < stream.channels; channel++) {
+            // A LimeSDR that is retuned one channel at a time is left with a digital
+            // shift on the first, unless its oscillator is named.
+            const auto stages = block.list_frequencies(channel);
+            if (!first && std::count(stages.begin(), stages.end(), "BB") > 0 &&
+                std::min(block.get_frequency(channel), freq) >= lowest_oscillator)
+                block.set_frequency(channel, "RF", freq);
+            else
+                block.set_frequency(channel, freq);
+            stream.require_carrier(block.get_frequency(channel));
+        }
+    }
+};
+
+} // namespace
+
+const radio_driver& soapy_driver()
+{
+    static const soapy_radio driver;
+    return driver;
+}
+
+} // namespace gr::stbc
