@@ -8,6 +8,7 @@ called for its value.
 import ast
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from .points_file import load_points
 
 # A compiler takes minutes over a longer list.
 _MOST_VALUES = 100_000
-_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.USub: "-", ast.UAdd: "+"}
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.USub: "-", ast.UAdd: "+"}
 # These have the same names in C++.
 _METHODS = {"bits_per_symbol", "bits_per_codeword", "symbols_per_codeword", "constellation", "k",
             "n"}
@@ -75,33 +76,35 @@ def vector(values: Any, item: str) -> str:
     return f"std::vector<{item}>{{{', '.join(map(literal, flat))}}}"
 
 
-def _translated(node: ast.expr) -> str:
-    """Raises LookupError for anything but arithmetic on variables."""
-    if isinstance(node, ast.Name):
-        return node.id
-    if isinstance(node, ast.Constant) and isinstance(node.value, int | float | str):
-        return literal(node.value)
-    if isinstance(node, ast.UnaryOp):
-        return f"({_OPERATORS[type(node.op)]}{_translated(node.operand)})"
-    if isinstance(node, ast.BinOp):
-        left, right = _translated(node.left), _translated(node.right)
-        if isinstance(node.op, ast.Pow):
-            return f"std::pow({left}, {right})"
-        if isinstance(node.op, ast.Div):
-            return f"(1.0 * {left} / {right})"
-        return f"({left} {_OPERATORS[type(node.op)]} {right})"
-    if (isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute)
-            and node.func.attr in _METHODS and not node.args):
-        return f"({_translated(node.func.value)}).{node.func.attr}()"
+def _translated(node: ast.expr, kind: str) -> str:
+    """Works in the C++ type `kind` throughout. Raises LookupError for all but arithmetic."""
+    match node:
+        case ast.Name(name):
+            return name
+        case ast.Constant(int() | float() | str() as value):
+            return literal(value)
+        case ast.UnaryOp(sign, operand):
+            return f"({_OPERATORS[type(sign)]}{_translated(operand, kind)})"
+        case ast.BinOp(left, ast.Pow(), right):
+            return f"std::pow({_translated(left, kind)}, {_translated(right, kind)})"
+        case ast.BinOp(left, operator, right):
+            return (f"(static_cast<{kind}>({_translated(left, kind)}) "
+                    f"{_OPERATORS[type(operator)]} {_translated(right, kind)})")
+        case ast.Call(ast.Attribute(owner, method), []) if method in _METHODS:
+            return f"({_translated(owner, kind)}).{method}()"
     raise LookupError
 
 
 def cpp(parameter: Any) -> str:
     """In C++. Arithmetic on variables follows them, and anything else is its value just now."""
-    try:
-        return _translated(ast.parse(str(parameter).strip(), mode="eval").body)
-    except (LookupError, SyntaxError):
-        return literal(parameter())
+    value, text = parameter(), str(parameter).strip()
+    # A double holds whole numbers of 53 bits, and GRC declares a whole variable as an int.
+    too_wide = isinstance(value, int) and abs(value) >= 2**(31 if text.isidentifier() else 53)
+    if not too_wide:
+        with suppress(LookupError, SyntaxError):
+            return _translated(ast.parse(text, mode="eval").body,
+                               "std::string" if isinstance(value, str) else "double")
+    return literal(value)
 
 
 def cpp_points(parameter: Any) -> str:

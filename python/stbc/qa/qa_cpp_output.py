@@ -21,6 +21,9 @@ DISPLAYS = {"stbc_stats_display", "stbc_ber_curve", "stbc_link_monitor"}
 VALUES = [
     ("snr_db", "variable", {"value": "14"}),
     ("samp_rate", "variable", {"value": "1e6"}),
+    ("mhz", "variable", {"value": "2450"}),
+    ("wide", "variable", {"value": "2450000000"}),
+    ("air", "variable", {"value": '"air"'}),
     ("points", "variable_stbc_constellation", {"kind": "file", "path": "points.csv"}),
     ("code", "variable_stbc_code", {"kind": "golden", "constellation": "points"}),
     ("ldpc", "variable_stbc_ldpc", {"rate": "'1/2'", "length": "648"}),
@@ -43,7 +46,7 @@ FLAT = [
     ("mapper", "stbc_mapper", {"constellation": "points"}),
     ("encoder", "stbc_encoder", {"code": "code"}),
     ("pa", "stbc_amplifier", {"code": "code", "backoff_db": "12"}),
-    ("channel", "stbc_rayleigh_channel", {"snr_db": "snr_db", "seed": "7", "rician_k": "0.5"}),
+    ("channel", "stbc_rayleigh_channel", {"snr_db": "snr_db", "seed": "2**60 + 7", "rician_k": "0.5"}),
     ("hard", "stbc_ml_decoder", {"code": "code"}),
     ("linear", "stbc_linear_decoder", NOISE),
     ("estimator", "stbc_symbol_estimator", {"code": "code"}),
@@ -61,13 +64,14 @@ FLAT_WIRES = [
     (1, "hard counter:1"),
     *((1, f"{name} {name}_file") for name in ("head", "correct", "unpack", "linear", "estimator"))]
 
-RADIO = {"args": f"{SIMULATED_USRP},air=air", "freq": "915e6", "gain": "20"}
+# Each setting goes wrong in the arithmetic of C++'s own types.
+RADIO = {"args": f"'{SIMULATED_USRP}' + ',air=' + air", "freq": "mhz * 1000000", "gain": "41 / 2"}
 HEADS = [(f"head{n}", "blocks_head", {"type": "complex", "num_items": "100000"}) for n in range(4)]
 LINK = [
     ("tx", "stbc_link_tx", {"code": "code", "fill": "pattern", "fec": "1/2"}),
     ("room", "stbc_radio_channel", {"snr_db": "40", "seed": "3"}),
     ("out", "stbc_radio_sink", RADIO), *HEADS,
-    ("back", "stbc_radio_source", {**RADIO, "args": f"{SIMULATED_USRP},air=heard"}),
+    ("back", "stbc_radio_source", {"args": f"{SIMULATED_USRP},air=heard", "freq": "wide"}),
     ("rx", "stbc_link_rx", {"codes": "[code]"}),
     ("printer", "blocks_message_debug", {})]
 LINK_WIRES = [(2, "tx room"), (1, "room head0 out"), (1, "room:1 head1 out:1"),
@@ -124,7 +128,11 @@ def test_it_builds_and_gives_the_same_bytes_as_python():
     prefix = next(Path("root").resolve().rglob("include/gnuradio")).parents[1]
     run("cmake", "-S", "chain", "-B", "chain/build", f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", "chain/build")
-    printed = run("chain/build/chain")
+    # No interpreter could start with that home.
+    printed = run("chain/build/chain", PYTHONHOME="/nowhere")
     assert outputs() == expected and len(expected) == 5 and all(expected.values())
     assert expected["correct"] == expected["head"]
-    assert settings_of("tx")["carrier0"] == 915e6 and "(scheme . rgy" in printed
+    assert settings_of("tx")["carrier0"] == 2.45e9
+    Path("heard.rx").replace("air.rx")
+    assert settings_of("rx")["carrier0"] == 2.45e9
+    assert settings_of("tx")["gain0"] == 20.5 and "(scheme . rgy" in printed
