@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, fec, gr, stbc
-from gnuradio.stbc.system import usable_cores
+from gnuradio.stbc.util.system import usable_cores
 
 from tools import BUILD, SHOWN, cell, heading, json_from, one_core, row, seconds, take_turns
 

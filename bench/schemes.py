@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import stbc
-from gnuradio.stbc.scheme import Scheme
+from gnuradio.stbc.sweep.scheme import Scheme
 from gnuradio.stbc.sweep.settings import Settings, StopRule
 from gnuradio.stbc.sweep.team import Threads
 from gnuradio.stbc.sweep.threshold import find_snr

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, channels, gr, stbc
-from gnuradio.stbc import plots
+from gnuradio.stbc.figures import plots
 
 from tools import (SHOWN, cell, decoder_case, heading, json_from, one_core, row, seconds,
                    take_turns)

@@ -16,7 +16,7 @@ import numpy as np
 from . import stbc_python as core
 from .files.amplifier_table import amplifier_rows
 from .files.channels import load_channels
-from .points_file import load_points
+from .files.points_file import load_points
 
 # A compiler takes minutes over a longer list.
 _MOST_VALUES = 100_000

@@ -13,10 +13,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .. import interrupts, streams
 from .. import stbc_python as core
+from ..files import streams
 from ..files.reading import LOG
-from ..text import printable
+from ..util import interrupts
+from ..util.text import printable
 from . import ber, bounds, channel, design, export, info, paper, plot, rx, tx
 
 _COMMANDS: dict[str, Any] = {

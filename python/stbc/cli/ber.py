@@ -7,10 +7,11 @@ import sys
 from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
-from .. import plots, streams
 from .. import stbc_python as core
+from ..figures import plots
 from ..figures.curves import curves_of
 from ..figures.drawing import draw_curves
+from ..files import streams
 from ..sweep.console import CsvRows, Progress, Table
 from ..sweep.extension import merged, saved_settings
 from ..sweep.runner import Sweep

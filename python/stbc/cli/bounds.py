@@ -5,12 +5,12 @@ import argparse
 import json
 from typing import Any, TextIO
 
-from .. import release
-from ..atomic_file import require_writable, write_atomically
 from ..bounds import MOST_FADES
+from ..files.atomic_file import require_writable, write_atomically
 from ..sweep.bound_curves import FORMAT, FORMAT_VERSION, Bound, bounds_in
 from ..sweep.settings import described_fading
-from ..text import printable
+from ..util import release
+from ..util.text import printable
 from .channel_options import add_channel, channel_of
 from .scheme_options import add_fec, add_schemes, any_chosen, schemes_of
 from .values import DEFAULT, file_path, levels, real, report, whole

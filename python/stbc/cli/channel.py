@@ -7,13 +7,13 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from .. import interrupts
 from ..link import Recordings, through_channel
 from ..link.recordings.loading import load_samples
 from ..link.recordings.track import USUAL_DATATYPE
 from ..link.taps_file import MOST_TAPS, load_taps
 from ..link.transfer import require_apart
-from ..scheme import find_amplifier
+from ..sweep.scheme import find_amplifier
+from ..util import interrupts
 from .radio_options import DATATYPE_HELP, datatype
 from .values import AMPLIFIER_HELP, DEFAULT, coefficient, file_path, real, report, whole
 

@@ -5,10 +5,10 @@ import argparse
 import warnings
 from typing import Any, TextIO
 
-from .. import plots
 from .. import stbc_python as core
-from ..points_file import save_points
-from ..scheme import find_code, find_points, pairs
+from ..figures import plots
+from ..files.points_file import save_points
+from ..sweep.scheme import find_code, find_points, pairs
 from .figures import PlotTarget, add_plot
 from .values import add_scheme, file_path, report, whole
 

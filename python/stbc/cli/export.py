@@ -4,9 +4,9 @@
 import argparse
 from typing import TextIO
 
-from .. import streams
-from ..atomic_file import write_atomically
 from ..figures.curves import curves_of
+from ..files import streams
+from ..files.atomic_file import write_atomically
 from ..files.export import as_mat, as_wide_csv, names_of
 from ..link.transfer import require_apart
 from ..sweep.results_file import load_results

@@ -5,8 +5,9 @@ import argparse
 import sys
 from typing import Any
 
-from .. import plots, streams
-from ..text import printable
+from ..figures import plots
+from ..files import streams
+from ..util.text import printable
 
 
 def add_plot(parser: Any, fallback: str) -> None:

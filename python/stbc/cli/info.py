@@ -4,8 +4,8 @@
 import argparse
 from typing import TextIO
 
-from .. import release
 from .. import stbc_python as core
+from ..util import release
 from .values import report
 
 

@@ -8,11 +8,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import plots, release, streams
 from .. import stbc_python as core
-from ..atomic_file import write_atomically
+from ..figures import plots
 from ..figures.curves import Curve, curves_of
 from ..figures.drawing import draw_curves
+from ..files import streams
+from ..files.atomic_file import write_atomically
 from ..paper import amplifier, curves, tables
 from ..paper.report import markdown
 from ..sweep.console import Progress
@@ -21,6 +22,7 @@ from ..sweep.settings import Settings
 from ..sweep.store import Store
 from ..sweep.team import Ranks, Threads, assemble
 from ..sweep.threshold import snr_at
+from ..util import release
 from .values import DEFAULT, report, whole
 
 _DRAWN = ("qam8", "apsk8", "grid-apsk8", "qam16", "apsk16", "grid-apsk16")

@@ -16,7 +16,7 @@ from ..files.own_curves import is_own_curves, load_own_curves
 from ..files.reading import say_read
 from ..sweep.bound_curves import bounds_in
 from ..sweep.results_file import load_results, read_json
-from ..text import printable
+from ..util.text import printable
 from .channel_options import add_channel_file, measured
 from .figures import PlotTarget
 from .values import DEFAULT, file_path, real, report

@@ -6,8 +6,8 @@ import sys
 from typing import Any, TextIO
 
 from ..link import Reception, receiving
-from ..scheme import Scheme
-from ..text import printable
+from ..sweep.scheme import Scheme
+from ..util.text import printable
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
 from .values import DEFAULT, add_scheme, file_path, real, report, whole
 

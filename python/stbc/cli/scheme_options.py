@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import stbc_python as core
 from ..files.reading import names_a_file
-from ..scheme import Amplifier, Scheme, find_code
+from ..sweep.scheme import Amplifier, Scheme, find_code
 from .values import AMPLIFIER_HELP, CODE_HELP, POINTS_HELP, add_r, levels, real
 
 # Far beyond a readable plot, and it keeps a slip in a range from filling the memory.

@@ -5,12 +5,12 @@ import argparse
 import warnings
 from typing import TextIO
 
-from .. import interrupts
 from .. import stbc_python as core
 from ..link import sending
 from ..link.medium import USUAL_FFT_LEN
 from ..link.recordings.track import USUAL_DATATYPE
-from ..scheme import Scheme
+from ..sweep.scheme import Scheme
+from ..util import interrupts
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
 from .values import DEFAULT, add_scheme, file_path, real, report, whole
 

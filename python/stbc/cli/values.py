@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import stbc_python as core
-from .. import streams
-from ..text import printable
+from ..files import streams
+from ..util.text import printable
 
 MAX_LEVELS = 1000
 

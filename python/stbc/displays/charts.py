@@ -8,8 +8,8 @@ from typing import Any
 from PyQt5 import QtWidgets  # noqa: F401; pyqtgraph takes whichever Qt is loaded.
 import pyqtgraph
 
-from ..plots import COLOURS
-from ..text import printable
+from ..figures.plots import COLOURS
+from ..util.text import printable
 
 
 class DecadeAxis(pyqtgraph.AxisItem):

@@ -11,9 +11,9 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 from .. import stbc_python as core
-from .. import streams
-from ..atomic_file import require_writable, write_atomically
 from ..figures.curves import curves_of
+from ..files import streams
+from ..files.atomic_file import require_writable, write_atomically
 from ..sweep.live import Stepper, live_results
 from ..sweep.results_file import as_text, load_results
 from .curve_chart import CurveChart

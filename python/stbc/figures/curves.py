@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..plots import COLOURS
-from ..scheme import key_of
+from ..sweep.scheme import key_of
+from .plots import COLOURS
 
 Points = list[dict[str, Any]]
 # Each error rate: the count behind it, and its name.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..plots import COLOURS, folded, literal, mathematical
 from .curves import RATES, Curve
 from .legend import add_legend
+from .plots import COLOURS, folded, literal, mathematical
 
 _MARKERS = "osD^PX*h"
 _LINES = ("-", "--", "-.", ":")

@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..plots import folded
+from .plots import folded
 
 INSIDE = ("lower left", "upper right", "lower right", "upper left", "center left", "center right",
           "lower center", "upper center")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import stbc_python as core
-from .. import streams
+from . import streams
 from . import amplifier_curve as curve
 from .columns import Column, cell_text, joined, picked, picked_rows, picks_of, with_rows
 from .reading import Source, listed, reading

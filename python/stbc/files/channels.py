@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .. import streams
+from . import streams
 from .channel_axes import (OURS, Layout, arrange, deduce_layout, fitting_layouts, offer,
                            parse_layout)
 from .channel_table import by_names, by_rows

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..figures.curves import RATES, Curve
 from ..figures.drawing import throughput_line
-from ..text import encodable
+from ..util.text import encodable
 
 FORMAT_VERSION = 1
 # MATLAB's limit on a name, less the longest ending.

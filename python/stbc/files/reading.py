@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from .. import streams
-from ..text import printable
+from ..util.text import printable
+from . import streams
 
 LOG = logging.getLogger("gnuradio.stbc")
 # Enough to tell a file's kind, and the encoding of text.

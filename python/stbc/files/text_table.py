@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import streams
+from . import streams
 from .columns import Column
 from .headings import Heading
 from .reading import Source

@@ -15,9 +15,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..array_file import read_array
-from ..system import install_command
+from ..util.system import install_command
 from . import mat_reader
+from .array_file import read_array
 from .columns import Column
 from .headings import Heading
 from .reading import Source, listed

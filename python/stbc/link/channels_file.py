@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import streams
-from ..atomic_file import require_writable, write_atomically
+from ..files import streams
+from ..files.atomic_file import require_writable, write_atomically
 from .transfer import require_apart
 
 # 27 MB with 64 tones, and plenty for a sweep to draw on.

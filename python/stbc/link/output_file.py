@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from .. import streams
+from ..files import streams
 from ..files.reading import LOG
 
 

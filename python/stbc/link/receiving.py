@@ -12,8 +12,9 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import interrupts, streams
 from .. import stbc_python as core
+from ..files import streams
+from ..util import interrupts
 from . import channels_file, diagnosis, transfer
 from .medium import USUAL_RATE, Medium, Source, join
 from .running import Running

@@ -12,8 +12,9 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import interrupts, streams
 from .. import stbc_python as core
+from ..files import streams
+from ..util import interrupts
 from . import transfer
 from .medium import USUAL_FFT_LEN, Medium, Sink, join
 from .running import Running

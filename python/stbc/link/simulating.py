@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import interrupts
 from .. import stbc_python as core
+from ..util import interrupts
 from .medium import Source, join
 from .recordings import Recordings
 from .running import Running

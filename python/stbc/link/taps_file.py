@@ -4,8 +4,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import streams
-from ..array_file import load_array
+from ..files import streams
+from ..files.array_file import load_array
 from ..files.reading import say_read
 
 MOST_TAPS = 32

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .. import streams
+from ..files import streams
 from .output_file import OutputFile
 
 MAX_FILE = 1 << 30

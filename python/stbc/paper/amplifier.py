@@ -7,7 +7,7 @@ from typing import Any
 from ..figures.curves import Curve
 from ..figures.degradation import Family, families_of
 from ..figures.drawing import X_NAMES, Line, draw_lines
-from ..scheme import Amplifier, Scheme
+from ..sweep.scheme import Amplifier, Scheme
 from ..sweep.settings import Settings, StopRule
 
 # A solid-state amplifier, and a roll-off in the middle of DVB-S2's.

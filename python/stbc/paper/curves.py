@@ -4,7 +4,7 @@
 import math
 from typing import Any
 
-from ..scheme import Scheme
+from ..sweep.scheme import Scheme
 from ..sweep.settings import Settings, StopRule
 
 _RIVALS = ("rgy", "golden", "pga", "mtd", "mcc")

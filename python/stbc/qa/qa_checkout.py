@@ -12,7 +12,7 @@ from pathlib import Path
 import gnuradio
 import pytest
 from gnuradio import stbc
-from gnuradio.stbc import release
+from gnuradio.stbc.util import release
 from gnuradio.stbc.sweep.live import live_results
 
 from grc_support import ENVIRONMENT, EXAMPLES

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.stbc import plots
+from gnuradio.stbc.figures import plots
 from gnuradio.stbc.figures.curves import curves_of
 from gnuradio.stbc.figures.drawing import Line, Look, draw_lines, rate_line
 from gnuradio.stbc.files.own_curves import load_own_curves

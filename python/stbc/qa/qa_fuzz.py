@@ -19,13 +19,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
-from gnuradio.stbc import plots
+from gnuradio.stbc.figures import plots
 from gnuradio.stbc.figures.curves import curves_of
 from gnuradio.stbc.figures.drawing import draw_curves
 from gnuradio.stbc.files.own_curves import load_own_curves
 from gnuradio.stbc.link import Recordings, transfer
 from gnuradio.stbc.link.recordings.track import Gap, Track, line_up
-from gnuradio.stbc.scheme import Scheme
+from gnuradio.stbc.sweep.scheme import Scheme
 from gnuradio.stbc.sweep.results_file import as_text, load_results
 from gnuradio.stbc.sweep.runner import Sweep
 from gnuradio.stbc.sweep.settings import Settings

@@ -9,7 +9,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, stbc
 
-from support import Valve, flat_chain, gaussian, run_block, tag, wait_until
+from support import flat_chain, gaussian, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*full diversity")
 

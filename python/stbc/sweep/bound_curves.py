@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import bounds
-from ..scheme import Scheme
-from ..system import usable_cores
+from ..util.system import usable_cores
+from .scheme import Scheme
 
 FORMAT, FORMAT_VERSION = "gr-stbc-bounds", 1
 # The fades that a point draws by default, which take about a second.

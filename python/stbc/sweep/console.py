@@ -6,10 +6,10 @@ import sys
 import time
 from typing import Any, TextIO
 
-from ..scheme import Scheme
-from ..text import printable
+from ..util.text import printable
 from .point import Point
 from .results_file import csv_columns, csv_line
+from .scheme import Scheme
 
 
 def _duration(seconds: float) -> str:

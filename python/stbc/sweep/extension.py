@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..scheme import Amplifier, Scheme
 from .point import BLOCK_COUNTS, COUNTS, Point, counts_of, tally_of
+from .scheme import Amplifier, Scheme
 from .settings import Settings, StopRule, digest
 from .team import Threads
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import release
 from .. import stbc_python as core
+from ..util import release
 from .point import LEAST_FAILED_FADES, counts_of, rates_of
 from .results_file import FORMAT, version_for
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from .. import streams
+from ..files import streams
 from ..files.reading import say_read
-from ..text import encodable
+from ..util.text import encodable
 from .point import BLOCK_COUNTS, BLOCK_SUMS, COUNTS, SUMS, rates_of, tally_of
 
 FORMAT = "gr-stbc-ber"

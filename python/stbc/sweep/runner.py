@@ -5,12 +5,12 @@ import time
 from pathlib import Path
 from typing import Any, Protocol
 
-from .. import release
 from .. import stbc_python as core
-from ..scheme import key_of
+from ..util import release
 from . import extension
 from .point import Batch, Point, PointId, tally_of
 from .results_file import FORMAT, version_for
+from .scheme import key_of
 from .settings import Settings
 from .store import Store
 from .team import Threads

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import stbc_python as core
-from ..scheme import Scheme
+from .scheme import Scheme
 
 
 def digest(matrices: Any) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from .. import streams
-from ..atomic_file import write_atomically
+from ..files import streams
+from ..files.atomic_file import write_atomically
 from .results_file import as_text, brief, load_results
 
 

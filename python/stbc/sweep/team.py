@@ -11,9 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import Any
 
-from .. import interrupts
 from .. import stbc_python as core
-from ..system import install_command, usable_cores
+from ..util import interrupts
+from ..util.system import install_command, usable_cores
 from .point import Batch, Counts, PointId, Simulations, counts_of
 from .settings import Settings
 from .shares import Dealer

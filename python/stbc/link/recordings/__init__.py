@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from ... import streams
+from ...files import streams
 from ..medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
 from . import formats, numpy_file, pipes, sigmf
 from .reader import Reader

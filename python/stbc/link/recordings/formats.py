@@ -6,7 +6,7 @@ import os
 import stat
 from pathlib import Path
 
-from ... import streams
+from ...files import streams
 from . import meta_sink, numpy_file, sigmf
 from .track import USUAL_DATATYPE, Track
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...array_file import load_array
+from ...files.array_file import load_array
 from ...files.reading import say_read
 from ..diagnosis import Samples
 from . import formats, pipes

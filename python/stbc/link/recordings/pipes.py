@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from ... import interrupts, streams
+from ...files import streams
+from ...util import interrupts
 from .track import Track
 
 # Enough of a pipe to hold several frames, or as much as comes soon after its first byte.

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ... import streams
+from ...files import streams
 from ...files.reading import say_read
 from .. import diagnosis
 from ..diagnosis import Excerpt, Reading, Samples

@@ -10,8 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from ... import release, streams
-from ...atomic_file import write_atomically
+from ...files import streams
+from ...files.atomic_file import write_atomically
+from ...util import release
 from .track import Extent, Gap, Track, usual_datatype
 
 DATA, META, COLLECTION, ARCHIVE = ".sigmf-data", ".sigmf-meta", ".sigmf-collection", ".sigmf"

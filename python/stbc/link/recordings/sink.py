@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from ... import streams
+from ...files import streams
 from ...stbc_python import _media
 from ..medium import Sink, join
 from ..transfer import require_apart

@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from . import interrupts, streams
-from . import stbc_python as core
-from .atomic_file import write_atomically
-from .system import install_command
-from .text import printable
+from .. import stbc_python as core
+from ..files import streams
+from ..files.atomic_file import write_atomically
+from ..util import interrupts
+from ..util.system import install_command
+from ..util.text import printable
 
 FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

@@ -5,8 +5,9 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import interrupts, streams
-from .text import encodable
+from ..util import interrupts
+from ..util.text import encodable
+from . import streams
 
 
 def _regular(path: Path) -> Path:

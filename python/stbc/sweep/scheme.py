@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import stbc_python as core
-from .array_file import load_array
-from .files.amplifier_table import amplifier_rows
-from .files.reading import names_a_file, say_read
-from .points_file import load_points
+from .. import stbc_python as core
+from ..files.amplifier_table import amplifier_rows
+from ..files.array_file import load_array
+from ..files.points_file import load_points
+from ..files.reading import names_a_file, say_read
 
 # What tells one curve's points from the next's. All but the first two may be left out.
 SCHEME_KEYS = ("code", "constellation", "fec", "fec_length", "detector", "amplifier", "backoff_db",

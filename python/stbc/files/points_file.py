@@ -5,13 +5,13 @@ import os
 import re
 from typing import Any
 
-from . import stbc_python as core
+from .. import stbc_python as core
 from . import streams
 from .atomic_file import write_atomically
-from .files.point_tables import points_in_arrays, points_in_table
-from .files.reading import reading
-from .files.text_table import read_table
-from .files.variables import holds_arrays, variables_of
+from .point_tables import points_in_arrays, points_in_table
+from .reading import reading
+from .text_table import read_table
+from .variables import holds_arrays, variables_of
 
 FORMAT_VERSION = 1
 _VERSION = re.compile(rb"# gr-stbc points, version (\d{1,9})")
