@@ -54,8 +54,9 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        gr_complex* const y[] = { static_cast<gr_complex*>(out.front()),
-                                  static_cast<gr_complex*>(out.back()) };
+        std::array<gr_complex*, kernels::max_rx> y{};
+        for (size_t rx = 0; rx < out.size(); rx++)
+            y[rx] = static_cast<gr_complex*>(out[rx]);
         const auto [snr_db, mark] = d_snr_db.read();
         for (unsigned port = 0; mark && port < out.size(); port++) {
             const uint64_t here = nitems_written(port);
@@ -66,7 +67,7 @@ public:
             d_radio.run({ static_cast<const gr_complex*>(in[0]),
                           static_cast<const gr_complex*>(in[1]) },
                         static_cast<size_t>(std::min(available[0], available[1])),
-                        y,
+                        y.data(),
                         static_cast<size_t>(room),
                         snr_db);
         consume_each(static_cast<int>(done.consumed));

@@ -96,6 +96,28 @@ QA_TEST(radio, noise_phase_noise_and_image_have_their_sizes)
     QA_NEAR(std::sqrt(variance), 5, 0.25, "phase noise");
 }
 
+QA_TEST(radio, each_of_four_antennas_has_its_own_gains_and_oscillator)
+{
+    constexpr size_t count = 400000;
+    radio_model m;
+    m.gains = { 1, 0, 2, 0, 3, 0, 4, 0 };
+    m.phase_noise_deg = 5;
+    const auto sent = tones(0, 0, count);
+    Eigen::ArrayXXcf y(count, 4);
+    gr_complex* const out[] = { &y(0, 0), &y(0, 1), &y(0, 2), &y(0, 3) };
+    radio_simulator(m, 4, 1).run(
+        { sent[0].data(), sent[1].data() }, count, out, count, 300);
+    const Eigen::MatrixXd degrees =
+        y.bottomRows(count - 100).arg().cast<double>() * 180 / pi;
+    const Eigen::Matrix4d covariance = degrees.transpose() * degrees / count;
+    // All share the transmitter's half of the variance.
+    for (int rx = 0; rx < 4; rx++) {
+        QA_NEAR(std::abs(y(count - 1, rx)), rx + 1.0, 0.01, rx);
+        for (int other = 0; other < 4; other++)
+            QA_NEAR(covariance(rx, other), rx == other ? 25 : 12.5, 3.5, rx, other);
+    }
+}
+
 QA_TEST(radio, rayleigh_paths_have_unit_power_and_the_jakes_correlation)
 {
     radio_model m;

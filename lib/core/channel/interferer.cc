@@ -16,10 +16,10 @@ interferer::interferer(const radio_model& model, uint64_t seed)
         const double size =
             std::sqrt(model.input_power * std::pow(10, power_db / 10) / own_power);
         const uint32_t* words = phases.words(source++, 1);
-        const auto gain = [&](size_t rx) {
-            return gr_complex(std::polar(size, 2 * pi * std::ldexp(words[rx], -32)));
-        };
-        return antenna_gains{ gain(0), gain(1) };
+        antenna_gains each;
+        for (size_t rx = 0; rx < each.size(); rx++)
+            each[rx] = gr_complex(std::polar(size, 2 * pi * std::ldexp(words[rx], -32)));
+        return each;
     };
 
     require(d_burst_length <= d_burst_period,

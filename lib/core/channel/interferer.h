@@ -17,7 +17,7 @@ public:
     void add(size_t rx, uint64_t first, size_t count, gr_complex* y);
 
 private:
-    using antenna_gains = std::array<gr_complex, 2>;
+    using antenna_gains = std::array<gr_complex, kernels::max_rx>;
     struct tone {
         double frequency;
         antenna_gains gains;

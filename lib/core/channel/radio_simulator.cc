@@ -31,7 +31,7 @@ const std::vector<float>& interpolator()
 
 void check(const radio_model& m, int antennas)
 {
-    require_range("n_rx", antennas, 1, 2);
+    require_range("n_rx", antennas, 1, kernels::max_rx);
     const size_t paths = m.delays.size(),
                  gains = paths * 2 * static_cast<size_t>(antennas);
     require_range("the number of delays", static_cast<double>(paths), 1, 32);
@@ -143,9 +143,11 @@ void radio_simulator::update_gains()
     const double memory = d_made == 0 ? 0 : 0.94;
     const double deviation =
         d_model.phase_noise_deg * pi / 180 * std::sqrt(1 - memory * memory);
+    // Four complex draws serve up to eight oscillators.
     const gr_complex* fresh = d_phase_noise.gaussians(d_made / step * 4, 4);
-    for (size_t i = 0; i < 4; i++)
-        d_phases[i] = memory * d_phases[i] + deviation * fresh[i].real();
+    for (size_t i = 0; i < 2 + d_antennas; i++)
+        d_phases[i] = memory * d_phases[i] +
+                      deviation * (i < 4 ? fresh[i].real() : fresh[i - 4].imag());
 }
 
 // By the input that is then coming out, so that a frame can fill a room exactly.

@@ -60,8 +60,8 @@ private:
     std::optional<amplifier_stage> d_amplifier;
     interferer d_interferer;
     random_sequence d_phase_noise;
-    std::array<double, 4> d_phases{};     //!< two transmit oscillators, then two receive
-    std::array<ops::buffer, 4> d_filters; //!< [rx][tx], oldest sample first
+    std::array<double, 2 + kernels::max_rx> d_phases{}; //!< of each tx, then of each rx
+    std::array<ops::buffer, 2 * kernels::max_rx> d_filters; //!< [rx][tx], oldest first
     std::array<gr_complex, step> d_carrier;
     std::array<ops::buffer, 2> d_history;
     uint64_t d_forgotten = 0, d_taken = 0, d_made = 0, d_room = 0;
