@@ -72,7 +72,7 @@ void iq_reader::fill_from_file(size_t which, size_t samples)
 
 void iq_reader::fill_from_pipes(size_t samples)
 {
-    constexpr int patience_ms = 50;
+    constexpr int timeout_ms = 50;
     constexpr size_t pipe_capacity = 1 << 16;
     const bool starved = ready() == 0;
     std::vector<pollfd> pipes;
@@ -83,7 +83,7 @@ void iq_reader::fill_from_pipes(size_t samples)
         const bool open = !in.file.extents && !in.exhausted;
         pipes.push_back({ open && wanted ? in.file.descriptor : -1, POLLIN, 0 });
     }
-    if (poll(pipes.data(), pipes.size(), starved && !ended() ? patience_ms : 0) <= 0)
+    if (poll(pipes.data(), pipes.size(), starved && !ended() ? timeout_ms : 0) <= 0)
         return;
     for (size_t i = 0; i < pipes.size(); i++) {
         if (pipes[i].revents == 0)

@@ -58,14 +58,14 @@ void iq_writer::add(const gr_complex* const* in, size_t count)
 void iq_writer::flush()
 {
     // Long enough for a reader that keeps up to be given a turn.
-    constexpr int patience_ms = 5;
+    constexpr int timeout_ms = 5;
     std::vector<pollfd> files(d_outputs.size());
     while (!is_empty()) {
         for (size_t i = 0; i < files.size(); i++) {
             const output& out = d_outputs[i];
             files[i] = { out.queue.size() > 0 ? out.descriptor : -1, POLLOUT, 0 };
         }
-        if (poll(files.data(), files.size(), patience_ms) <= 0)
+        if (poll(files.data(), files.size(), timeout_ms) <= 0)
             return;
         for (size_t i = 0; i < files.size(); i++) {
             if (files[i].revents == 0)

@@ -7,8 +7,8 @@
 namespace gr::stbc::link {
 
 //! Decides when the receiver looks for spurs, and reports those that it finds. A search
-//! takes a third as long as receiving does, so it is rare while headers come
-//! through and their training is clean.
+//! takes a third as long as receiving does, so it is rare while headers come through and
+//! their training is clean.
 class spur_watch
 {
 public:

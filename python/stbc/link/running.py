@@ -24,8 +24,8 @@ class Running:
     thread of its own does the waiting, and is left behind if need be.
     """
 
-    def __init__(self, graph: Any, start_patience: float) -> None:
-        self._graph, self._start_patience = graph, start_patience
+    def __init__(self, graph: Any, start_timeout: float) -> None:
+        self._graph, self._start_timeout = graph, start_timeout
         self._started = self._ended = self._abandoned = False
         self._error: Exception | None = None
 
@@ -42,7 +42,7 @@ class Running:
 
     def __enter__(self) -> "Running":
         threading.Thread(target=self._run, daemon=True).start()
-        _await(lambda: self._started or self._ended, self._start_patience)
+        _await(lambda: self._started or self._ended, self._start_timeout)
         self._abandoned = not self._started
         if self._abandoned:
             raise ValueError("the stream did not start: "
