@@ -63,17 +63,23 @@ void choose_references(gr::uhd::usrp_block& usrp,
     for (size_t board = 0; board < times.size(); board++)
         if (!times[board].empty())
             usrp.set_time_source(times[board], board);
-    if (boards > 1 && usrp.get_clock_source(1) == "internal")
-        warn("the boards run on their own crystals, so their antennas will drift apart. "
-             "Give both a 10 MHz reference, and add --clock-source external");
+    for (size_t board = 1; board < boards; board++)
+        if (usrp.get_clock_source(board) == "internal") {
+            warn("the boards run on their own crystals, so their antennas will drift "
+                 "apart. Give both a 10 MHz reference, and add --clock-source external");
+            break;
+        }
 }
 
 void set_time(gr::uhd::usrp_block& usrp, const radio_settings& settings)
 {
     const size_t boards = usrp.get_num_mboards();
+    bool cabled = false;
+    for (size_t board = 1; board < boards; board++)
+        cabled |= usrp.get_time_source(board) == "mimo";
     std::string sync = settings.sync;
     if (sync.empty())
-        sync = boards > 1 && usrp.get_time_source(1) == "mimo" ? "now" : "pps";
+        sync = cabled ? "now" : "pps";
     try {
         if (sync == "pps")
             usrp.set_time_unknown_pps(::uhd::time_spec_t(0.0));
