@@ -9,36 +9,16 @@
 
 using namespace gr::stbc;
 
-namespace {
-
-bool holds(const std::string& text, const std::string& words)
-{
-    return text.find(words) != std::string::npos;
-}
-
-std::string refusal(const std::optional<radio_settings>& transmitter,
-                    const std::optional<radio_settings>& receiver)
-{
-    try {
-        radio_device(transmitter, receiver);
-    } catch (const std::exception& error) {
-        return error.what();
-    }
-    return "";
-}
-
-} // namespace
-
 QA_TEST(device, a_build_without_a_driver_says_what_is_missing)
 {
     radio_settings usrp, lime;
     lime.soapy = true;
-    CPPUNIT_ASSERT(holds(refusal(usrp, {}), "built without gr-uhd"));
-    CPPUNIT_ASSERT(holds(refusal({}, lime), "built without gr-soapy"));
-    CPPUNIT_ASSERT(holds(refusal(usrp, lime), "the same driver"));
-    CPPUNIT_ASSERT(holds(refusal({}, {}), "at least one direction"));
+    QA_THROWS(radio_device(usrp, {}), "built without gr-uhd");
+    QA_THROWS(radio_device({}, lime), "built without gr-soapy");
+    QA_THROWS(radio_device(usrp, lime), "the same driver");
+    QA_THROWS(radio_device({}, {}), "at least one direction");
     usrp.rate = std::nan("");
-    CPPUNIT_ASSERT(holds(refusal(usrp, {}), "cannot have the rate"));
+    QA_THROWS(radio_device(usrp, {}), "cannot have the rate");
 }
 
 QA_TEST(device, why_a_b210_is_not_found)
@@ -62,7 +42,7 @@ QA_TEST(device, why_a_b210_is_not_found)
                 put(device / "devnum", number);
             };
         const auto told = [&](const char* words) {
-            return holds(b2xx::why_not_found(root, prefix), words);
+            return b2xx::why_not_found(root, prefix).find(words) != std::string::npos;
         };
         if (conda)
             put(prefix / "conda-meta/history");
@@ -80,6 +60,12 @@ QA_TEST(device, why_a_b210_is_not_found)
         CPPUNIT_ASSERT(!told("udev") && told("uhd_images_downloader"));
         put(prefix / "share/uhd/4.8.0/images/usrp_b200_fw.hex");
         CPPUNIT_ASSERT(told("no other program") && told("4.8.0/images"));
+        // Root may open anything that is there, so a missing node stands for a barred
+        // one.
+        fs::remove(root / "dev/bus/usb/002/014");
+        CPPUNIT_ASSERT(
+            told("udev rule is missing") && !told("firmware") &&
+            told(conda ? "opt/radio/lib/uhd/utils/uhd-usrp" : "apt install uhd-host"));
         fs::remove_all(root);
     }
 }
