@@ -3,6 +3,7 @@ pkg_check_modules(Uhd REQUIRED IMPORTED_TARGET uhd)
 pkg_check_modules(Soapy REQUIRED IMPORTED_TARGET SoapySDR)
 
 add_library(stbc-air OBJECT air.cc)
+target_include_directories(stbc-air PUBLIC ${PROJECT_SOURCE_DIR}/lib)
 # It must keep up with a radio, and meets no infinities.
 target_compile_options(stbc-air PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 

@@ -1,23 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air.h"
 #include <algorithm>
-#include <chrono>
 #include <random>
-#include <thread>
 #include <utility>
 
 namespace gr::stbc::qa {
-
-double seconds_now()
-{
-    using namespace std::chrono;
-    return duration<double>(steady_clock::now().time_since_epoch()).count();
-}
-
-void sleep_for(double seconds)
-{
-    std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
-}
 
 std::string device_arguments::text(const std::string& key, const std::string& usual) const
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio/seconds.h"
 #include <array>
 #include <complex>
 #include <deque>
@@ -18,9 +19,6 @@ namespace gr::stbc::qa {
 
 using sample = std::complex<float>;
 using air_sample = std::array<sample, 2>;
-
-double seconds_now();
-void sleep_for(double seconds);
 
 //! A device's arguments.
 struct device_arguments {
