@@ -7,6 +7,7 @@ the standard's example codeword.
 
 import hashlib
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -190,10 +191,10 @@ def test_a_packet_of_another_length_is_refused_by_name(capfd):
     graph, sink = gr.top_block(), pdu.tagged_stream_to_pdu(gr.types.byte_t, "len")
     graph.connect(blocks.vector_source_b([1] * 500), packets,
                   fec.tagged_encoder(stbc.ldpc_encoder(CODE), 1, 1, "len"), sink)
-    heard = []
     graph.start()
-    wait_until(lambda: heard.extend(capfd.readouterr())
-               or "a multiple of 486 information bits" in "".join(heard))
+    # Not readouterr(), which empties capfd's files, and so loses a line that comes meanwhile.
+    wait_until(lambda: any(b"a multiple of 486 information bits" in os.pread(file, 1 << 16, 0)
+                           for file in (1, 2)))
     graph.stop()
     graph.wait()
     assert sink.nitems_read(0) == 0
