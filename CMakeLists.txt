@@ -20,9 +20,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 if(STBC_SANITIZE)
-    # Eigen's SSE code loads doubles from unaligned addresses, as x86 allows. The fuzzers, which
-    # clang builds, do check alignment.
-    add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize=alignment
+    add_compile_options(-fsanitize=address,undefined,float-cast-overflow
                         -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
 endif()

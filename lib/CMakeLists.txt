@@ -11,10 +11,6 @@ target_compile_definitions(stbc-objects PRIVATE gnuradio_stbc_EXPORTS)
 # Finiteness is tested where it matters, so complex products need not check for it.
 target_compile_options(stbc-objects PRIVATE -fno-math-errno
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
-# Eigen 3.4.0 reads a complex float as a double, which strict aliasing would let the compiler
-# reorder. The kernels do not use Eigen.
-target_compile_options(stbc-objects PUBLIC -fno-strict-aliasing)
-set_property(SOURCE ${STBC_KERNEL_SOURCES} PROPERTY COMPILE_OPTIONS -fstrict-aliasing)
 target_link_libraries(stbc-objects PUBLIC
                       gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
                       gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk hwy::hwy
@@ -23,8 +19,8 @@ target_link_libraries(stbc-objects PUBLIC
 if(STBC_SANITIZE)
     # These checks would keep each of the kernels' inlined vectors in memory, and take many
     # minutes to compile. Overruns and undefined arithmetic are still caught.
-    set_property(SOURCE ${STBC_KERNEL_SOURCES} APPEND PROPERTY COMPILE_OPTIONS
-        -fno-sanitize-address-use-after-scope -fno-sanitize=null,object-size,pointer-overflow)
+    set_source_files_properties(${STBC_KERNEL_SOURCES} PROPERTIES COMPILE_OPTIONS
+        "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
 endif()
 
 add_library(gnuradio-stbc SHARED)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/util/eigen.h"
 #include "kernels/kernels.h"
 #include <gnuradio/gr_complex.h>
-#include <Eigen/Core>
 #include <bitset>
 
 namespace gr::stbc::link {

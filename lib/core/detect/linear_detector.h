@@ -3,7 +3,7 @@
 
 #include "core/codes/linear_code.h"
 #include "core/detect/detector.h"
-#include <Eigen/Core>
+#include "core/util/eigen.h"
 
 namespace gr::stbc {
 

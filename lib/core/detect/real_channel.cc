@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/detect/real_channel.h"
+#include "core/util/eigen.h"
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <numeric>
