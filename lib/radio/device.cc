@@ -18,11 +18,12 @@ gr::io_signature::sptr ports(int count)
 class radio_impl : public radio
 {
 public:
-    explicit radio_impl(const radio_stream& stream)
+    radio_impl(const radio_stream& stream, radio_device::warning_handler warn)
         : gr::hier_block2("radio",
                           ports(stream.transmits ? stream.channels : 0),
                           ports(stream.transmits ? 0 : stream.channels)),
-          d_stream(stream)
+          d_stream(stream),
+          d_warn(std::move(warn))
     {
         if (stream.transmits)
             connect_sink();
@@ -96,13 +97,16 @@ private:
             radio_stream changed = d_stream;
             apply(changed);
         } catch (const std::exception& error) {
-            gr::logger("radio").warn("the radio refused the change: {:s}", error.what());
+            d_warn(join_text("the radio refused the change: ", error.what()));
         }
     }
 
     const radio_stream d_stream;
+    const radio_device::warning_handler d_warn;
     std::shared_ptr<sample_tap> d_tap;
 };
+
+void log_warning(const std::string& text) { gr::logger("radio").warn("{:s}", text); }
 
 auto device_wide(const radio_settings& s)
 {
@@ -132,12 +136,10 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
 
     const radio_settings& settings = streams[0].settings;
     const radio_driver& driver = driver_for(settings);
+    const warning_handler handler = warn ? warn : log_warning;
     driver.open(streams);
     try {
-        driver.set_up(
-            streams, warn ? warn : [](const std::string& text) {
-                gr::logger("radio").warn("{:s}", text);
-            });
+        driver.set_up(streams, handler);
     } catch (const std::exception& error) {
         refuse("the {} '{}' refused its settings: {}",
                settings.soapy ? "radio" : "USRP",
@@ -146,7 +148,7 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
     }
     for (const radio_stream& stream : streams)
         (stream.transmits ? d_sink : d_source) =
-            gnuradio::make_block_sptr<radio_impl>(stream);
+            gnuradio::make_block_sptr<radio_impl>(stream, handler);
 }
 
 radio::sptr radio::make_sink(const radio_settings& settings)

@@ -58,7 +58,6 @@ py::list latest_arrays(const radio& end)
 PYBIND11_MODULE(_radio, m)
 {
     using settings = radio_settings;
-    using unlocked = py::call_guard<py::gil_scoped_release>;
     py::module::import("gnuradio.gr");
     py::register_local_exception<std::runtime_error>(m, "Refusal", PyExc_ValueError);
 
@@ -77,6 +76,8 @@ PYBIND11_MODULE(_radio, m)
         .def_readwrite("lo_offset", &settings::lo_offset);
 
     py::class_<radio, gr::hier_block2, gr::basic_block, radio::sptr>(m, "radio")
+        .def("set_gain", &radio::set_gain)
+        .def("set_freq", &radio::set_freq)
         .def("block", &drivers_block)
         .def("start_seconds", &radio::start_seconds)
         .def("queue_seconds", &radio::queue_seconds)
@@ -88,7 +89,7 @@ PYBIND11_MODULE(_radio, m)
                       std::optional<settings>,
                       int,
                       radio_device::warning_handler>(),
-             unlocked())
+             py::call_guard<py::gil_scoped_release>())
         .def("sink", &radio_device::sink)
         .def("source", &radio_device::source);
 

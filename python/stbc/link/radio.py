@@ -4,9 +4,7 @@
 import importlib
 import math
 import warnings
-from collections.abc import Callable
 from dataclasses import KW_ONLY, asdict, dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from .diagnosis import Excerpt
@@ -81,37 +79,26 @@ class Soapy(Radio):
 class _RadioEnd:
     live = True
 
-    def _adopt(self, radio: Radio, end: Any, channels: int) -> None:
+    def _adopt(self, radio: Radio, end: Any) -> None:
+        #: gr-uhd's or gr-soapy's own block, for any further settings.
+        self.block = end.block()
         self.rate = radio.rate
         self.start_patience = Sink.start_patience + 2 * end.start_seconds()
-        self._radio, self._end, self._channels = radio, end, channels
-
-    @cached_property
-    def block(self) -> Any:
-        """gr-uhd's or gr-soapy's own block, for any further settings."""
-        return self._end.block()
+        self._end = end
 
     def set_gain(self, gain: float) -> None:
         """Of every channel, in dB, while running. One out of range gives a warning."""
-        _warn_if_refused(lambda: self._radio.set_gain(self.block, gain, self._channels))
+        self._end.set_gain(gain)
 
     def set_freq(self, freq: float) -> None:
         """The carrier, in Hz, while running. One out of range gives a warning."""
-        _warn_if_refused(lambda: replace(self._radio, freq=freq).tune(self.block, self._channels))
-
-
-def _warn_if_refused(change: Callable[[], None]) -> None:
-    """A slider calls the setters from Qt, where an exception aborts the program."""
-    try:
-        change()
-    except (RuntimeError, ValueError) as error:
-        warnings.warn(f"the radio refused the change: {error}")
+        self._end.set_freq(freq)
 
 
 class RadioSink(_RadioEnd, Sink):
     def __init__(self, radio: Radio, end: Any) -> None:
         Sink.__init__(self, "radio_sink")
-        self._adopt(radio, end, 2)
+        self._adopt(radio, end)
         self.queue_seconds = end.queue_seconds()
         join(self, 2, self, end)
 
@@ -122,7 +109,7 @@ class RadioSink(_RadioEnd, Sink):
 class RadioSource(_RadioEnd, Source):
     def __init__(self, radio: Radio, end: Any, antennas: int, fft_len: int, swap_iq: bool) -> None:
         Source.__init__(self, "radio_source", antennas, fft_len, swap_iq)
-        self._adopt(radio, end, antennas)
+        self._adopt(radio, end)
         for port in range(antennas):
             self._deliver(port, (end, port))
 
