@@ -261,6 +261,23 @@ def test_gain_and_carrier_can_be_changed(model):
         917e6, 917e6, 12, 12]
 
 
+@pytest.mark.parametrize("model", ["x310", "lime"])
+def test_a_medium_sets_the_drivers_block_and_raises_if_refused(model):
+    kind, arguments = radio(model).split()
+    run_python("""if True:
+        import dataclasses, sys, pytest
+        from gnuradio import stbc
+        medium = getattr(stbc.link, sys.argv[1])(sys.argv[2], freq=915e6)
+        block = medium.source().block
+        dataclasses.replace(medium, freq=917e6).tune(block, 2)
+        medium.set_gain(block, 12, 2)
+        with pytest.raises(ValueError, match="gain runs from"):
+            medium.set_gain(block, 99, 2)
+        block.start()
+        block.stop()""", kind[2:].title(), arguments)
+    assert (settings_of("rx")["carrier1"], settings_of("rx")["gain1"]) == (917e6, 12)
+
+
 def test_two_boards_on_their_own_crystals_get_a_warning():
     said = command("tx --pattern --frames 1 --time-source external", radio("n210"), **RADIO).stderr
     assert "add --clock-source external" in said
