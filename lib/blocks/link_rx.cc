@@ -301,6 +301,9 @@ private:
                 "the other, so each is heard alone. Start them together.",
                 s.antenna_offset > 0 ? 1 : 0,
                 std::abs(s.antenna_offset));
+        if (s.transmitter_changes > 0 && !std::exchange(d_named_transmitters, true))
+            d_logger->warn("two transmitters are heard in turn. Each is followed by its "
+                           "own numbering, and the counts are of both together.");
         if (!publish)
             return;
         pmt::pmt_t message = make_dictionary(
@@ -333,7 +336,7 @@ private:
     restart_rule d_restarts;
     link::channel_log d_log;
     Eigen::ArrayXf d_subcarrier_noise;
-    bool d_named_offset = false;
+    bool d_named_offset = false, d_named_transmitters = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::atomic<size_t> d_kept_bytes{ 0 };
     std::atomic<bool> d_keeping{ false };

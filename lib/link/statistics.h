@@ -30,6 +30,7 @@ void for_each_statistic(const link_stats& s, Visit visit)
     visit("air_samples", s.air_samples);
     visit("spur_frequency", s.spur_frequency);
     visit("spur_db", s.spur_db);
+    visit("transmitter_changes", s.transmitter_changes);
 }
 
 //! The place from which a receiver's counts are reported.
@@ -75,7 +76,8 @@ public:
                 d_awaited ? totals.*count : std::min(totals.*count, d_origin.*count);
         for (const auto count : { &link_stats::bad_headers,
                                   &link_stats::overflows,
-                                  &link_stats::duplicates })
+                                  &link_stats::duplicates,
+                                  &link_stats::transmitter_changes })
             totals.*count -= std::min(totals.*count, d_origin.*count);
         return totals;
     }

@@ -166,3 +166,30 @@ QA_TEST(sequence, the_numbering_may_wrap_round)
     QA_CHECK(a.stats.frames_lost == 2, a.stats.frames_lost);
     QA_CHECK(a.hear(last, 5 * frame_length(), 0b10) && a.stats.frames_lost == 1, "");
 }
+
+QA_TEST(sequence, two_transmitters_in_turn_each_keep_their_own_numbering)
+{
+    for (const auto& firsts : { std::array{ 0U, 500U }, std::array{ 500U, 0U } })
+        for (const uint32_t burst : { 1, 7 }) {
+            account a;
+            uint64_t slot = 0;
+            for (uint32_t turn = 0; turn < 42; turn += burst)
+                for (const uint32_t first : firsts)
+                    for (uint32_t i = turn; i < turn + burst; i++, slot++)
+                        if (first + i != 520)
+                            a.hear(first + i, slot * frame_length(), 0b11);
+            QA_CHECK(a.stats.frames_ok == 83 && a.stats.frames_lost == 1 &&
+                         a.stats.transmitter_changes > 0,
+                     a.stats.frames_lost);
+        }
+}
+
+QA_TEST(sequence, a_restart_and_then_a_drop_are_one_transmitter)
+{
+    account a;
+    uint64_t slot = 0;
+    for (const auto& [first, end] : { std::pair{ 0U, 3U }, { 0U, 100U }, { 130U, 140U } })
+        for (uint32_t number = first; number < end; number++)
+            a.hear(number, slot++ * frame_length(), 0b11);
+    QA_CHECK(a.stats.frames_lost == 30 && a.stats.transmitter_changes == 0, "");
+}

@@ -41,6 +41,9 @@ struct link_stats {
     //! Of the spur that was found last, in cycles per sample. NaN if none has been.
     double spur_frequency = NAN;
     double spur_db = NAN; //!< its power above the signal's; NaN until a frame is heard
+
+    //! How often the frames have gone back to another transmitter's numbering.
+    uint64_t transmitter_changes = 0;
 };
 
 } // namespace gr::stbc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/sequence_tracker.h"
+#include <utility>
 
 namespace gr::stbc::link {
 namespace {
@@ -66,15 +67,49 @@ bool sequence_tracker::is_late_copy(const frame_arrival& frame)
     return is_recent(*d_newest, frame.start);
 }
 
+//! Whether there was time to send the frames that are numbered between them.
+bool sequence_tracker::could_follow(const frame_arrival& frame,
+                                    const frame_arrival& before) const
+{
+    const int64_t skipped = steps(next_number(before), frame.header.sequence);
+    return before.length + skipped * d_scale.shortest <=
+           frame.start - before.start + d_scale.tolerance;
+}
+
+bool sequence_tracker::is_from_other_transmitter(const frame_arrival& frame) const
+{
+    const auto distance = [&](const frame_arrival& before) {
+        return steps(next_number(before), frame.header.sequence);
+    };
+    return d_other && is_recent(d_other->newest, frame.start) &&
+           could_follow(frame, d_other->newest) && !could_follow(frame, *d_newest) &&
+           distance(d_other->newest) < distance(*d_newest);
+}
+
+void sequence_tracker::change_transmitter()
+{
+    d_stats.transmitter_changes++;
+    d_stats.frames_lost -= std::min(d_stats.frames_lost, d_other->lost);
+    d_dropped -= d_other->dropped;
+    d_newest = std::exchange(d_other, other_series{ *d_newest })->newest;
+}
+
 bool sequence_tracker::count(const frame_arrival& frame,
                              outcome result,
                              const pattern_errors& errors)
 {
-    const bool behind = d_newest && falls_behind(frame, *d_newest);
+    bool behind = d_newest && falls_behind(frame, *d_newest);
     const bool late = behind && is_late_copy(frame);
-    if (behind && !late) {
+    const bool other = !late && is_from_other_transmitter(frame);
+    if (other || (behind && !late)) {
         d_series++;
         d_latest = {};
+    }
+    if (other) {
+        change_transmitter();
+        behind = false;
+    } else if (behind && !late) {
+        d_other = { *d_newest };
     }
     // A drop may have reached into this frame's preamble.
     if (d_newest && !behind && count_skipped(frame, *d_newest) && result == outcome::bad)
@@ -121,7 +156,10 @@ bool sequence_tracker::count_skipped(const frame_arrival& frame,
     const bool dropped = (before.antennas & frame.antennas).any() && apart + slack < sent;
     // If it starts just as the other ends, only whole frames are missing.
     const bool cuts = dropped && std::abs(apart - before.length) > slack;
-    d_dropped += dropped && d_first_start ? sent - apart : 0;
+    const int64_t missing = dropped && d_first_start ? sent - apart : 0;
+    d_dropped += missing;
+    if (dropped && !could_follow(frame, before))
+        d_other = { before, skipped, missing };
     const record* last = find(before.header.sequence, frame.start);
     if (cuts && last != nullptr && last->result == outcome::bad)
         enter({ d_series, last->frame, outcome::lost });

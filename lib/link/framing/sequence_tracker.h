@@ -33,6 +33,9 @@ struct pattern_errors {
  * one repeats the frames of the earlier, but the numbers on each antenna still rise. If
  * they fall on one antenna, the transmitter has restarted and the frames are new.
  *
+ * Two transmitters that take turns look at first like a drop or a restart. They show
+ * themselves when the numbers go back to where the earlier series had left off.
+ *
  * A frame can move from one count to another when more is learnt about it.
  */
 class sequence_tracker
@@ -54,6 +57,16 @@ private:
         pattern_errors errors{};
     };
 
+    //! Where a series of numbers left off, and what its end added to the counts.
+    struct other_series {
+        frame_arrival newest;
+        uint64_t lost = 0;
+        int64_t dropped = 0;
+    };
+
+    bool could_follow(const frame_arrival& frame, const frame_arrival& before) const;
+    bool is_from_other_transmitter(const frame_arrival& frame) const;
+    void change_transmitter();
     record* find(uint32_t sequence, int64_t now);
     bool is_late_copy(const frame_arrival& frame);
     bool count_skipped(const frame_arrival& frame, const frame_arrival& before);
@@ -67,6 +80,7 @@ private:
     std::optional<int64_t> d_first_start; //!< of the first numbered frame
     int64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
     std::optional<frame_arrival> d_newest; //!< the one with the highest number
+    std::optional<other_series> d_other;
     std::array<std::optional<frame_arrival>, max_antennas> d_latest; //!< on each antenna
 };
 
