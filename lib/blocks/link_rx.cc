@@ -3,6 +3,7 @@
 #include "blocks/marks.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "blocks/stream_clock.h"
 #include "link/adaptation/link_adaptation.h"
 #include "link/frame_receiver.h"
 #include "link/statistics.h"
@@ -139,7 +140,7 @@ private:
         get_tags_in_range(d_tags, 0, first, first + count);
         std::sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
         for (const tag_t& tag : d_tags) {
-            if (pmt::eq(tag.key, d_rx_time) && tag.offset > 0) {
+            if (d_clock.marks_gap(tag, d_tags)) {
                 push_to(tag.offset - first);
                 d_receiver.mark_overflow();
             } else if (d_restarts.restarts(tag)) {
@@ -319,14 +320,14 @@ private:
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_frames = pmt::mp("frames"),
                      d_stats_port = pmt::mp("stats"),
                      d_constellation = pmt::mp("constellation"),
-                     d_channel = pmt::mp("channel"), d_advice_port = pmt::mp("advice"),
-                     d_rx_time = pmt::mp("rx_time");
+                     d_channel = pmt::mp("channel"), d_advice_port = pmt::mp("advice");
     size_t d_antennas;
     link::frame_receiver d_receiver;
     mutable std::mutex d_adaptation_mutex;
     mutable link::link_adaptation d_adaptation;
     int64_t d_next_advice = INT64_MIN;
     std::vector<tag_t> d_tags;
+    stream_clock d_clock;
     std::set<std::string> d_causes;
     std::string d_scheme = "none yet"; //!< of the last numbered frame
     report_timer d_stats_timer, d_symbol_timer, d_channel_timer;

@@ -16,7 +16,7 @@ struct link_stats {
     //! Frames skipped in the numbering, cut short, or of an unknown code.
     uint64_t frames_lost = 0;
     uint64_t bad_headers = 0; //!< preambles whose header was corrupt or not understood
-    uint64_t overflows = 0;   //!< rx_time tags after the first sample
+    uint64_t overflows = 0;   //!< gaps, which rx_time tags have shown
     uint64_t bits = 0;        //!< of the test pattern, in frames ok and bad
     uint64_t errors = 0;      //!< wrong bits among them
     uint64_t samples = 0;     //!< per antenna

@@ -287,3 +287,27 @@ def test_a_clean_transmission_reports_no_trouble():
     # At this rate the FIFO outlasts any pause of a busy machine.
     done = command("tx --pattern --frames 20 --rate 2e5", radio("n210"), **RADIO)
     assert "underflows" not in done.stdout and "warning" not in done.stderr
+
+
+@pytest.mark.parametrize("model, fault, gaps", [("b210", "", 0), ("b210", "overflow_at=30000", 1),
+                                                ("lime", "", 0)])
+def test_a_retune_is_no_overflow(model, fault, gaps):
+    kind, arguments = radio(model, *fault.split()).split()
+    printed = run_python("""if True:
+        import sys, time
+        from gnuradio import gr, stbc
+        more = {"sync": "now"} if sys.argv[1] == "Usrp" else {}
+        source, rx = getattr(stbc.link, sys.argv[1])(sys.argv[2], **more).source(), stbc.link_rx()
+        graph = gr.top_block()
+        for port in range(2):
+            graph.connect((source, port), (rx, port))
+        graph.start()
+        for freq in (915e6, 916e6, 917e6):
+            wanted = source.block.nitems_written(0) + 50000
+            while rx.stats()["samples"] < wanted:
+                time.sleep(0.01)
+            source.set_freq(freq)
+        graph.stop()
+        graph.wait()
+        print("gaps", rx.stats()["overflows"])""", kind[2:].title(), arguments)
+    assert f"gaps {gaps}" in printed
