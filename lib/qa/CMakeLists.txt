@@ -12,6 +12,7 @@ endif()
 add_library(stbc-static STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:stbc-objects>)
 
 add_executable(qa_stbc
+               qa_bench.cc
                qa_bicm.cc
                qa_channel.cc
                qa_decoder.cc
@@ -36,8 +37,8 @@ set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites bicm channel decoder design device large ldpc link prbs radio sequence simulation
-           spurs stages tracking)
+set(suites bench bicm channel decoder design device large ldpc link prbs radio sequence
+           simulation spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

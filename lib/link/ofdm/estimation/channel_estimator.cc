@@ -10,6 +10,9 @@ namespace {
 // leaves DC alone just there, where it does no harm and noise would swamp its estimate.
 constexpr float dc_regulariser = 0.002F;
 
+//! Below this an antenna is silent, and a float could not hold the square of its weight.
+constexpr float silence = 1e-36F;
+
 // Noise alone gives each delay a power of 1 on each path. Four paths reach 20 once in
 // 300,000, and eight pass 28 as rarely.
 float least_path_power(Index paths)
@@ -64,13 +67,33 @@ void channel_estimator::measure_at(const sample_buffer& samples, frame_timing& t
         timing.dc[rx] += dc;
         sum -= dc * dc_sum;
         difference -= dc * dc_difference;
+    }
+    weigh_antennas();
+}
 
+// Phase noise rotates one training pair against the other, by some angle t. That puts
+// j tan(t/2) times the sum into the difference. The pilots follow a phase that is common
+// to the antennas, so that much is no noise.
+void channel_estimator::weigh_antennas()
+{
+    float quadrature = 0, power = 0;
+    for (Index rx = 0; rx < d_estimate.antennas(); rx++) {
+        const auto sum = of_antenna(d_sum, rx), difference = of_antenna(d_difference, rx);
+        const float own = sum.abs2().sum();
+        // Each counts by its share of signal, whatever its level.
+        if (const float all = own + difference.abs2().sum(); all > silence) {
+            quadrature += (difference * sum.conjugate()).sum().imag() / all;
+            power += own / all;
+        }
+    }
+    d_noise = d_difference - d_sum * gr_complex(0, power > 0 ? quadrature / power : 0);
+    for (Index rx = 0; rx < d_estimate.antennas(); rx++) {
         // The ceiling of 60 dB on SNR keeps a noiseless antenna from drowning the others.
-        const float noise =
-            std::max(difference.abs2().mean(), 0.5e-6F * sum.abs2().mean());
-        d_estimate.weight[rx] = noise > 1e-36F ? 1 / std::sqrt(noise) : 0;
-        sum *= d_estimate.weight[rx];
-        difference *= d_estimate.weight[rx];
+        const float noise = std::max(of_antenna(d_noise, rx).abs2().mean(),
+                                     0.5e-6F * of_antenna(d_sum, rx).abs2().mean());
+        d_estimate.weight[rx] = noise > silence ? 1 / std::sqrt(noise) : 0;
+        for (grid* values : { &d_sum, &d_difference, &d_noise })
+            of_antenna(*values, rx) *= d_estimate.weight[rx];
     }
 }
 
@@ -121,7 +144,7 @@ frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timi
         measure_at(samples, timing);
     }
     d_reader.start(timing, d_estimate.weight);
-    d_estimate.noise = antenna_power(d_difference).rowwise().sum();
+    d_estimate.noise = antenna_power(d_noise).rowwise().sum();
     d_estimate.gains = d_sum;
     d_smoother.smooth(d_estimate.gains);
     d_estimate.gains *= std::sqrt(0.5F);

@@ -10,7 +10,7 @@ namespace gr::stbc::link {
 /*!
  * Estimates the channel, the noise and the DC from a frame's training, and refines its
  * timing. Each of the two training pairs measures the gains. Their sum holds the channel,
- * and their difference only noise and DC.
+ * and their difference only noise, DC and the change of phase between them.
  */
 class channel_estimator
 {
@@ -26,6 +26,7 @@ public:
 
 private:
     void measure_at(const sample_buffer& samples, frame_timing& timing);
+    void weigh_antennas();
     int best_shift();
 
     const frame_layout& d_layout;
@@ -34,6 +35,7 @@ private:
     fft::fft_complex_rev d_to_delays;
     Eigen::ArrayXf d_taper;
     grid d_sum, d_difference; //!< over sqrt 2, so that their noise has variance 1
+    grid d_noise;             //!< the difference, less what a common rotation explains
     channel_estimate d_estimate;
 };
 

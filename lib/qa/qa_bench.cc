@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The receiver on a bench that has a fault.
+#include "qa/support/both_versions.h"
+#include "qa/support/link_trial.h"
+#include <algorithm>
+#include <functional>
+#include <random>
+
+using namespace gr::stbc;
+
+namespace {
+
+qa::antenna_samples
+heard_pattern(const code& code, size_t frames, size_t bytes, double snr_db)
+{
+    gr::stbc::link::frame_writer writer(code, 64, 0.7, qa::fec);
+    qa::antenna_samples sent;
+    for (size_t i = 0; i < frames; i++)
+        qa::append(sent,
+                   writer.write(gr::stbc::link::frame_kind::pattern,
+                                std::vector<uint8_t>(bytes)));
+    for (auto& antenna : sent)
+        antenna.resize(antenna.size() + 20000);
+    radio_model model;
+    model.gains = { 1, { 0, 0.8F }, { 0, 0.8F }, 1 };
+    model.carrier_offset = 0.013;
+    return qa::through_radio(sent, model, snr_db, 1);
+}
+
+} // namespace
+
+// Even if all of it were noise, 2 degrees at 32 dB would leave 27 dB.
+QA_TEST(bench, slow_phase_noise_does_not_scatter_the_snr)
+{
+    auto heard = heard_pattern(code("rgy", constellation("qam16")), 200, 100, 32);
+    std::mt19937 random(1);
+    std::normal_distribution<double> normal(0, 2 * pi / 180);
+    const double pole = std::exp(-2 * pi * 1e-3);
+    double phase = 0;
+    for (size_t i = 0; i < heard[0].size(); i++) {
+        phase = pole * phase + std::sqrt(1 - pole * pole) * normal(random);
+        for (auto& antenna : heard)
+            antenna[i] *= gr_complex(std::polar(1.0, phase));
+    }
+    qa::link_log log;
+    log.run(heard);
+    const auto low = std::count_if(log.frames.begin(), log.frames.end(), [](auto& frame) {
+        return frame.channel.snr_db < 26;
+    });
+    QA_CHECK(log.frames.size() == 200 && low <= 4, low);
+}
