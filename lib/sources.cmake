@@ -73,6 +73,7 @@ set(STBC_LINK_SOURCES
     link/interference/spur_canceller.cc
     link/interference/spur_search.cc
     link/interference/spur_watch.cc
+    link/ofdm/antenna_selector.cc
     link/ofdm/estimation/channel_estimator.cc
     link/ofdm/estimation/channel_interpolator.cc
     link/ofdm/estimation/midamble_tracker.cc

@@ -45,7 +45,45 @@ QA_TEST(bench, slow_phase_noise_does_not_scatter_the_snr)
     qa::link_log log;
     log.run(heard);
     const auto low = std::count_if(log.frames.begin(), log.frames.end(), [](auto& frame) {
-        return frame.channel.snr_db < 26;
+        return frame.channel.snr_db < 25;
     });
-    QA_CHECK(log.frames.size() == 200 && low <= 4, low);
+    QA_CHECK(log.frames.size() == 200 && low <= 2, low);
+}
+
+QA_TEST_BOTH_VERSIONS(bench, one_bad_antenna_loses_no_frame_that_the_other_delivers)
+{
+    using stream = std::vector<gr_complex>;
+    const code scheme("alamouti", constellation(qa::fec ? "qam64" : "qam16"));
+    const auto good = heard_pattern(scheme, 12, 1500, 25);
+    QA_CHECK(qa::link_log(1).run(good).frames_ok == 12, "");
+
+    std::vector<std::pair<std::string, std::function<void(stream&)>>> faults;
+    faults.emplace_back("mirrored", [](stream& y) {
+        for (gr_complex& x : y)
+            x = std::conj(x);
+    });
+    faults.emplace_back("only noise", [](stream& y) {
+        std::mt19937 random(1);
+        std::normal_distribution<float> normal;
+        for (gr_complex& x : y)
+            x = { normal(random), normal(random) };
+    });
+    for (const double offset : { 3e-5, 1e-4, 2e-4, 3e-4, 1e-3, 1 / 160.0, 1 / 32.0, 0.3 })
+        faults.emplace_back(join_text("mistuned by ", offset), [offset](stream& y) {
+            for (size_t i = 0; i < y.size(); i++)
+                y[i] *=
+                    gr_complex(std::polar(1.0, 2 * pi * offset * static_cast<double>(i)));
+        });
+    const auto frame = static_cast<ptrdiff_t>((good[0].size() - 20000) / 12 / 160 * 160);
+    for (const ptrdiff_t delay : std::vector<ptrdiff_t>{ 18, 25, 64, 160, 510, frame })
+        faults.emplace_back(join_text("late by ", delay), [delay](stream& y) {
+            std::rotate(y.begin(), y.end() - delay, y.end());
+        });
+    for (const auto& [name, spoil] : faults)
+        for (const size_t bad : { 0, 1 }) {
+            auto heard = good;
+            spoil(heard.at(bad));
+            const uint64_t delivered = qa::link_log().run(heard).frames_ok;
+            QA_CHECK(delivered == 12, delivered, " with antenna ", bad, " ", name);
+        }
 }

@@ -401,8 +401,9 @@ QA_TEST_BOTH_VERSIONS(link, bad_headers_are_explained)
         gr::stbc::link::frame_header header = writer.next_header(frame_kind::data, 8);
         qa::antenna_samples samples =
             writer.write(change(header), std::vector<uint8_t>(8));
-        if (header.sequence == 1)
-            std::reverse(&samples[0][480], &samples[0][640]);
+        for (auto& antenna : samples)
+            if (header.sequence == 1)
+                std::reverse(&antenna[480], &antenna[640]);
         qa::link_log log;
         const link_stats& stats = log.run(samples);
         return stats.frames_ok == 0 && stats.bad_headers == 1 ? log.complaints.at(0)

@@ -14,11 +14,11 @@ ofdm_demodulator::ofdm_demodulator(int antennas,
       d_headers_only(headers_only),
       d_samples(antennas),
       d_detector(d_layout, d_samples.antennas()),
-      d_synchroniser(d_layout, d_samples.antennas()),
       d_pairs(d_layout),
       d_pilots(d_layout),
       d_midambles(d_layout),
       d_header_reader(d_layout, d_pairs, d_pilots),
+      d_selector(d_layout, d_samples.antennas(), d_header_reader),
       d_spurs(d_layout)
 {
     begin_stream();
@@ -71,10 +71,8 @@ void ofdm_demodulator::look_for_spurs(uint64_t recent)
         d_candidate.reset();
         d_detector.seek(std::min(d_detector.position(), std::max(d_searched, recent)));
     } else if (d_pairs.frame_start() >= recent) {
-        if (const auto timing = d_synchroniser.confirm(d_samples, d_preamble)) {
-            d_header_reader.read(d_samples, *timing);
+        if (d_selector.read(d_samples, d_preamble, d_detector))
             describe_frame();
-        }
     }
 }
 
@@ -103,8 +101,8 @@ bool ofdm_demodulator::seek_frame()
         return false;
     d_preamble = *d_candidate;
     d_candidate.reset();
-    if (const auto timing = d_synchroniser.confirm(d_samples, d_preamble))
-        if (const auto header = read_header(*timing))
+    if (const auto reading = d_selector.read(d_samples, d_preamble, d_detector))
+        if (const auto header = vet(reading->header))
             begin_frame(*header);
     return true;
 }
@@ -132,9 +130,9 @@ bool ofdm_demodulator::is_plausible(const frame_header& repaired)
 }
 
 //! Empty unless it is a valid one.
-std::optional<frame_header> ofdm_demodulator::read_header(const frame_timing& timing)
+std::optional<frame_header>
+ofdm_demodulator::vet(const std::optional<decoded_header>& decoded)
 {
-    const std::optional<decoded_header> decoded = d_header_reader.read(d_samples, timing);
     // If samples were lost, the next frame may start anywhere after this sync field.
     const uint64_t next = std::max(
         d_detector.position(), d_pairs.frame_start() + d_layout.length_of(sync_field));
@@ -222,8 +220,10 @@ bool ofdm_demodulator::read_pair()
     if (d_frame.cut)
         return true;
     note_offsets(*d_tracker);
-    // No other frame starts within this one, so its samples need not be searched.
-    if (d_pair > d_plan.pairs() && d_tracker == &d_pilots && d_pilots.unbroken())
+    // No other frame starts within this one, so its samples need not be searched. An
+    // antenna that did not hear it may have frames of its own there.
+    if (d_pair > d_plan.pairs() && d_tracker == &d_pilots && d_pilots.unbroken() &&
+        d_frame.antennas.count() == d_samples.antennas())
         d_detector.seek(std::max(d_detector.position(),
                                  d_pairs.needed_for(place) - 3 * d_layout.period()));
     return true;

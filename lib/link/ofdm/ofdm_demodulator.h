@@ -3,6 +3,7 @@
 
 #include "link/framing/schemes.h"
 #include "link/interference/spur_watch.h"
+#include "link/ofdm/antenna_selector.h"
 #include "link/ofdm/estimation/midamble_tracker.h"
 
 namespace gr::stbc::link {
@@ -31,7 +32,7 @@ private:
     bool seek_frame();
     bool read_pair();
     bool is_plausible(const frame_header& repaired);
-    std::optional<frame_header> read_header(const frame_timing& timing);
+    std::optional<frame_header> vet(const std::optional<decoded_header>& decoded);
     void reject(const std::string& cause);
     void begin_frame(const frame_header& header);
     void describe_frame();
@@ -45,11 +46,11 @@ private:
     bool d_headers_only;
     sample_buffer d_samples;
     preamble_detector d_detector;
-    synchroniser d_synchroniser;
     pair_reader d_pairs;
     pilot_tracker d_pilots;
     midamble_tracker d_midambles;
     header_reader d_header_reader;
+    antenna_selector d_selector;
     spur_watch d_spurs;
     uint64_t d_padding = 0; //!< zeros that flush() added
     std::optional<preamble_detector::candidate> d_candidate;

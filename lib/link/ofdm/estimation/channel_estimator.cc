@@ -52,7 +52,10 @@ channel_estimator::channel_estimator(const frame_layout& layout, pair_reader& re
 
 void channel_estimator::measure_at(const sample_buffer& samples, frame_timing& timing)
 {
-    d_reader.start(timing, d_estimate.weight.setOnes(samples.antennas()));
+    d_estimate.weight.resize(samples.antennas());
+    for (Index rx = 0; rx < d_estimate.antennas(); rx++)
+        d_estimate.weight[rx] = timing.ignored[rx] ? 0 : 1;
+    d_reader.start(timing, d_estimate.weight);
     std::tie(d_sum, d_difference) = training_halves(
         d_layout, [&](size_t place) { return d_reader.read(samples, place); });
     const auto [dc_sum, dc_difference] = training_halves(
@@ -149,6 +152,12 @@ frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timi
     d_smoother.smooth(d_estimate.gains);
     d_estimate.gains *= std::sqrt(0.5F);
     return timing;
+}
+
+double channel_estimator::rotation(Index rx) const
+{
+    const auto sum = of_antenna(d_sum, rx), difference = of_antenna(d_difference, rx);
+    return std::arg(((sum - difference) * (sum + difference).conjugate()).sum());
 }
 
 grid channel_estimator::sounding(size_t pair) const

@@ -23,6 +23,8 @@ public:
     const channel_estimate& estimate() const { return d_estimate; }
     //! The gains that training pair 0 or 1 showed, weighted but not smoothed.
     grid sounding(size_t pair) const;
+    //! The radians by which an antenna's gains advance from the one pair to the other.
+    double rotation(Index rx) const;
 
 private:
     void measure_at(const sample_buffer& samples, frame_timing& timing);

@@ -55,6 +55,7 @@ void pilot_tracker::update(size_t pair, const grid& heard)
     const float common_phase = std::arg(match);
     d_phase += common_phase;
     innovation *= std::polar(1.0F, -common_phase);
+    follow_antennas(innovation);
     update_clock(innovation);
 
     const Eigen::ArrayXcf ramp = delay_ramp(d_layout, d_drift * d_elapsed - late);
@@ -68,6 +69,22 @@ void pilot_tracker::update(size_t pair, const grid& heard)
         d_rotation[path] =
             std::polar(1.0F, static_cast<float>(d_phase + d_path_phase[path]));
         d_gains.col(path) = d_training.col(path) * d_rotation[path] * ramp;
+    }
+}
+
+// An antenna that is slightly mistuned turns faster than its paths' filters can follow.
+// Where its phase has moved by more than they and noise explain, it is taken as it is.
+void pilot_tracker::follow_antennas(grid& innovation)
+{
+    constexpr double deviations = 4;
+    for (Index rx = 0; rx < innovation.cols() / 2; rx++) {
+        const double angle = std::arg(of_antenna(innovation, rx).sum());
+        const double variance = 1 / (2 * of_antenna(d_power, rx).sum()) + path_wander +
+                                of_antenna(d_path_variance, rx).minCoeff();
+        if (angle * angle > deviations * deviations * variance) {
+            of_antenna(d_path_phase, rx) += angle;
+            of_antenna(innovation, rx) *= std::polar(1.0F, static_cast<float>(-angle));
+        }
     }
 }
 

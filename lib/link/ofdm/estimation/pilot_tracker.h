@@ -32,6 +32,7 @@ public:
     double clock_offset() const override { return d_drift; }
 
 private:
+    void follow_antennas(grid& innovation);
     void update_clock(const grid& innovation);
 
     const frame_layout& d_layout;

@@ -42,11 +42,10 @@ void preamble_detector::score(uint64_t index)
             early += ring(i).energy[rx];
             late += ring(i + 1).energy[rx];
         }
-        if (early * late > 0) {
-            const double power = std::norm(product) / (early * late);
-            b.score += power;
-            b.direction += product * (power / (early + late));
-        }
+        const double power = early * late > 0 ? std::norm(product) / (early * late) : 0;
+        b.score += b.own_score[rx] = power;
+        b.direction += b.own_direction[rx] =
+            power > 0 ? product * (power / (early + late)) : 0;
     }
 }
 
@@ -62,9 +61,23 @@ preamble_detector::search(const sample_buffer& samples)
                 score(d_measured - (span - 1));
         }
         const block& b = ring(d_next);
-        if (b.score > least_score && b.score >= ring(d_next + 1).score &&
-            b.score > 2 * ring(d_next + to_training).score)
-            return candidate{ d_next++ * d_period, std::arg(b.direction) / (2 * pi) };
+        if (!(b.score > least_score && b.score >= ring(d_next + 1).score))
+            continue;
+        const block& later = ring(d_next + to_training);
+        // A late antenna may have its own sync field there.
+        bool ends = b.score > 2 * later.score;
+        for (size_t rx = 0; rx < d_antennas; rx++)
+            ends |= b.own_score[rx] > std::max(2 * least_score, 2 * later.own_score[rx]);
+        if (!ends)
+            continue;
+        const uint64_t position = d_next++ * d_period;
+        d_alone = {};
+        for (size_t rx = 0; rx < d_antennas; rx++)
+            if (b.own_score[rx] > least_score)
+                d_alone[rx] = { position,
+                                std::arg(b.own_direction[rx]) / (2 * pi),
+                                antenna_set().set().reset(rx) };
+        return candidate{ position, std::arg(b.direction) / (2 * pi) };
     }
     return std::nullopt;
 }

@@ -30,7 +30,12 @@ public:
     struct candidate {
         uint64_t position; //!< up to one period after the start of the frame
         double rotation;   //!< the phase advance over one period, in cycles
+        antenna_set ignored{};
     };
+
+    //! What one antenna alone makes of the last candidate. Empty if it shows no sync
+    //! field.
+    std::optional<candidate> alone(size_t rx) const { return d_alone[rx]; }
 
     preamble_detector(const frame_layout& layout, size_t antennas);
 
@@ -49,6 +54,8 @@ private:
         std::array<complex, max_antennas> product; //!< with the block before
         double score;                              //!< of the span that starts here
         complex direction;
+        std::array<double, max_antennas> own_score;
+        std::array<complex, max_antennas> own_direction;
     };
 
     block& ring(uint64_t index) { return d_ring[index % d_ring.size()]; }
@@ -59,6 +66,7 @@ private:
     uint64_t d_next = 0, d_first = 0, d_measured = 0;
     std::array<block, 16> d_ring{}; //!< a power of two, so that indexing is cheap
     static_assert(std::tuple_size_v<decltype(d_ring)> > reach);
+    std::array<std::optional<candidate>, max_antennas> d_alone;
     ops::buffer d_centred; //!< [antenna][block parity]
 };
 

@@ -27,6 +27,8 @@ constexpr double convincing = 0.22;
 //! A wrong whole number of cycles moves the subcarriers onto others, and scores as noise
 //! does.
 constexpr double beyond_doubt = 0.5;
+//! The share of one lag that noise never reaches: 26 times its mean.
+constexpr double clear_path = 0.1;
 
 //! The carrier offset is sought to +-1/16 cycle a sample, which is this much a period.
 int most_cycles(const frame_layout& layout)
@@ -66,16 +68,27 @@ synchroniser::match synchroniser::correlate(int cycles)
                  width = d_layout.prefix + 1;
     std::fill(d_profile.begin(), d_profile.end(), 0);
     double expected = 0;
+    size_t earliest = d_profile.size(), latest = 0;
     for (size_t rx = 0; rx < d_antennas; rx++) {
+        double strongest = clear_path;
+        std::optional<size_t> place;
         expected += d_weight[rx] > 0 ? chance : 0;
         for (const ops::buffer& training : d_templates) {
             ops::multiply_conjugate(
                 d_inverse.get_inbuf(), &d_spectra[rx][shift], training.data(), d_size);
             d_inverse.execute();
             const gr_complex* correlation = d_inverse.get_outbuf();
-            for (size_t lag = 0; lag < d_profile.size(); lag++)
-                d_profile[lag] += std::norm(correlation[lag]) * d_weight[rx];
+            for (size_t lag = 0; lag < d_profile.size(); lag++) {
+                const double share = std::norm(correlation[lag]) * d_weight[rx];
+                d_profile[lag] += share;
+                if (share > strongest) {
+                    strongest = share;
+                    place = lag;
+                }
+            }
         }
+        earliest = std::min(earliest, place.value_or(earliest));
+        latest = std::max(latest, place.value_or(latest));
     }
     // The stretch of one prefix that holds the most energy, and that energy's centre.
     double held = std::accumulate(&d_profile[0], &d_profile[width], 0.0), most = held;
@@ -92,7 +105,8 @@ synchroniser::match synchroniser::correlate(int cycles)
         moment += static_cast<double>(i) * d_profile[start + i];
     return { most - expected,
              start + (most > 0 ? static_cast<size_t>(std::lround(moment / most)) : 0),
-             cycles };
+             cycles,
+             latest - std::min(earliest, latest) };
 }
 
 std::optional<frame_timing>
@@ -102,6 +116,7 @@ synchroniser::confirm(const sample_buffer& samples,
     const size_t period = d_layout.period();
     const uint64_t first = candidate.position + first_tried * period;
     frame_timing timing{};
+    timing.ignored = candidate.ignored;
     for (size_t rx = 0; rx < d_antennas; rx++) {
         timing.dc[rx] = remove_mean(d_scratch.data(), samples.at(rx, first), d_size);
         // That of the training's periods. If the middle is silent and a burst begins
@@ -111,7 +126,7 @@ synchroniser::confirm(const sample_buffer& samples,
             training_periods / (training_periods - 1);
         const double energy =
             std::max(middle, ops::energy(d_scratch.data(), d_size) - middle);
-        d_weight[rx] = energy > 0 ? 1 / energy : 0;
+        d_weight[rx] = energy > 0 && !timing.ignored[rx] ? 1 / energy : 0;
         ops::rotate(d_forward.get_inbuf(),
                     d_scratch.data(),
                     0,
@@ -132,6 +147,7 @@ synchroniser::confirm(const sample_buffer& samples,
     if (best.score < convincing)
         return std::nullopt;
     d_last_cycles = best.cycles;
+    timing.skew = best.skew;
     timing.window = first + best.lag + d_layout.prefix / 2;
     timing.offset = (candidate.rotation + best.cycles) / static_cast<double>(period);
     timing.offset = refine_offset(samples, timing);
@@ -154,7 +170,7 @@ double synchroniser::refine_offset(const sample_buffer& samples,
         // What does not repeat is noise, and weighs against the antenna. The 1.0001
         // caps its SNR at 40 dB, so that a perfect repeat does not divide by zero.
         const double energy = ops::energy(early, 2 * count) / 2;
-        if (energy > 0)
+        if (energy > 0 && !timing.ignored[rx])
             product += own * std::abs(own) / (energy * (1.0001 * energy - std::abs(own)));
     }
     const double rotation = 2 * pi * static_cast<double>(lag);

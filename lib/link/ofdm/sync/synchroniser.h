@@ -13,6 +13,8 @@ struct frame_timing {
     uint64_t window;
     double offset; //!< of the carrier, in cycles per sample
     std::array<gr_complex, max_antennas> dc;
+    antenna_set ignored{}; //!< those that are read as silent
+    size_t skew = 0;       //!< samples between the antennas' strongest paths
 };
 
 /*!
@@ -37,6 +39,7 @@ private:
         double score = 0;
         size_t lag = 0;
         int cycles = 0;
+        size_t skew = 0;
     };
 
     match correlate(int cycles);
