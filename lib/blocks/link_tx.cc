@@ -32,9 +32,7 @@ public:
           d_writer(code, fft_len, peak, link::find_fec(fec)),
           d_fills(fill != "none"),
           d_fill(fill == "pattern" ? link::frame_kind::pattern : link::frame_kind::idle),
-          d_fill_bytes(d_fill == link::frame_kind::pattern
-                           ? static_cast<size_t>(pattern_bytes)
-                           : 0)
+          d_pattern_bytes(static_cast<size_t>(pattern_bytes))
     {
         require(fill == "idle" || fill == "pattern" || fill == "none",
                 "unknown fill '",
@@ -97,6 +95,7 @@ public:
             const std::lock_guard lock(d_mutex);
             d_queue.clear();
             d_queued_bytes = 0;
+            d_pattern_due = 0;
         }
         close();
     }
@@ -123,6 +122,31 @@ public:
     {
         const std::lock_guard lock(d_writer_mutex);
         d_writer.set_scheme(d_writer.scheme(), link::find_fec(fec));
+    }
+
+    void set_turns(const std::vector<std::pair<code, std::string>>& turns) override
+    {
+        require(turns.size() <= max_turns,
+                "at most ",
+                max_turns,
+                " schemes can take turns, not ",
+                turns.size());
+        std::vector<std::pair<code, link::fec_choice>> found;
+        found.reserve(turns.size());
+        for (const auto& [code, fec] : turns)
+            found.emplace_back(code, link::find_fec(fec));
+        const std::lock_guard lock(d_writer_mutex);
+        d_writer.set_turns(found);
+    }
+
+    void send_pattern(uint64_t frames) override
+    {
+        require(!d_closed, "the transmitter is closed");
+        {
+            const std::lock_guard lock(d_mutex);
+            d_pattern_due += frames;
+        }
+        wake();
     }
 
     code next_code() const override
@@ -239,15 +263,21 @@ private:
             follow(message);
         std::unique_lock lock(d_mutex);
         link::frame_kind kind = d_fill;
-        const bool sending = !d_queue.empty() || (d_fills && !ending);
-        std::vector<uint8_t> payload(d_fill_bytes);
+        const bool sending =
+            !d_queue.empty() || d_pattern_due > 0 || (d_fills && !ending);
+        std::vector<uint8_t> payload;
         if (!d_queue.empty()) {
             kind = link::frame_kind::data;
             payload = std::move(d_queue.front());
             d_queue.pop_front();
             d_queued_bytes -= queued_size(payload);
+        } else if (d_pattern_due > 0) {
+            kind = link::frame_kind::pattern;
+            d_pattern_due--;
         }
         lock.unlock();
+        if (kind == link::frame_kind::pattern)
+            payload.resize(d_pattern_bytes);
         if (sending) {
             const std::lock_guard writing(d_writer_mutex);
             d_frame = &d_writer.write(kind, std::move(payload));
@@ -278,7 +308,7 @@ private:
     link::frame_writer d_writer;
     bool d_fills;
     link::frame_kind d_fill;
-    size_t d_fill_bytes;
+    size_t d_pattern_bytes;
     //! Zeros that push the last frame out of any filter on its way.
     const link::frame_writer::samples d_tail{ std::vector<gr_complex>(512),
                                               std::vector<gr_complex>(512) };
@@ -292,6 +322,7 @@ private:
     mutable std::mutex d_mutex;
     std::deque<std::vector<uint8_t>> d_queue;
     size_t d_queued_bytes = 0;
+    uint64_t d_pattern_due = 0;
     std::atomic<uint64_t> d_frames{ 0 }, d_dropped{ 0 }, d_samples{ 0 },
         d_last_frame{ UINT64_MAX };
     std::atomic<bool> d_closed{ false };

@@ -4,12 +4,14 @@
 
 namespace gr::stbc::link {
 
+frame_writer::ready_scheme::ready_scheme(const stbc::code& code, fec_choice fec)
+    : code(code), fec(fec), id(scheme_id(code)), encoder(code)
+{
+}
+
 frame_writer::frame_writer(const code& code, int fft_len, double peak, fec_choice fec)
-    : d_code(code),
-      d_scheme(scheme_id(code)),
-      d_fec(fec),
+    : d_scheme(code, fec),
       d_peak(static_cast<float>(peak)),
-      d_encoder(code),
       d_modulator(fft_len, static_cast<float>(peak / crest))
 {
     require_range("peak", peak, 1e-6, 1);
@@ -17,28 +19,43 @@ frame_writer::frame_writer(const code& code, int fft_len, double peak, fec_choic
 
 void frame_writer::set_scheme(const code& code, fec_choice fec)
 {
-    d_scheme = scheme_id(code);
-    d_encoder = codeword_encoder(code);
-    d_code = code;
-    d_fec = fec;
+    d_scheme = { code, fec };
+}
+
+void frame_writer::set_turns(const std::vector<std::pair<code, fec_choice>>& turns)
+{
+    d_turns.clear();
+    for (const auto& [code, fec] : turns)
+        d_turns.emplace_back(code, fec);
+}
+
+const frame_writer::ready_scheme& frame_writer::scheme_of(frame_kind kind,
+                                                          uint32_t sequence) const
+{
+    return kind == frame_kind::pattern && !d_turns.empty()
+               ? d_turns[sequence % d_turns.size()]
+               : d_scheme;
 }
 
 // An idle frame has nothing to code, so it stays one that every receiver knows.
 frame_header frame_writer::next_header(frame_kind kind, size_t length) const
 {
-    const bool coded = d_fec && kind != frame_kind::idle;
+    const ready_scheme& next = scheme_of(kind, d_sequence);
+    const bool coded = next.fec && kind != frame_kind::idle;
     return { coded ? coded_version : uncoded_version,
              kind,
-             d_scheme,
+             next.id,
              length,
              d_sequence,
-             coded ? *d_fec : 0 };
+             coded ? *next.fec : 0 };
 }
 
 size_t frame_writer::frame_length(frame_kind kind, size_t bytes) const
 {
-    return d_modulator.layout().frame_length(
-        frame_plan(d_modulator.layout(), next_header(kind, bytes), d_code).pairs());
+    const frame_layout& layout = d_modulator.layout();
+    return layout.frame_length(
+        frame_plan(layout, next_header(kind, bytes), scheme_of(kind, d_sequence).code)
+            .pairs());
 }
 
 const frame_writer::samples& frame_writer::write(frame_kind kind,
@@ -60,16 +77,17 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
 {
     frame_header truth = header;
     truth.length = payload.size();
-    const frame_plan plan(d_modulator.layout(), truth, d_code);
+    const ready_scheme& used = scheme_of(header.kind, header.sequence);
+    const frame_plan plan(d_modulator.layout(), truth, used.code);
     std::vector<uint8_t> labels;
     if (plan.pairs() > 0)
         labels = encode_payload(std::move(payload),
                                 header.sequence,
                                 plan.blocks,
-                                d_code.constellation().bits_per_symbol(),
+                                used.code.constellation().bits_per_symbol(),
                                 d_codec);
     samples& frame =
-        d_modulator.modulate(header, plan, d_encoder.matrices(labels).data());
+        d_modulator.modulate(header, plan, used.encoder.matrices(labels).data());
     // A shade under, so that rounding cannot carry a sample over.
     const float limit = d_peak * 0.999999F;
     for (auto& antenna : frame)

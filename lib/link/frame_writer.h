@@ -19,8 +19,11 @@ public:
 
     //! For the frames from now on. Their numbering carries on.
     void set_scheme(const code& code, fec_choice fec);
-    const code& scheme() const { return d_code; }
-    fec_choice fec() const { return d_fec; }
+    const code& scheme() const { return d_scheme.code; }
+    fec_choice fec() const { return d_scheme.fec; }
+
+    //! Pattern frame number n then has turn n mod their count. None restores scheme().
+    void set_turns(const std::vector<std::pair<code, fec_choice>>& turns);
 
     //! The header that the next frame would get.
     frame_header next_header(frame_kind kind, size_t length) const;
@@ -35,12 +38,22 @@ public:
     const samples& write(const frame_header& header, std::vector<uint8_t> payload);
 
 private:
-    code d_code;
-    uint32_t d_scheme, d_sequence = 0;
-    fec_choice d_fec;
+    struct ready_scheme {
+        ready_scheme(const stbc::code& code, fec_choice fec);
+
+        stbc::code code;
+        fec_choice fec;
+        uint32_t id;
+        mutable codeword_encoder encoder; //!< It holds only scratch space.
+    };
+
+    const ready_scheme& scheme_of(frame_kind kind, uint32_t sequence) const;
+
+    ready_scheme d_scheme;
+    std::vector<ready_scheme> d_turns;
+    uint32_t d_sequence = 0;
     float d_peak;
     bicm_codec d_codec;
-    codeword_encoder d_encoder;
     ofdm_modulator d_modulator;
 };
 

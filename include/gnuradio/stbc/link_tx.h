@@ -26,6 +26,8 @@ public:
     using sptr = std::shared_ptr<link_tx>; //!< A shared handle.
     //! The most bytes in a PDU.
     static constexpr size_t max_pdu = 4096;
+    //! The most schemes that can take turns.
+    static constexpr size_t max_turns = 16;
 
     /*!
      * \brief A transmitter of uncoded frames, which are of format version 1.
@@ -98,6 +100,15 @@ public:
     virtual code next_code() const = 0;
     //! The rate of the next frame, or "none".
     virtual std::string fec() const = 0;
+
+    /*!
+     * Makes the pattern's frames take turns among these codes, each with its rate. Frame
+     * number n has turn n modulo their count. Data frames keep the usual scheme, and with
+     * an empty list so does the pattern.
+     */
+    virtual void set_turns(const std::vector<std::pair<code, std::string>>& turns) = 0;
+    //! Sends this many more pattern frames once no PDU waits, whatever the fill.
+    virtual void send_pattern(uint64_t frames) = 0;
 };
 
 } // namespace gr::stbc

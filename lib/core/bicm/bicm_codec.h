@@ -3,6 +3,7 @@
 
 #include "core/detect/detector.h"
 #include <gnuradio/stbc/ldpc.h>
+#include <deque>
 
 namespace gr::stbc {
 
@@ -14,6 +15,7 @@ struct block_plan {
     size_t sent = 0;
 
     size_t parity() const { return count * (n - k); }
+    size_t information_in(size_t block) const;
     bool operator==(const block_plan& other) const;
 };
 
@@ -42,13 +44,16 @@ public:
     const float* llrs() const { return d_llrs.data(); }
 
 private:
-    void prepare(const block_plan& plan);
-    size_t information_in(size_t block) const;
+    struct prepared {
+        block_plan plan;
+        ldpc code;
+        //! For each bit that is sent, its place among the whole blocks.
+        std::vector<uint32_t> places;
+    };
 
-    block_plan d_plan; //!< the last one, for which the next two were made
-    std::optional<ldpc> d_code;
-    //! For each bit that is sent, its place among the whole blocks.
-    std::vector<uint32_t> d_places;
+    const prepared& prepare(const block_plan& plan);
+
+    std::deque<prepared> d_prepared; //!< for the latest few plans, which may take turns
     std::vector<uint8_t> d_information, d_words;
     std::vector<float> d_llrs, d_word_llrs;
 };

@@ -162,6 +162,23 @@ void bind_link(py::module& m)
             [](link_tx& self, const py::object& fec) { self.set_fec(rate_from(fec)); },
             py::arg("fec"),
             "Change only the rate.")
+        .def(
+            "set_turns",
+            [](link_tx& self, const std::vector<std::pair<code, py::object>>& turns) {
+                std::vector<std::pair<code, std::string>> named;
+                named.reserve(turns.size());
+                for (const auto& [c, fec] : turns)
+                    named.emplace_back(c, rate_from(fec));
+                self.set_turns(named);
+            },
+            py::arg("turns"),
+            "Make the pattern's frames take turns among these pairs of a code and a "
+            "rate.")
+        .def("send_pattern",
+             &link_tx::send_pattern,
+             py::arg("frames"),
+             "Send this many more pattern frames, whatever the fill.")
+        .def_readonly_static("max_turns", &link_tx::max_turns)
         .def("next_code", &link_tx::next_code, "The code of the next frame.")
         .def("fec", &link_tx::fec, "The rate of the next frame, or 'none'.")
         .def_readonly_static("max_pdu", &link_tx::max_pdu)

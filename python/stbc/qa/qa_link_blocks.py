@@ -304,3 +304,20 @@ def test_the_stats_message_holds_all_that_the_call_gives():
     known = {key: value for key, value in reports[-1].items() if value == value}
     assert known.items() >= {(k, v) for k, v in rx.stats().items() if v is not None}
     assert set(reports[-1]) == {*rx.stats(), "ber", "raw_ber", "scheme"}
+
+
+def test_pattern_frames_take_turns_by_their_numbers_and_data_keeps_its_scheme():
+    tx, rx, graph = stbc.link_tx(stbc.code("vblast", "qam4"), "none"), stbc.link_rx(), gr.top_block()
+    tx.set_turns([(stbc.code("rgy", "qam16"), None), (stbc.code("alamouti", "qam64"), "3/4"),
+                  (stbc.code("golden", "qam4"), "1/2")])
+    tx.send(b"first")
+    tx.send_pattern(6)
+    tx.close()
+    join(graph, tx, rx)
+    store = listen_to(graph, rx, "frames")
+    graph.run()
+    assert [(f["code"], f["fec"], f["crc_ok"]) for f in messages(store)] == [
+        ("vblast", "none", True)] + 2 * [("alamouti", "3/4", True), ("golden", "1/2", True),
+                                         ("rgy", "none", True)]
+    with pytest.raises(ValueError, match="at most 16"):
+        tx.set_turns(17 * [(stbc.code("rgy", "qam16"), None)])
