@@ -62,6 +62,7 @@ set(STBC_LINK_SOURCES
     link/adaptation/loss_model.cc
     link/channel_report.cc
     link/frame_decoder.cc
+    link/frame_log.cc
     link/frame_receiver.cc
     link/frame_writer.cc
     link/framing/frame_header.cc

@@ -78,6 +78,15 @@ public:
         return std::exchange(d_kept, {});
     }
 
+    void keep_frames() override { d_keeping_frames = true; }
+
+    std::vector<frame_record> take_frames() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_kept_frames = 0;
+        return std::exchange(d_records, {});
+    }
+
     std::optional<link_advice> advice(bool whole_run) const override
     {
         using link::channel_log;
@@ -124,7 +133,9 @@ public:
 private:
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
     {
-        while (d_kept_bytes > size_t{ 1 } << 20) {
+        if (d_keeping_frames)
+            d_receiver.keep_records();
+        while (d_kept_bytes > size_t{ 1 } << 20 || d_kept_frames >= 1 << 14) {
             boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }
@@ -227,10 +238,9 @@ private:
     static pmt::pmt_t describe(const link::demodulated_frame& frame, bool intact)
     {
         const link::channel_report& report = frame.report;
-        constexpr std::array kinds{ "data", "pattern", "idle" };
         return make_dictionary(
             { { "sequence", pmt::from_long(frame.header.sequence) },
-              { "kind", pmt::mp(kinds.at(static_cast<size_t>(frame.header.kind))) },
+              { "kind", pmt::mp(link::kind_name(frame.header.kind)) },
               { "crc_ok", pmt::from_bool(intact) },
               { "code", pmt::mp(frame.code ? frame.code->name() : "none") },
               { "constellation",
@@ -293,6 +303,9 @@ private:
     void share_stats(bool publish)
     {
         std::unique_lock lock(d_mutex);
+        for (frame_record& record : d_receiver.log().take())
+            d_records.push_back(std::move(record));
+        d_kept_frames = d_records.size();
         d_totals = d_receiver.stats();
         const link_stats s = d_stats = d_origin.since(d_totals);
         lock.unlock();
@@ -339,8 +352,9 @@ private:
     Eigen::ArrayXf d_subcarrier_noise;
     bool d_named_offset = false, d_named_transmitters = false;
     std::vector<std::vector<uint8_t>> d_kept;
-    std::atomic<size_t> d_kept_bytes{ 0 };
-    std::atomic<bool> d_keeping{ false };
+    std::vector<frame_record> d_records;
+    std::atomic<size_t> d_kept_bytes{ 0 }, d_kept_frames{ 0 };
+    std::atomic<bool> d_keeping{ false }, d_keeping_frames{ false };
 };
 
 } // namespace

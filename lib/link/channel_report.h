@@ -11,6 +11,9 @@ struct channel_estimate {
     Eigen::ArrayXf weight; //!< that scale, by antenna; 0 if it is silent
     grid gains;
     Eigen::ArrayXf noise; //!< by subcarrier, summed over the antennas
+    //! By antenna: the mean power of its gains before smoothing, less their noise. It has
+    //! no bias at any SNR, and so can be negative.
+    Eigen::ArrayXf signal{};
 
     Index antennas() const { return weight.size(); }
     //! Summed over the subcarriers and the antennas.

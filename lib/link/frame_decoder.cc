@@ -1,47 +1,118 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_decoder.h"
+#include "core/codes/codeword_encoder.h"
 #include "core/simulate/bit_errors.h"
-#include <numeric>
+#include <algorithm>
 
 namespace gr::stbc::link {
+namespace {
+
+//! One data frame in this many is encoded again for its EVM.
+constexpr uint32_t evm_stride = 4;
+//! These give a frame's EVM to about 0.3 dB on two antennas.
+constexpr size_t evm_codewords = 61;
+
+//! How many runs of `length` differ.
+uint64_t runs_in_error(const uint8_t* a, const uint8_t* b, size_t runs, size_t length)
+{
+    uint64_t errors = 0;
+    for (size_t run = 0; run < runs; run++, a += length, b += length)
+        errors += std::equal(a, a + length, b) ? 0 : 1;
+    return errors;
+}
+
+uint64_t blocks_in_error(const demodulated_frame& frame,
+                         const std::vector<uint8_t>& decoded)
+{
+    std::vector<uint8_t> bytes(frame.header.length);
+    seal_payload(bytes, frame.plan.information / 8, frame.header.sequence);
+    const std::vector<uint8_t> sent = repack(bytes, 8, 1);
+    uint64_t errors = 0;
+    for (size_t block = 0, at = 0; block < frame.plan.count;
+         at += frame.plan.information_in(block++))
+        errors +=
+            runs_in_error(&sent[at], &decoded[at], 1, frame.plan.information_in(block));
+    return errors;
+}
+
+//! Over codewords from all through the frame. `sent` has a label for each symbol.
+double evm_squared(const demodulated_frame& frame,
+                   const code& code,
+                   const std::vector<uint8_t>& sent)
+{
+    const size_t symbols = code.symbols_per_codeword(),
+                 antennas = frame.report.antennas();
+    const size_t count = std::min(frame.codewords(), evm_codewords);
+    const auto place = [&](size_t i) { return i * frame.codewords() / count; };
+    std::vector<uint8_t> labels(count * symbols);
+    for (size_t i = 0; i < count; i++)
+        std::copy_n(&sent[place(i) * symbols], symbols, &labels[i * symbols]);
+    const std::vector<gr_complex> x = codeword_encoder(code).matrices(labels);
+    double error = 0, signal = 0;
+    for (size_t i = 0; i < count; i++)
+        for (size_t rx = 0; rx < antennas; rx++)
+            for (size_t slot = 0, at = 2 * (place(i) * antennas + rx); slot < 2; slot++) {
+                const gr_complex expected =
+                    frame.h[at] * x[4 * i + slot] + frame.h[at + 1] * x[4 * i + 2 + slot];
+                error += std::norm(frame.y[at + slot] - expected);
+                signal += std::norm(expected);
+            }
+    return signal > 0 ? error / signal : 0;
+}
+
+} // namespace
 
 decoded_frame frame_decoder::decode(const demodulated_frame& frame)
 {
     const frame_header& header = frame.header;
-    decoded_frame result;
     if (!frame.code)
         return { header.kind == frame_kind::idle, {}, {} };
-    const auto ml = make_detector(*frame.code, { llr_clip });
+    const code& code = *frame.code;
+    const unsigned width = code.constellation().bits_per_symbol();
+    const auto ml = make_detector(code, { llr_clip });
+    const bool pattern = header.kind == frame_kind::pattern;
+    decoded_frame result;
+    pattern_errors& errors = result.errors;
+    std::vector<uint8_t> labels; // as the detector decided them
     if (header.fec()) {
-        result.payload = repack(
-            d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1),
-            1,
-            8);
+        const auto& bits =
+            d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1);
+        result.payload = repack(bits, 1, 8);
+        errors.block_errors = pattern ? blocks_in_error(frame, bits) : 0;
     } else {
-        std::vector<uint8_t> labels(frame.codewords() *
-                                    frame.code->symbols_per_codeword());
+        labels.resize(frame.codewords() * code.symbols_per_codeword());
         ml->decide(frame.observed(), frame.codewords(), labels.data());
-        result.payload = repack(labels, frame.code->constellation().bits_per_symbol(), 8);
+        result.payload = repack(labels, width, 8);
     }
     result.intact = open_payload(result.payload, header.length, header.sequence);
-    if (header.kind != frame_kind::pattern)
+    if (!pattern && !(d_measuring && result.intact && header.sequence % evm_stride == 0))
         return result;
 
-    const std::vector<uint8_t> zeros(header.length);
-    result.errors.bits = 8 * header.length;
-    result.errors.errors =
-        count_bit_errors(result.payload.data(), zeros.data(), zeros.size());
+    const std::vector<uint8_t> payload =
+        pattern ? std::vector<uint8_t>(header.length) : result.payload;
+    const auto sent =
+        encode_payload(payload, header.sequence, frame.plan, width, d_codec);
+    result.evm_squared = d_measuring ? evm_squared(frame, code, sent) : 0;
+    if (!pattern)
+        return result;
+
     if (header.fec()) {
-        const auto sent = encode_payload(zeros, header.sequence, frame.plan, 1, d_codec);
-        result.errors.raw_bits = sent.size();
-        result.errors.raw_errors = std::inner_product(
-            sent.begin(),
-            sent.end(),
-            d_codec.llrs(),
-            uint32_t{ 0 },
-            std::plus<>(),
-            [](uint8_t bit, float llr) { return bit ^ (llr > 0 ? 1U : 0U); });
+        std::vector<uint8_t> signs(frame.plan.sent);
+        std::transform(d_codec.llrs(),
+                       d_codec.llrs() + signs.size(),
+                       signs.begin(),
+                       [](float llr) { return llr > 0; });
+        labels = repack(signs, 1, width);
+        errors.raw_bits = signs.size();
+        errors.raw_errors = count_bit_errors(labels.data(), sent.data(), sent.size());
     }
+    errors.bits = 8 * header.length;
+    errors.errors =
+        count_bit_errors(result.payload.data(), payload.data(), payload.size());
+    errors.codewords = frame.codewords();
+    errors.codeword_errors = runs_in_error(
+        labels.data(), sent.data(), frame.codewords(), code.symbols_per_codeword());
+    errors.blocks = frame.plan.count;
     return result;
 }
 

@@ -9,6 +9,7 @@ struct decoded_frame {
     bool intact = true; //!< whether it passed its CRC, if it has one
     std::vector<uint8_t> payload;
     pattern_errors errors;
+    double evm_squared = 0; //!< as in frame_record
 };
 
 //! The second half of a receiver. It knows no waveform, and no frame affects another, so
@@ -21,7 +22,11 @@ public:
 
     decoded_frame decode(const demodulated_frame& frame);
 
+    //! From now on it also gives the EVM, which takes time.
+    void measure_evm() { d_measuring = true; }
+
 private:
+    bool d_measuring = false;
     bicm_codec d_codec;
 };
 

@@ -10,7 +10,8 @@ frame_receiver::frame_receiver(int antennas,
                                frame_listener& listener)
     : d_listener(listener),
       d_demodulator(new ofdm_demodulator(antennas, fft_len, own_codes, *this)),
-      d_sequence(d_demodulator->scale(), d_stats)
+      d_sequence(d_demodulator->scale(), d_stats),
+      d_log(fft_len)
 {
 }
 
@@ -23,10 +24,21 @@ void frame_receiver::push(const gr_complex* const* in, size_t count)
 void frame_receiver::mark_overflow()
 {
     d_stats.overflows++;
+    d_log.mark_gap(static_cast<int64_t>(d_stats.samples));
     d_demodulator->mark_gap();
 }
 
-void frame_receiver::flush() { d_demodulator->flush(); }
+void frame_receiver::flush()
+{
+    d_demodulator->flush();
+    d_log.finish();
+}
+
+void frame_receiver::keep_records()
+{
+    d_logging = true;
+    d_decoder.measure_evm();
+}
 
 link_stats frame_receiver::stats() const
 {
@@ -52,6 +64,8 @@ void frame_receiver::on_frame(demodulated_frame frame)
                                                 : outcome::bad;
     if (!d_sequence.count(frame, fate, result.errors))
         return;
+    if (d_logging)
+        d_log.add(frame, result, d_sequence.last_verdict());
     if (unknown)
         return on_bad_header(
             "a frame uses a code, constellation or r that this receiver was not given");

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_decoder.h"
+#include "link/frame_log.h"
 
 namespace gr::stbc::link {
 
@@ -32,6 +32,10 @@ public:
 
     link_stats stats() const;
 
+    //! From now on, it adds each frame to log().
+    void keep_records();
+    frame_log& log() { return d_log; }
+
 private:
     void on_frame(demodulated_frame frame) override;
     void on_bad_header(const std::string& cause) override;
@@ -41,6 +45,8 @@ private:
     frame_decoder d_decoder;
     link_stats d_stats;
     sequence_tracker d_sequence;
+    frame_log d_log;
+    bool d_logging = false;
 };
 
 } // namespace gr::stbc::link

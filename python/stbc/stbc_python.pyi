@@ -284,12 +284,39 @@ class link_tx(gr.sync_block):
     def queued(self) -> int: ...
     def dropped(self) -> int: ...
 
+class frame_record:
+    sequence: int
+    kind: str
+    outcome: str
+    start: int
+    length: int
+    lost_before: int
+    after_gap: bool
+    scheme_id: int
+    code: str
+    constellation: str
+    fec: str
+    bits: int
+    bit_errors: int
+    codewords: int
+    codeword_errors: int
+    blocks: int
+    block_errors: int
+    evm_squared: float
+    signal: list[float]
+    noise: list[float]
+    carrier_offset: float
+    condition_db: float
+    channel: NDArray[np.complex64]
+
 class link_rx(gr.basic_block):
     def __init__(self, n_rx: int = 2, fft_len: int = 64, codes: Sequence[code] = []) -> None: ...
     def stats(self) -> dict[str, Any]: ...
     def advice(self, whole_run: bool = False) -> dict[str, Any] | None: ...
     def keep_channels(self, frames: int) -> None: ...
     def channels(self) -> NDArray[np.complex64]: ...
+    def keep_frames(self) -> None: ...
+    def take_frames(self) -> list[frame_record]: ...
     def keep_pdus(self) -> None: ...
     def take_pdus(self) -> list[bytes]: ...
     def reset(self) -> None: ...

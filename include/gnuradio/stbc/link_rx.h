@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/stbc/code.h>
+#include <gnuradio/stbc/frame_record.h>
 #include <gnuradio/stbc/link_advice.h>
 #include <gnuradio/stbc/link_stats.h>
 
@@ -70,6 +71,14 @@ public:
 
     //! With `every`, the counts restart at each mark, and not only after a reset().
     virtual void set_restart_at_marks(bool every) = 0;
+
+    /*!
+     * From now on, keeps a record of each frame for take_frames(), and of some idle
+     * ones. The receiver waits once 16,384 are kept.
+     */
+    virtual void keep_frames() = 0;
+    //! The records kept since the last call, oldest first.
+    virtual std::vector<frame_record> take_frames() = 0;
 };
 
 } // namespace gr::stbc

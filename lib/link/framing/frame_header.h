@@ -15,6 +15,11 @@ enum class frame_kind : uint8_t {
     idle,    //!< no payload; carries the number that the next frame will have
 };
 
+inline const char* kind_name(frame_kind kind)
+{
+    return std::array{ "data", "pattern", "idle" }.at(static_cast<size_t>(kind));
+}
+
 //! An LDPC code's rate. A header names it by its place in `code_rates`.
 struct code_rate {
     const char* name;

@@ -11,7 +11,7 @@ namespace gr::stbc::link {
  * best r are [code id, constellation id, 0]. Any other is [0, 16-bit fingerprint], and
  * the receiver must be given it.
  */
-uint32_t scheme_id(const code& code);
+STBC_API uint32_t scheme_id(const code& code);
 
 //! A named code on named points with its best r. It takes under a millisecond.
 code named_code(const std::string& name, const std::string& points_name);

@@ -98,6 +98,7 @@ bool sequence_tracker::count(const frame_arrival& frame,
                              outcome result,
                              const pattern_errors& errors)
 {
+    d_verdict = {};
     bool behind = d_newest && falls_behind(frame, *d_newest);
     const bool late = behind && is_late_copy(frame);
     const bool other = !late && is_from_other_transmitter(frame);
@@ -114,6 +115,7 @@ bool sequence_tracker::count(const frame_arrival& frame,
     // A drop may have reached into this frame's preamble.
     if (d_newest && !behind && count_skipped(frame, *d_newest) && result == outcome::bad)
         result = outcome::lost;
+    d_verdict.result = result;
     if (!late)
         d_newest = frame;
     for (size_t rx = 0; rx < max_antennas; rx++)
@@ -161,7 +163,10 @@ bool sequence_tracker::count_skipped(const frame_arrival& frame,
     if (dropped && !could_follow(frame, before))
         d_other = { before, skipped, missing };
     const record* last = find(before.header.sequence, frame.start);
-    if (cuts && last != nullptr && last->result == outcome::bad)
+    d_verdict.skipped = skipped;
+    d_verdict.dropped = dropped;
+    d_verdict.cut_earlier = cuts && last != nullptr && last->result == outcome::bad;
+    if (d_verdict.cut_earlier)
         enter({ d_series, last->frame, outcome::lost });
 
     d_stats.frames_lost += skipped;

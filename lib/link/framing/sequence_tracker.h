@@ -24,6 +24,7 @@ struct frame_scale {
 struct pattern_errors {
     uint64_t bits = 0, errors = 0;
     uint64_t raw_bits = 0, raw_errors = 0; //!< before decoding, if it was coded
+    uint64_t codewords = 0, codeword_errors = 0, blocks = 0, block_errors = 0;
 };
 
 /*!
@@ -43,11 +44,20 @@ class sequence_tracker
 public:
     enum class outcome { lost, bad, ok };
 
+    //! What counting a frame has shown.
+    struct verdict {
+        outcome result = outcome::lost;
+        uint32_t skipped = 0;     //!< numbers just before it
+        bool dropped = false;     //!< whether it came too soon after the frame before
+        bool cut_earlier = false; //!< whether that one has moved from bad to lost
+    };
+
     sequence_tracker(frame_scale scale, link_stats& stats);
 
     //! Returns false, and counts nothing, for a copy that is no better than the first. A
     //! lost frame's errors are ignored. An idle frame only shows which were skipped.
     bool count(const frame_arrival& frame, outcome result, const pattern_errors& errors);
+    const verdict& last_verdict() const { return d_verdict; }
 
 private:
     struct record {
@@ -81,6 +91,7 @@ private:
     int64_t d_dropped = 0; //!< samples since then, as far as the numbering shows
     std::optional<frame_arrival> d_newest; //!< the one with the highest number
     std::optional<other_series> d_other;
+    verdict d_verdict;
     std::array<std::optional<frame_arrival>, max_antennas> d_latest; //!< on each antenna
 };
 

@@ -14,7 +14,8 @@ frame_scanner make_frame_scanner(int fft_len)
             found.emplace_back(f.start,
                                f.header.sequence,
                                f.header.kind == frame_kind::idle,
-                               f.report.snr_db);
+                               f.report.snr_db,
+                               f.report.carrier_offset);
         }
 
         ofdm_demodulator headers;

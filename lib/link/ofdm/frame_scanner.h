@@ -8,8 +8,9 @@
 
 namespace gr::stbc::link {
 
-//! Its frame's start in the stream, its number, whether it is idle, and its SNR in dB.
-using scanned_header = std::tuple<int64_t, uint32_t, bool, double>;
+//! Its frame's start in the stream, its number, whether it is idle, its SNR in dB,
+//! and its carrier offset in cycles per sample.
+using scanned_header = std::tuple<int64_t, uint32_t, bool, double, double>;
 
 //! Takes further samples, and gives the headers that they complete. None end the stream.
 using frame_scanner =

@@ -123,10 +123,45 @@ std::string rate_from(const py::object& fec)
     return fec.is_none() ? "none" : py::str(fec).cast<std::string>();
 }
 
+void bind_frame_record(py::module& m)
+{
+    py::class_<frame_record>(
+        m, "frame_record", "What link_rx found in one frame. See take_frames().")
+        .def_readonly("sequence", &frame_record::sequence)
+        .def_readonly("kind", &frame_record::kind)
+        .def_readonly("outcome", &frame_record::outcome)
+        .def_readonly("start", &frame_record::start)
+        .def_readonly("length", &frame_record::length)
+        .def_readonly("lost_before", &frame_record::lost_before)
+        .def_readonly("after_gap", &frame_record::after_gap)
+        .def_readonly("scheme_id", &frame_record::scheme_id)
+        .def_readonly("code", &frame_record::code)
+        .def_readonly("constellation", &frame_record::constellation)
+        .def_readonly("fec", &frame_record::fec)
+        .def_readonly("bits", &frame_record::bits)
+        .def_readonly("bit_errors", &frame_record::bit_errors)
+        .def_readonly("codewords", &frame_record::codewords)
+        .def_readonly("codeword_errors", &frame_record::codeword_errors)
+        .def_readonly("blocks", &frame_record::blocks)
+        .def_readonly("block_errors", &frame_record::block_errors)
+        .def_readonly("evm_squared", &frame_record::evm_squared)
+        .def_readonly("signal", &frame_record::signal)
+        .def_readonly("noise", &frame_record::noise)
+        .def_readonly("carrier_offset", &frame_record::carrier_offset)
+        .def_readonly("condition_db", &frame_record::condition_db)
+        .def_property_readonly("channel", [](const frame_record& self) {
+            const size_t antennas = self.signal.size();
+            return py::array_t<gr_complex>(
+                { self.channel.size() / (2 * antennas), antennas, size_t{ 2 } },
+                self.channel.data());
+        });
+}
+
 } // namespace
 
 void bind_link(py::module& m)
 {
+    bind_frame_record(m);
     block_class<link_tx, gr::sync_block>(
         m,
         "link_tx",
@@ -245,6 +280,12 @@ void bind_link(py::module& m)
              &channels_of,
              "The channels heard, (frames, tones, n_rx, 2), at unit mean power. If the "
              "frames are too many, it has an even sample of them.")
+        .def("keep_frames",
+             &link_rx::keep_frames,
+             "Keep a record of each frame. The receiver waits once 16,384 are kept.")
+        .def("take_frames",
+             &link_rx::take_frames,
+             "The frame_records kept since the last call.")
         .def("keep_pdus",
              &link_rx::keep_pdus,
              "Keep payloads for take_pdus(). The receiver waits once a megabyte is kept.")

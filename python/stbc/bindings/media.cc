@@ -3,6 +3,7 @@
 #include "block_class.h"
 #include "blocks/iq_blocks.h"
 #include "io/iq_reader.h"
+#include "link/framing/schemes.h"
 #include "link/ofdm/frame_scanner.h"
 
 namespace gr::stbc::python {
@@ -62,6 +63,7 @@ void bind_media(py::module& parent)
     py::module m = parent.def_submodule("_media");
     bind_files(m);
 
+    m.def("scheme_id", &link::scheme_id);
     m.def("frame_scanner", [](int fft_len) {
         return py::cpp_function(
             [scan = link::make_frame_scanner(fft_len)](const dense<gr_complex>& samples) {

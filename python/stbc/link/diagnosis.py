@@ -25,6 +25,7 @@ class Header(NamedTuple):
     sequence: int
     idle: bool
     snr_db: float
+    carrier_offset: float
 
 
 class Reading(NamedTuple):

@@ -307,7 +307,8 @@ def test_the_stats_message_holds_all_that_the_call_gives():
 
 
 def test_pattern_frames_take_turns_by_their_numbers_and_data_keeps_its_scheme():
-    tx, rx, graph = stbc.link_tx(stbc.code("vblast", "qam4"), "none"), stbc.link_rx(), gr.top_block()
+    tx, rx = stbc.link_tx(stbc.code("vblast", "qam4"), "none"), stbc.link_rx()
+    graph = gr.top_block()
     tx.set_turns([(stbc.code("rgy", "qam16"), None), (stbc.code("alamouti", "qam64"), "3/4"),
                   (stbc.code("golden", "qam4"), "1/2")])
     tx.send(b"first")
@@ -321,3 +322,34 @@ def test_pattern_frames_take_turns_by_their_numbers_and_data_keeps_its_scheme():
                                          ("rgy", "none", True)]
     with pytest.raises(ValueError, match="at most 16"):
         tx.set_turns(17 * [(stbc.code("rgy", "qam16"), None)])
+
+
+@pytest.mark.parametrize("fec, snr_db", [("none", 20), ("3/4", 11), ("1/2", 3)])
+def test_each_frames_record_has_the_true_powers_and_the_flat_simulators_errors(fec, snr_db):
+    code = stbc.code("alamouti", "qam4") if snr_db < 10 else stbc.code("rgy", "qam16")
+    gains = np.array([[1, 0.5j], [0.4, 1]]) / 0.6025**0.5
+    tx, rx, graph = stbc.link_tx(code, "pattern", fec=fec), stbc.link_rx(), gr.top_block()
+    tx.close_after(150)
+    rx.keep_frames()
+    join(graph, tx, stbc.radio_channel(snr_db, 2, 1, gains=gains, level=0.1), rx)
+    graph.run()
+    frames, stats = rx.take_frames(), rx.stats()
+
+    def total(name):
+        return np.sum([getattr(frame, name) for frame in frames], axis=0)
+
+    assert [total("bits"), total("bit_errors")] == [stats["bits"], stats["errors"]]
+    power = 0.01 * 0.06125
+    assert total("signal") / len(frames) == pytest.approx(power * np.mean(abs(gains)**2, 1), 0.03)
+    assert total("noise") / len(frames) == pytest.approx(power * 10**(-snr_db / 10), 0.04)
+    assert np.mean(abs(frames[0].channel)**2, (0, 2)) == pytest.approx(frames[0].signal, 0.2)
+    tone_db = snr_db + 10 * np.log10(64 / 52)
+    # The link must estimate its channel, which costs it under a dB.
+    assert 10 * np.log10(total("evm_squared") / len(frames)) == pytest.approx(0.35 - tone_db,
+                                                                              abs=0.65)
+    best, worst = (stbc.simulation(code, tone_db - loss, 1, matrices=gains[None]).run(0, 200000)
+                   for loss in (0, 1))
+    assert best.cer() < total("codeword_errors") / total("codewords") < worst.cer()
+    if fec != "none":
+        assert all((f.block_errors > 0) == (f.outcome == "bad") for f in frames)
+        assert (0 < total("block_errors") < total("blocks")) == (fec == "3/4")

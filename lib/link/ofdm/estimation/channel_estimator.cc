@@ -148,6 +148,8 @@ frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timi
     }
     d_reader.start(timing, d_estimate.weight);
     d_estimate.noise = antenna_power(d_noise).rowwise().sum();
+    d_estimate.signal =
+        (antenna_power(d_sum) - antenna_power(d_noise)).colwise().mean() / 2;
     d_estimate.gains = d_sum;
     d_smoother.smooth(d_estimate.gains);
     d_estimate.gains *= std::sqrt(0.5F);
