@@ -59,8 +59,3 @@ if(Itpp_FOUND)
 else()
     set_tests_properties(cpp_itpp PROPERTIES DISABLED ON)
 endif()
-
-# Only tests that start other programs use the simulated radios, and those are not sanitised.
-if(NOT STBC_SANITIZE)
-    add_subdirectory(radio_sim)
-endif()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/driver.h"
 #include <boost/algorithm/string.hpp>
+#include <dlfcn.h>
 
 namespace gr::stbc {
 
@@ -54,6 +55,13 @@ const radio_driver& driver_for(const radio_settings& settings)
            "build gr-stbc again",
            settings.soapy ? "gr-soapy" : "gr-uhd",
            settings.soapy ? "SoapySDR (libsoapysdr-dev)" : "UHD (libuhd-dev)");
+}
+
+// It is found on this library's own search path, and stays for the life of the program.
+void load_simulation(const char* driver)
+{
+    if (dlopen(fmt::format("libstbc_sim_{}.so", driver).c_str(), RTLD_NOW) == nullptr)
+        refuse("the simulated radios are not installed: {}", dlerror());
 }
 
 std::vector<std::string>

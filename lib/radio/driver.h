@@ -55,6 +55,12 @@ STBC_API const radio_driver& driver_for(const radio_settings& settings);
 const radio_driver& usrp_driver();
 const radio_driver& soapy_driver();
 
+//! The type, or driver, that only the simulated radios have.
+constexpr const char* simulated_name = "stbc_sim";
+
+//! Loads the plug-in that gives "uhd" or "soapy" its simulated radios.
+void load_simulation(const char* driver);
+
 //! Throws std::runtime_error, with a message in the syntax of fmt, GNU Radio's formatter.
 template <class... Values>
 [[noreturn]] void refuse(const char* message, const Values&... values)

@@ -71,7 +71,10 @@ public:
         const std::string& args = streams[0].settings.args;
         // Without a driver, SoapySDR would ask every module to search, some on the
         // network.
-        if (SoapySDR::KwargsFromString(args)["driver"].empty())
+        const std::string driver = SoapySDR::KwargsFromString(args)["driver"];
+        if (driver == simulated_name)
+            load_simulation("soapy");
+        if (driver.empty())
             refuse("--soapy must name the driver, as in driver=lime or driver=bladerf");
         try {
             for (radio_stream& stream : streams)

@@ -118,6 +118,8 @@ public:
         ::uhd::device_addr_t args;
         try {
             args = ::uhd::device_addr_t(name);
+            if (args.get("type", "") == simulated_name)
+                load_simulation("uhd");
             if (is_on_usb(args))
                 ask_for_usb_buffers(args, streams);
             for (radio_stream& stream : streams)

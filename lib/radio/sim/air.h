@@ -15,7 +15,7 @@
  * What the simulated radios share. The air between two of them is a file of interleaved
  * samples, named by the device argument `air`. docs/development.md lists the others.
  */
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 
 using sample = std::complex<float>;
 using air_sample = std::array<sample, 2>;
@@ -118,4 +118,4 @@ private:
     size_t d_position = 0;
 };
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <utility>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 namespace {
 
 //! What a streamer does in either direction.
@@ -199,4 +199,4 @@ uhd::rx_streamer::sptr make_rx_streamer(std::shared_ptr<usrp_state> usrp, size_t
     return std::make_shared<receiver>(std::move(usrp), channels);
 }
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

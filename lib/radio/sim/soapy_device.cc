@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A simulated LimeSDR-USB, bladeRF 2.0 or Pluto, which SoapySDR loads from
-// SOAPY_SDR_PLUGIN_PATH.
+// A simulated LimeSDR-USB, bladeRF 2.0 or Pluto, as a plug-in for SoapySDR.
 //
 // Always open it with driver=stbc_sim, so that SoapySDR asks no other module to search.
 #include "air.h"
@@ -10,7 +9,7 @@
 #include <cmath>
 #include <optional>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 namespace {
 
 using SoapySDR::Kwargs;
@@ -256,4 +255,4 @@ SoapySDR::Device* make(const Kwargs& arguments) { return new simulated_radio(arg
 const SoapySDR::Registry registration("stbc_sim", find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

@@ -4,7 +4,7 @@
 #include <random>
 #include <utility>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 
 std::string device_arguments::text(const std::string& key, const std::string& usual) const
 {
@@ -192,4 +192,4 @@ void receive_fifo::hear(size_t count)
     d_heard_until += static_cast<double>(count) / d_rate;
 }
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

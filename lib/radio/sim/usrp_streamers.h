@@ -4,7 +4,7 @@
 #include "usrp_board.h"
 #include <uhd/stream.hpp>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 
 //! A device's boards, which its streamers keep alive.
 struct usrp_state {
@@ -21,4 +21,4 @@ uhd::tx_streamer::sptr make_tx_streamer(std::shared_ptr<usrp_state> usrp,
 uhd::rx_streamer::sptr make_rx_streamer(std::shared_ptr<usrp_state> usrp,
                                         size_t channels);
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

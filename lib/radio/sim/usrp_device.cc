@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A simulated USRP, which libuhd loads from UHD_MODULE_PATH.
+// A simulated USRP, as a plug-in for UHD.
 //
 // Always open it with type=stbc_sim. No built-in driver owns that type, so none of them
 // searches. With any other arguments UHD may broadcast on the network.
@@ -8,7 +8,7 @@
 #include <uhd/exception.hpp>
 #include <uhd/utils/static.hpp>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 namespace {
 
 class simulated_usrp : public uhd::device
@@ -76,4 +76,4 @@ UHD_STATIC_BLOCK(register_simulated_usrp)
 }
 
 } // namespace
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 namespace {
 
 using uhd::usrp::subdev_spec_t;
@@ -273,4 +273,4 @@ void usrp_board::log(settings_log& log,
     }
 }
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim

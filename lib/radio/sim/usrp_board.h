@@ -6,7 +6,7 @@
 #include <uhd/types/ranges.hpp>
 #include <optional>
 
-namespace gr::stbc::qa {
+namespace gr::stbc::sim {
 
 //! What sets one USRP apart from another. The figures are from UHD 4.3's source.
 struct usrp_model {
@@ -74,4 +74,4 @@ private:
     std::optional<std::pair<double, double>> d_at_next_pps; //!< host's time, and board's
 };
 
-} // namespace gr::stbc::qa
+} // namespace gr::stbc::sim
