@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_library(stbc-air OBJECT air.cc)
+add_library(stbc-air OBJECT air.cc arguments.cc bench.cc receive_fifo.cc transmit_fifo.cc)
 target_include_directories(stbc-air PUBLIC ${PROJECT_SOURCE_DIR}/lib)
 # It must keep up with a radio, and meets no infinities.
 target_compile_options(stbc-air PRIVATE -fno-math-errno

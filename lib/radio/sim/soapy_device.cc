@@ -2,10 +2,12 @@
 // A simulated LimeSDR-USB, bladeRF 2.0 or Pluto, as a plug-in for SoapySDR.
 //
 // Always open it with driver=stbc_sim, so that SoapySDR asks no other module to search.
-#include "air.h"
+#include "receive_fifo.h"
+#include "transmit_fifo.h"
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <optional>
 
@@ -35,7 +37,7 @@ const soapy_model& find_model(const std::string& name)
         { "lime", 2, { 100e3, 61.44e6 }, { 0, 3.8e9 }, { 5e6, 130e6 },
           { { { -12, 64 }, { -12, 61 } } },
           { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } },
-          false, { "bufferLength", "latency" }, {}, { "RF", "BB" } },
+          false, { "bufferLength", "latency", "skipCal" }, {}, { "RF", "BB" } },
         { "bladerf", 2, { 520834, 61.44e6 }, { 70e6, 6e9 }, { 200e3, 56e6 },
           { { { -23.75, 66 }, { -15, 60 } } }, { { { "TX" }, { "RX" } } },
           true, { "buffers", "buflen", "transfers" }, { "internal", "ref_in" }, { "RF" } },
@@ -56,17 +58,33 @@ double checked(double value, const Range& range, const std::string& call)
     return value;
 }
 
-//! It streams one way at a time, so its settings serve either direction.
+//! Behind an attenuator that suits them, all have an SNR of 0 dB at this transmit gain.
+constexpr double gain_at_0_db = 15;
+//! Two channels stop after about this many samples, on a bladeRF with old software.
+constexpr size_t old_bladerf_stall = 900000;
+//! The seconds for which a LimeSDR's calibration takes over its chip. This is a guess.
+constexpr double calibration_seconds = 0.2;
+
+//! Its directions share one clock, and so one rate.
 class simulated_radio : public SoapySDR::Device
 {
 public:
     explicit simulated_radio(const Kwargs& arguments)
-        : d_arguments{ arguments }, d_model(find_model(d_arguments.text("model", "lime")))
+        : d_arguments{ arguments },
+          d_model(find_model(d_arguments.text("model", "lime"))),
+          d_air(d_arguments, { gain_at_0_db, d_model.gains[SOAPY_SDR_TX].maximum() })
     {
         if (d_arguments.has("absent"))
             throw std::runtime_error("Failed to make connection");
-        for (channel& each : d_channels)
+        for (channel& each : d_channels[SOAPY_SDR_RX])
             each.agc = d_model.has_agc;
+    }
+
+    Kwargs getHardwareInfo() const override
+    {
+        if (d_model.name != "bladerf")
+            return {};
+        return { { "fpga_version", is_old() ? "0.14.0" : "0.15.3" } };
     }
 
     size_t getNumChannels(int) const override { return d_model.channels; }
@@ -87,33 +105,36 @@ public:
         return { d_model.frequencies };
     }
     names listFrequencies(int, size_t) const override { return d_model.tuners; }
-    void setFrequency(int, size_t n, double value, const Kwargs&) override
+    void setFrequency(int direction, size_t n, double value, const Kwargs&) override
     {
-        channel& own = d_channels.at(n);
+        channel& own = d_channels.at(direction).at(n);
         // A LimeSDR's channels share an oscillator. Moving the first a short way puts
         // that between the two, and the first's digital shift stays when the second
         // follows.
         const double step = value - own.carrier;
-        if (d_model.name == "lime" && n == 0 && own.carrier > 0 &&
-            std::abs(step) < 31 * d_rate)
+        if (is_lime() && n == 0 && own.carrier > 0 && std::abs(step) < 31 * d_rate)
             own.stale_shift = step / 2;
         own.carrier = checked(value, d_model.frequencies, "setFrequency");
     }
-    void
-    setFrequency(int, size_t n, const std::string&, double value, const Kwargs&) override
+    void setFrequency(
+        int direction, size_t n, const std::string&, double value, const Kwargs&) override
     {
-        d_channels.at(n).carrier =
+        d_channels.at(direction).at(n).carrier =
             checked(value, { 30e6, d_model.frequencies.maximum() }, "setFrequency");
     }
-    double getFrequency(int, size_t n) const override { return d_channels.at(n).carrier; }
+    double getFrequency(int direction, size_t n) const override
+    {
+        return d_channels.at(direction).at(n).carrier;
+    }
 
     SoapySDR::RangeList getBandwidthRange(int, size_t) const override
     {
         return { d_model.bandwidths };
     }
-    void setBandwidth(int, size_t n, double value) override
+    void setBandwidth(int direction, size_t n, double value) override
     {
-        d_channels.at(n).bandwidth = checked(value, d_model.bandwidths, "setBandwidth");
+        d_channels.at(direction).at(n).bandwidth =
+            checked(value, d_model.bandwidths, "setBandwidth");
     }
 
     using Device::getGainRange, Device::setGain;
@@ -121,25 +142,52 @@ public:
     {
         return d_model.gains.at(direction);
     }
-    void setGain(int, size_t n, double gain) override { d_channels.at(n).gain = gain; }
+    void setGain(int direction, size_t n, double gain) override
+    {
+        d_channels.at(direction).at(n).gain = gain;
+        d_air.set_gain(direction == SOAPY_SDR_TX, n, gain);
+    }
     bool hasGainMode(int direction, size_t) const override
     {
         return d_model.has_agc && direction == SOAPY_SDR_RX;
     }
-    void setGainMode(int, size_t n, bool agc) override { d_channels.at(n).agc = agc; }
+    void setGainMode(int direction, size_t n, bool agc) override
+    {
+        d_channels.at(direction).at(n).agc = agc;
+    }
 
     names listAntennas(int direction, size_t) const override
     {
         return d_model.antennas.at(direction);
     }
-    void setAntenna(int, size_t n, const std::string& name) override
+    void setAntenna(int direction, size_t n, const std::string& name) override
     {
-        d_channels.at(n).antenna = name;
+        d_channels.at(direction).at(n).antenna = name;
     }
 
-    names listClockSources() const override { return d_model.clock_sources; }
+    names listClockSources() const override
+    {
+        return is_old() ? names{} : d_model.clock_sources;
+    }
     void setClockSource(const std::string& source) override { d_clock = source; }
     bool hasHardwareTime(const std::string&) const override { return true; }
+
+    using Device::getSettingInfo, Device::writeSetting;
+    SoapySDR::ArgInfoList getSettingInfo(int, size_t) const override
+    {
+        SoapySDR::ArgInfoList list;
+        if (is_lime())
+            list.emplace_back().key = "CALIBRATE";
+        return list;
+    }
+    void writeSetting(int direction,
+                      size_t n,
+                      const std::string&,
+                      const std::string& width) override
+    {
+        checked(std::stod(width), { 2.5e6, 120e6 }, "CALIBRATE");
+        d_channels.at(direction).at(n).calibrated = true;
+    }
 
     SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override
     {
@@ -154,47 +202,69 @@ public:
                                   const std::vector<size_t>& channels,
                                   const Kwargs& given) override
     {
-        d_streamed = channels.size();
         if (d_rate == 0 || ++d_starts == d_arguments.position("fail_start"))
             throw std::runtime_error("setupStream() failed");
         // A LimeSDR's driver queues 4 Mi samples of each channel, in packets of 1,020. A
         // bladeRF's channels share its buffers.
-        const device_arguments stream{ given };
-        const bool lime = d_model.name == "lime";
-        d_packet =
-            lime ? 1020 : static_cast<size_t>(stream.number("buflen", 4096)) / d_streamed;
+        const device_arguments wanted{ given };
+        stream& own = d_streams.at(direction);
+        own.channels = channels.size();
+        own.packet =
+            is_lime() ? 1020
+                      : static_cast<size_t>(wanted.number("buflen", 4096)) / own.channels;
         const auto depth = static_cast<size_t>(
-            lime ? stream.number("bufferLength", 4 << 20)
-                 : stream.number("buffers", 32) * static_cast<double>(d_packet));
-        if (direction == SOAPY_SDR_TX)
-            d_sending.emplace(d_arguments, depth, d_packet).begin_burst(d_rate, 0);
-        else
-            d_hearing.emplace(d_arguments, depth).start(d_rate, 0);
-        log(direction);
-        return reinterpret_cast<SoapySDR::Stream*>(this);
+            is_lime() ? wanted.number("bufferLength", 4 << 20)
+                      : wanted.number("buffers", 32) * static_cast<double>(own.packet));
+        const bool calibrates = is_lime() && wanted.text("skipCal") != "true";
+        const std::lock_guard lock(d_mutex);
+        if (direction == SOAPY_SDR_TX) {
+            d_sending
+                .emplace(d_air,
+                         is_lime() ? when_late::slips : when_late::carries_on,
+                         depth,
+                         own.packet)
+                .begin_burst(d_rate, 0);
+        } else {
+            if (calibrates && d_sending)
+                d_sending->interrupt(calibration_seconds);
+            d_hearing.emplace(d_air, depth).start(d_rate, 0);
+            if (is_old() && own.channels == 2)
+                d_hearing->stall_at(old_bladerf_stall);
+        }
+        log(direction, calibrates);
+        return reinterpret_cast<SoapySDR::Stream*>(&own);
     }
 
-    void closeStream(SoapySDR::Stream*) override
+    void closeStream(SoapySDR::Stream* handle) override
     {
-        d_sending.reset();
-        d_hearing.reset();
+        const std::lock_guard lock(d_mutex);
+        if (&stream_of(handle) == &d_streams[SOAPY_SDR_TX])
+            d_sending.reset();
+        else
+            d_hearing.reset();
     }
 
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return d_packet; }
+    size_t getStreamMTU(SoapySDR::Stream* handle) const override
+    {
+        return stream_of(handle).packet;
+    }
 
-    int writeStream(SoapySDR::Stream*,
+    int writeStream(SoapySDR::Stream* handle,
                     const void* const* buffers,
                     size_t count,
                     int&,
                     long long,
                     long timeout_us) override
     {
-        const size_t taken = d_sending.value().push(
-            buffers, d_streamed, count, static_cast<double>(timeout_us) / 1e6);
+        const size_t taken =
+            d_sending.value().push(buffers,
+                                   stream_of(handle).channels,
+                                   count,
+                                   static_cast<double>(timeout_us) / 1e6);
         return taken > 0 ? static_cast<int>(taken) : SOAPY_SDR_TIMEOUT;
     }
 
-    int readStream(SoapySDR::Stream*,
+    int readStream(SoapySDR::Stream* handle,
                    void* const* buffers,
                    size_t room,
                    int&,
@@ -205,41 +275,60 @@ public:
         // channels.
         d_hearing.value().overflowed();
         time_ns = 0;
-        const size_t count =
-            d_hearing->pull(buffers, d_streamed, std::min(room, d_packet));
-        if (count == 0)
-            sleep_for(static_cast<double>(timeout_us) / 1e6);
+        const stream& own = stream_of(handle);
+        const size_t count = d_hearing->pull(buffers,
+                                             own.channels,
+                                             std::min(room, own.packet),
+                                             static_cast<double>(timeout_us) / 1e6);
         return count > 0 ? static_cast<int>(count) : SOAPY_SDR_TIMEOUT;
     }
 
 private:
     struct channel {
         double carrier = 0, stale_shift = 0, bandwidth = 0, gain = 0;
-        bool agc = false;
+        bool agc = false, calibrated = false;
         std::string antenna = "default";
     };
 
-    void log(int direction) const
+    struct stream {
+        size_t channels = 0, packet = 0;
+    };
+
+    static const stream& stream_of(SoapySDR::Stream* handle)
+    {
+        return *reinterpret_cast<const stream*>(handle);
+    }
+
+    bool is_lime() const { return d_model.name == "lime"; }
+    //! SoapyBladeRF 0.4.1, with an FPGA image from before 0.15.2.
+    bool is_old() const { return d_arguments.has("old_software"); }
+
+    void log(int direction, bool calibrates) const
     {
         settings_log log(d_arguments, direction == SOAPY_SDR_TX ? "tx" : "rx");
         log.add("rate", d_rate);
-        for (size_t i = 0; i < d_streamed; i++) {
+        for (size_t i = 0; i < d_streams.at(direction).channels; i++) {
             const std::string n = std::to_string(i);
+            const channel& own = d_channels.at(direction)[i];
             log.add("clock" + n, d_clock);
-            log.add("carrier" + n, d_channels[i].carrier + d_channels[i].stale_shift);
-            log.add("bandwidth" + n, d_channels[i].bandwidth);
-            log.add("gain" + n, d_channels[i].gain);
-            log.add("agc" + n, d_channels[i].agc && direction == SOAPY_SDR_RX);
-            log.add("antenna" + n, d_channels[i].antenna);
+            log.add("carrier" + n, own.carrier + own.stale_shift);
+            log.add("bandwidth" + n, own.bandwidth);
+            log.add("gain" + n, own.gain);
+            log.add("agc" + n, own.agc);
+            log.add("calibrated" + n, own.calibrated || calibrates);
+            log.add("antenna" + n, own.antenna);
         }
     }
 
     device_arguments d_arguments;
     const soapy_model& d_model;
-    std::array<channel, 2> d_channels;
+    air d_air;
+    std::array<std::array<channel, 2>, 2> d_channels; //!< by direction
+    std::array<stream, 2> d_streams;
     std::string d_clock = "internal";
     double d_rate = 0;
-    size_t d_streamed = 0, d_packet = 0, d_starts = 0;
+    std::atomic<size_t> d_starts{ 0 };
+    std::mutex d_mutex; //!< Each direction is started and stopped in a thread of its own.
     std::optional<transmit_fifo> d_sending;
     std::optional<receive_fifo> d_hearing;
 };

@@ -24,15 +24,25 @@ std::string front_end(const std::string& side, const uhd::usrp::subdev_spec_pair
 
 const usrp_model& usrp_model::find(const std::string& name)
 {
-    // The X310 has UBX daughterboards, and the N210s SBX.
+    // The X310 has UBX daughterboards, and the N210s SBX. The N310 and X410 are taken to
+    // have its buffers.
     // clang-format off
     static const std::vector<usrp_model> models{
         { "b210", 1, "A:A A:B", 16e6, true, 1, 512, 50e6, 6e9, 56e6, 89.75, 76, true,
-          { "internal", "external" }, { "none", "internal", "external" }, 0, 0 },
+          { "internal", "external" }, { "none", "internal", "external" }, 0, 0,
+          when_late::catches_up, 30 },
         { "x310", 1, "A:0 B:0", 200e6, false, 1, 1024, 10e6, 6e9, 160e6, 31.5, 37.5, true,
-          { "internal", "external" }, { "internal", "external" }, 131072, 625000 },
+          { "internal", "external" }, { "internal", "external" }, 131072, 625000,
+          when_late::stays_late, -5 },
+        { "n310", 1, "A:0 A:1 B:0 B:1", 125e6, false, 1, 1024, 10e6, 6e9, 100e6, 65, 75, true,
+          { "internal", "external" }, { "internal", "external" }, 131072, 625000,
+          when_late::stays_late, 15, { 122.88e6, 153.6e6 } },
+        { "x410", 1, "A:0 A:1 B:0 B:1", 245.76e6, false, 1, 1024, 1e6, 7.2e9, 400e6, 60, 60, true,
+          { "internal", "external" }, { "internal", "external" }, 131072, 625000,
+          when_late::stays_late, 10, { 250e6 } },
         { "n210", 2, "A:0", 100e6, false, 4, 512, 400e6, 4.4e9, 40e6, 31.5, 37.5, false,
-          { "internal", "external", "mimo" }, { "none", "external", "mimo" }, 262144, 12500000 },
+          { "internal", "external", "mimo" }, { "none", "external", "mimo" }, 262144, 12500000,
+          when_late::catches_up, -5 },
     };
     // clang-format on
     for (const usrp_model& model : models)
@@ -42,13 +52,15 @@ const usrp_model& usrp_model::find(const std::string& name)
 }
 
 usrp_board::usrp_board(const usrp_model& model,
-                       const device_arguments& arguments,
+                       air& air,
                        uhd::property_tree::sptr tree,
                        usrp_board* first)
     : d_model(model),
-      d_arguments(arguments),
+      d_air(air),
+      d_arguments(air.arguments),
+      d_first_channel(first != nullptr ? 1 : 0),
       d_tree(std::move(tree)),
-      d_first(arguments.has("no_cable") ? nullptr : first),
+      d_first(d_arguments.has("no_cable") ? nullptr : first),
       d_clock_rate(model.clock_rate),
       // Two boards are never switched on at the same moment.
       d_origin(seconds_now() - (first != nullptr ? 3 : 40))
@@ -57,9 +69,17 @@ usrp_board::usrp_board(const usrp_model& model,
     d_tree->create<double>("tick_rate")
         .set_publisher([this] { return d_clock_rate; })
         .add_coerced_subscriber([this](double rate) { set_clock_rate(rate); });
+    const double wanted = d_arguments.number("master_clock_rate", d_clock_rate);
+    const auto& others = model.other_clock_rates;
     if (model.clock_adapts) {
-        d_tree->create<bool>("auto_tick_rate").set(!arguments.has("master_clock_rate"));
-        set_clock_rate(arguments.number("master_clock_rate", d_clock_rate));
+        d_tree->create<bool>("auto_tick_rate").set(!d_arguments.has("master_clock_rate"));
+        d_tree->create<double>("link_max_rate").set(usb_bytes_a_second(d_arguments));
+        set_clock_rate(wanted);
+    } else if (wanted == d_clock_rate ||
+               std::count(others.begin(), others.end(), wanted) > 0) {
+        d_clock_rate = wanted;
+    } else {
+        throw uhd::value_error("the master clock cannot run at that rate");
     }
     add_choice("clock_source", model.clock_sources);
     add_choice("time_source", model.time_sources);
@@ -169,6 +189,10 @@ void usrp_board::add_side(const std::string& side)
                    0,
                    side == "tx" ? d_model.tx_gain : d_model.rx_gain,
                    0.25);
+        d_tree->access<double>(front + "/gains/PGA/value")
+            .add_coerced_subscriber([this, side, i](double gain) {
+                d_air.set_gain(side == "tx", d_first_channel + i, gain);
+            });
         add_choice(front + "/antenna",
                    side == "tx" ? std::vector<std::string>{ "TX/RX" }
                                 : std::vector<std::string>{ "RX2", "TX/RX" });
@@ -243,6 +267,12 @@ void usrp_board::prepare_stream(size_t channels)
 double usrp_board::rate(const std::string& side)
 {
     return d_tree->access<double>(side + "_dsps/0/rate/value").get();
+}
+
+bool usrp_board::droops(const std::string& side)
+{
+    const long ratio = std::lround(d_clock_rate / rate(side));
+    return ratio > 1 && ratio % 2 == 1;
 }
 
 size_t usrp_board::channels(const std::string& side) const

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air.h"
+#include "transmit_fifo.h"
 #include <uhd/property_tree.hpp>
 #include <uhd/types/ranges.hpp>
 #include <optional>
@@ -21,10 +21,19 @@ struct usrp_model {
     std::vector<std::string> clock_sources, time_sources;
     //! Samples of each channel, beyond those in USB frames.
     size_t tx_depth, rx_depth;
+    when_late lateness;
+    double gain_at_0_db; //!< behind an attenuator that suits it
+    std::vector<double> other_clock_rates{};
 
-    //! b210, x310 or n210, which is two boards.
+    //! b210, x310, n310, x410 or n210, which is two boards.
     static const usrp_model& find(const std::string& name);
 };
+
+//! What a B210's cable carries, by UHD's figures.
+inline double usb_bytes_a_second(const device_arguments& arguments)
+{
+    return arguments.text("usb") == "2" ? 53248000 : 500000000;
+}
 
 //! One motherboard's property tree, its master clock and its time.
 class usrp_board
@@ -32,7 +41,7 @@ class usrp_board
 public:
     //! `first` is the board at the other end of the MIMO cable, or null.
     usrp_board(const usrp_model& model,
-               const device_arguments& arguments,
+               air& air,
                uhd::property_tree::sptr tree,
                usrp_board* first);
 
@@ -40,6 +49,8 @@ public:
     //! The host's time when the board's last jumped.
     double time_set_at() const { return d_set_at; }
     double rate(const std::string& side);
+    //! Whether its converters are left with only their CIC filters.
+    bool droops(const std::string& side);
     size_t channels(const std::string& side) const;
 
     //! What making a streamer does to the master clock. Throws if it is then too fast.
@@ -64,7 +75,9 @@ private:
     double nearest_rate(double rate) const;
 
     const usrp_model& d_model;
+    air& d_air;
     const device_arguments& d_arguments;
+    size_t d_first_channel;
     uhd::property_tree::sptr d_tree;
     usrp_board* d_first;
     double d_clock_rate, d_wanted_rate = 0;

@@ -16,12 +16,11 @@ class simulated_usrp : public uhd::device
 public:
     explicit simulated_usrp(const uhd::device_addr_t& address)
     {
-        device_arguments& arguments = d_state->arguments;
+        device_arguments arguments;
         for (const std::string& key : address.keys())
             arguments.values[key] = address[key];
-        const std::string name = arguments.text("model", "b210");
-        const usrp_model& model = usrp_model::find(name);
-        d_state->model = &model;
+        d_state = std::make_shared<usrp_state>(arguments);
+        const usrp_model& model = *d_state->model;
         if (arguments.has("no_fpga_image"))
             throw uhd::io_error("Could not find path for image: usrp_b210_fpga.bin");
         // Linux lends a process 16 MiB for USB transfers.
@@ -36,7 +35,7 @@ public:
         auto& boards = d_state->boards;
         for (size_t i = 0; i < std::min(model.boards, arguments.position("boards")); i++)
             boards.emplace_back(model,
-                                arguments,
+                                d_state->air,
                                 _tree->subtree("/mboards/" + std::to_string(i)),
                                 i > 0 ? &boards[0] : nullptr);
     }
@@ -54,15 +53,20 @@ public:
     bool recv_async_msg(uhd::async_metadata_t&, double) override { return false; }
 
 private:
-    std::shared_ptr<usrp_state> d_state = std::make_shared<usrp_state>();
+    std::shared_ptr<usrp_state> d_state;
 };
 
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)
 {
     if (hint.get("type", "") != "stbc_sim" || hint.has_key("absent"))
         return {};
-    // UHD shares one device among all who find the same address.
-    return { hint };
+    // UHD shares one device among all who find the same address, and makes it with the
+    // other arguments of the first.
+    uhd::device_addr_t address;
+    for (const char* key : { "type", "model", "serial", "air" })
+        if (hint.has_key(key))
+            address[key] = hint[key];
+    return { address };
 }
 
 UHD_STATIC_BLOCK(register_simulated_usrp)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "usrp_streamers.h"
+#include "receive_fifo.h"
 #include <uhd/exception.hpp>
 #include <uhd/rfnoc/actions.hpp>
 #include <atomic>
@@ -22,7 +23,14 @@ protected:
         }
         if (channels > present)
             throw uhd::index_error("channel out of range for the configured front ends");
+        const size_t other = d_usrp->streamed[d_side == "tx" ? "rx" : "tx"];
+        if (d_usrp->model->clock_adapts && other + channels == 3)
+            throw uhd::runtime_error(
+                "b200: 2 RX 1 TX and 1 RX 2 TX configurations not possible");
+        d_usrp->streamed[d_side] = channels;
     }
+
+    ~stream() { d_usrp->streamed.erase(d_side); }
 
     //! Samples of each channel that the device and the USB frames hold.
     size_t depth(size_t own, const char* frames) const
@@ -32,6 +40,7 @@ protected:
     }
 
     double rate() const { return d_usrp->boards[0].rate(d_side); }
+    bool droops() const { return d_usrp->boards[0].droops(d_side); }
 
     //! Whether the boards in use agree on the time, as they must to stream together.
     bool in_step() const
@@ -76,7 +85,9 @@ class transmitter : public uhd::tx_streamer, private stream
 public:
     transmitter(std::shared_ptr<usrp_state> usrp, size_t channels)
         : stream(std::move(usrp), "tx", channels),
-          d_fifo(d_usrp->arguments, depth(d_usrp->model->tx_depth, "num_send_frames"))
+          d_fifo(d_usrp->air,
+                 d_usrp->model->lateness,
+                 depth(d_usrp->model->tx_depth, "num_send_frames"))
     {
     }
 
@@ -89,7 +100,8 @@ public:
                 double timeout) override
     {
         if (meta.start_of_burst) {
-            d_fifo.begin_burst(rate(), begin(meta.has_time_spec, meta.time_spec));
+            d_fifo.begin_burst(
+                rate(), begin(meta.has_time_spec, meta.time_spec), droops());
             // Late packets are dropped. They are late on a board whose time is wrong, and
             // in a burst that was left open, which keeps its old time.
             d_live_channels = d_late || d_open ? 0 : in_step() ? d_channels : 1;
@@ -98,7 +110,8 @@ public:
         // UHD holds back an empty start of burst. An X310's driver then gives the next
         // packet the flags of that one, and so loses an end of burst.
         const bool held = std::exchange(d_holding, meta.start_of_burst && count == 0);
-        const bool ends = meta.end_of_burst && !(held && d_usrp->model->name == "x310");
+        const bool ends = meta.end_of_burst &&
+                          !(held && d_usrp->model->lateness == when_late::stays_late);
         const void* const from[] = { buffers[0], buffers[d_channels - 1] };
         const size_t taken = d_fifo.push(from, d_live_channels, count, timeout);
         if (ends && taken == count) {
@@ -110,14 +123,21 @@ public:
 
     bool recv_async_msg(uhd::async_metadata_t& meta, double timeout) override
     {
+        using report = uhd::async_metadata_t;
+        constexpr std::array codes{ report::EVENT_CODE_BURST_ACK,
+                                    report::EVENT_CODE_UNDERFLOW,
+                                    report::EVENT_CODE_TIME_ERROR };
         meta = {};
         for (const double end = seconds_now() + timeout; seconds_now() < end;
              sleep_for(2e-3)) {
-            const bool out = d_fifo.burst_is_out() && !d_usrp->arguments.has("no_ack");
-            meta.event_code = out ? uhd::async_metadata_t::EVENT_CODE_BURST_ACK
-                                  : uhd::async_metadata_t::EVENT_CODE_UNDERFLOW;
-            if (out || d_fifo.ran_dry())
-                return true;
+            const auto event = d_fifo.next_event();
+            if (!event ||
+                (event->what == event->burst_ack && d_usrp->arguments.has("no_ack")))
+                continue;
+            meta.event_code = codes.at(event->what);
+            meta.has_time_spec = true;
+            meta.time_spec = d_usrp->boards[0].time_now() - seconds_now() + event->time;
+            return true;
         }
         return false;
     }
@@ -136,7 +156,10 @@ class receiver : public uhd::rx_streamer, private stream
 public:
     receiver(std::shared_ptr<usrp_state> usrp, size_t channels)
         : stream(std::move(usrp), "rx", channels),
-          d_fifo(d_usrp->arguments, depth(d_usrp->model->rx_depth, "num_recv_frames"))
+          d_fifo(d_usrp->air,
+                 depth(d_usrp->model->rx_depth, "num_recv_frames"),
+                 usb_bytes_a_second(d_usrp->arguments) /
+                     static_cast<double>(4 * channels))
     {
     }
 
@@ -146,11 +169,12 @@ public:
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
         d_streaming = false;
+        d_fifo.stop();
         if (command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS)
             return;
         if (command.stream_now && d_channels > 1)
             throw uhd::runtime_error("several channels cannot start without a time");
-        d_fifo.start(rate(), begin(!command.stream_now, command.time_spec));
+        d_fifo.start(rate(), begin(!command.stream_now, command.time_spec), droops());
         // Packets whose times differ are never aligned, so none is delivered.
         d_streaming = in_step() && !d_late;
     }
@@ -170,12 +194,13 @@ public:
         meta.time_spec = uhd::time_spec_t::from_ticks(
             static_cast<long long>(d_fifo.position()), rate());
         void* const to[] = { buffers[0], buffers[d_channels - 1] };
-        const size_t count =
-            d_streaming ? d_fifo.pull(to, d_channels, std::min(room, usrp_packet)) : 0;
-        if (count == 0) {
+        size_t count = 0;
+        if (d_streaming)
+            count = d_fifo.pull(to, d_channels, std::min(room, usrp_packet), timeout);
+        else
             sleep_for(timeout);
+        if (count == 0)
             meta.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
-        }
         return count;
     }
 

@@ -8,9 +8,17 @@ namespace gr::stbc::sim {
 
 //! A device's boards, which its streamers keep alive.
 struct usrp_state {
-    device_arguments arguments;
+    explicit usrp_state(const device_arguments& given)
+        : model(&usrp_model::find(given.text("model", "b210"))),
+          air(given, { model->gain_at_0_db, model->tx_gain })
+    {
+    }
+
     const usrp_model* model;
+    sim::air air;
+    const device_arguments& arguments = air.arguments;
     std::deque<usrp_board> boards;
+    std::map<std::string, size_t> streamed; //!< the channels of each side's streamer
 };
 
 //! Samples in a packet, and in one of a B210's USB frames.

@@ -209,7 +209,7 @@ RADIO = {"prefix": without_network(), "env": RADIO_ENVIRONMENT}
 
 def radio(model, *arguments):
     """The option that opens a simulated radio, whose air is the file 'air'."""
-    option = (f"--usrp {SIMULATED_USRP}" if model in ("b210", "x310", "n210")
+    option = (f"--usrp {SIMULATED_USRP}" if model in ("b210", "x310", "n210", "n310", "x410")
               else f"--soapy {SIMULATED_SOAPY}")
     return ",".join([option, f"model={model}", "air=air", *arguments])
 
