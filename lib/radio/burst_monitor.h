@@ -4,6 +4,7 @@
 #include "radio/seconds.h"
 #include <gnuradio/block.h>
 #include <atomic>
+#include <cmath>
 
 namespace gr::stbc {
 
@@ -33,8 +34,20 @@ public:
         await_ack(0);
         d_acknowledged = false;
         d_dropouts = 0;
+        d_since = -HUGE_VAL;
+        d_late = false;
         return true;
     }
+
+    //! From now on, it hears only of the burst that begins at this time of the radio's.
+    void follow_burst(double time)
+    {
+        d_since = time;
+        d_late = d_acknowledged = false;
+    }
+
+    //! Whether that burst has run dry, or had a packet that was late or lost.
+    bool is_late() const { return d_late; }
 
     bool stop() override
     {
@@ -56,24 +69,30 @@ public:
         }
     }
 
-    //! Reports of underflows, and of late or lost packets, since the flowgraph started.
+    //! How many bursts have been late since the flowgraph started.
     uint64_t dropouts() const { return d_dropouts; }
 
 private:
     //! gr-uhd sends a pair, whose second is a dictionary with a list of events.
     void note(const pmt::pmt_t& message)
     {
-        const pmt::pmt_t events =
-            pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
-        if (pmt::list_has(events, pmt::mp("burst_ack")))
+        const auto entry = [&](const char* key) {
+            return pmt::dict_ref(pmt::cdr(message), pmt::mp(key), pmt::PMT_NIL);
+        };
+        const pmt::pmt_t time = entry("time_spec");
+        if (pmt::is_pair(time) &&
+            pmt::to_double(pmt::car(time)) + pmt::to_double(pmt::cdr(time)) < d_since)
+            return;
+        if (pmt::list_has(entry("event_code"), pmt::mp("burst_ack")))
             d_acknowledged = true;
-        else
+        else if (!d_late.exchange(true))
             d_dropouts++;
     }
 
     const pmt::pmt_t d_port = pmt::mp("events");
     double d_timeout;
-    std::atomic<bool> d_acknowledged{ false };
+    std::atomic<bool> d_acknowledged{ false }, d_late{ false };
+    std::atomic<double> d_since{ -HUGE_VAL };
     std::atomic<uint64_t> d_dropouts{ 0 };
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel USRP. One block serves both channels, so that they start together.
 #include "radio/b2xx.h"
+#include "radio/burst_restarter.h"
 #include "radio/usrp_timing.h"
 #include <gnuradio/constants.h>
 #include <gnuradio/uhd/usrp_sink.h>
@@ -60,10 +61,13 @@ void make_blocks(radio_stream& stream, const ::uhd::device_addr_t& args)
         stream.block = gr::uhd::usrp_source::make(args, format);
         return;
     }
-    stream.block = gr::uhd::usrp_sink::make(args, format);
+    const auto sink = gr::uhd::usrp_sink::make(args, format);
+    stream.block = sink;
     stream.queue_samples = usrp_queue_samples;
     stream.monitor = gnuradio::make_block_sptr<burst_monitor>(
         0.5 + usrp_queue_samples / stream.settings.rate);
+    stream.feeder = gnuradio::make_block_sptr<burst_restarter>(
+        sink, stream.monitor, stream.settings.rate);
 }
 
 //! It leaves no timed command waiting, which a new time would put off for seconds.

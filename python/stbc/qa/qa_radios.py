@@ -311,3 +311,39 @@ def test_a_retune_is_no_overflow(model, fault, gaps):
         graph.wait()
         print("gaps", rx.stats()["overflows"])""", kind[2:].title(), arguments)
     assert f"gaps {gaps}" in printed
+
+
+def send_through_a_stock_usrp_sink(device, rate):
+    """Returns the air of 200 frames."""
+    run_python("""if True:
+        import os, sys, time
+        from gnuradio import gr, stbc, uhd
+        sink = uhd.usrp_sink(sys.argv[1], uhd.stream_args("fc32", channels=[0, 1]), "")
+        sink.set_samp_rate(float(sys.argv[2]))
+        graph, tx = gr.top_block(), stbc.link_tx(stbc.code("rgy", "qam16"), "pattern")
+        tx.close_after(200)
+        for port in range(2):
+            graph.connect((tx, port), (sink, port))
+        graph.run()
+        time.sleep(0.3)
+        os._exit(0)""", device.split()[1], str(rate))
+    return np.fromfile("air", "c8")[::2]
+
+
+@pytest.mark.parametrize("model", ["x310", "b210"])
+def test_one_underflow_silences_a_stock_x310_and_costs_a_b210_the_late_samples(model):
+    air = send_through_a_stock_usrp_sink(radio(model, "underflow_at=100000"), 5e6)
+    late = 200 * 3200 - 100000 if model == "x310" else 0.02 * 5e6
+    assert np.count_nonzero(air) == pytest.approx(200 * 3200 - late, rel=0.001)
+
+
+@pytest.mark.parametrize("model, rate", [("x310", 1e6), ("n310", 1.25e6), ("x410", 1.92e6),
+                                         ("b210", 1e6)])
+def test_after_an_underflow_the_frames_come_again(model, rate):
+    options = NOW, f"--rate {rate}"
+    sent = answer("tx --pattern --frames 600", radio(model, "underflow_at=100000"), *options,
+                  **RADIO)
+    assert sent["underflows"] >= 1
+    # The air's last frames are there, and in step.
+    np.fromfile("air", "c8")[-2 * 100 * 3200:].tofile("air")
+    assert answer("rx --timeout 0.3", radio(model), *options, **RADIO)["frames_ok"] > 85
