@@ -7,7 +7,7 @@ target_compile_options(gnuradio-stbc-radio PRIVATE -O1)
 target_link_libraries(gnuradio-stbc-radio PUBLIC gnuradio-stbc
                       PRIVATE $<BUILD_INTERFACE:stbc-drivers> ${CMAKE_DL_LIBS})
 if(TARGET gnuradio::gnuradio-uhd)
-    target_sources(gnuradio-stbc-radio PRIVATE usrp.cc usrp_timing.cc)
+    target_sources(gnuradio-stbc-radio PRIVATE usrp.cc usrp_rates.cc usrp_timing.cc)
 endif()
 if(TARGET gnuradio::gnuradio-soapy)
     target_sources(gnuradio-stbc-radio PRIVATE soapy.cc)

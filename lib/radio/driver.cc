@@ -16,8 +16,7 @@ void radio_stream::try_streaming(double seconds)
 
 void radio_stream::require_rate(double actual) const
 {
-    // Its crystal is further off than this.
-    if (std::abs(actual - settings.rate) > 1e-6 * settings.rate)
+    if (!has_rate(actual))
         refuse("it cannot run at {:.9g} samples a second; the nearest --rate is {:.9g}",
                settings.rate,
                actual);

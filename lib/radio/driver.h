@@ -26,6 +26,12 @@ struct radio_stream {
     //! not in the flowgraph's threads, where GNU Radio would hang.
     void try_streaming(double seconds = 0);
 
+    //! Whether `actual` is its rate, as nearly as a crystal could make it.
+    bool has_rate(double actual) const
+    {
+        return std::abs(actual - settings.rate) <= 1e-6 * settings.rate;
+    }
+
     // Each throws unless the radio can do as it was asked.
     void require_rate(double actual) const;
     void require_carrier(double actual) const;

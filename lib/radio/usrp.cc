@@ -2,6 +2,7 @@
 // A two-channel USRP. One block serves both channels, so that they start together.
 #include "radio/b2xx.h"
 #include "radio/burst_restarter.h"
+#include "radio/usrp_rates.h"
 #include "radio/usrp_timing.h"
 #include <gnuradio/constants.h>
 #include <gnuradio/uhd/usrp_sink.h>
@@ -160,9 +161,10 @@ public:
             for (const auto& spec :
                  value_for_each(boards, stream.settings.subdev, "--subdev"))
                 usrp_of(stream).set_subdev_spec(spec, board++);
-            usrp_of(stream).set_samp_rate(stream.settings.rate);
-            stream.require_rate(usrp_of(stream).get_samp_rate());
+            set_usrp_rate(usrp_of(stream), stream);
         }
+        require_bandwidth(
+            device.get_device(), streams[0].settings.rate, streams[0].channels);
         // Several boards can start only once they agree on the time. But a B210 picks its
         // master clock again when it first starts, which upsets its time and its tuning.
         if (boards > 1)

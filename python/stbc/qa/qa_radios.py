@@ -97,6 +97,11 @@ def test_every_rate_stays_in_band(model, rates):
     ("b210", "fail_start=1", "", "control channel"),
     ("b210", "fail_start=2", "", "did not start"),
     ("x310", "", "--rate 3e6", "nearest --rate"),
+    ("x310", "", "--rate 8e6", "nearest good --rate is 10000000"),
+    ("n210", "", "--rate 4e6", "nearest good --rate is 5000000"),
+    ("n310", "", "", "nearest good --rate is 1250000"),
+    ("x410", "", "", "in whole hertz is 983040. With master_clock_rate=250e6"),
+    ("b210", "usb=2", "--rate 8e6", "USB 2, which carries 2 channels at up to 6.66e+06"),
     ("n210", "no_cable=1", "", "check the MIMO cable"),
     ("n210", "no_cable=1", "--clock-source external", "would be misaligned"),
     ("n210", "", "--clock-source internal --sync pps", "no PPS"),
@@ -347,3 +352,10 @@ def test_after_an_underflow_the_frames_come_again(model, rate):
     # The air's last frames are there, and in step.
     np.fromfile("air", "c8")[-2 * 100 * 3200:].tofile("air")
     assert answer("rx --timeout 0.3", radio(model), *options, **RADIO)["frames_ok"] > 85
+
+
+@pytest.mark.parametrize("rate, droop_db", [(8e6, 10), (10e6, 0)])
+def test_an_odd_ratio_makes_a_stock_x310_droop(rate, droop_db):
+    air = send_through_a_stock_usrp_sink(radio("x310"), rate)
+    power = np.mean(abs(np.fft.fft(air[:640000].reshape(-1, 64)))**2, axis=0)
+    assert 10 * np.log10(power[3] / power[25]) == pytest.approx(droop_db, abs=1)
