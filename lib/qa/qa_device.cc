@@ -69,3 +69,16 @@ QA_TEST(device, why_a_b210_is_not_found)
         fs::remove_all(root);
     }
 }
+
+QA_TEST(device, only_a_b210_is_taken_for_one)
+{
+    using b2xx::likelihood;
+    const auto named = [](const char* key, const char* value) {
+        return b2xx::is_named_by({ { key, value } });
+    };
+    CPPUNIT_ASSERT(named("type", "b200") == likelihood::yes);
+    CPPUNIT_ASSERT(named("serial", "31A") == likelihood::perhaps);
+    CPPUNIT_ASSERT(named("type", "x300") == likelihood::no);
+    for (const char* key : { "addr", "addr1", "mgmt_addr", "resource" })
+        CPPUNIT_ASSERT(named(key, "any") == likelihood::no);
+}

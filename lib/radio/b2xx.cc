@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/b2xx.h"
 #include "core/util/common.h"
+#include "radio/driver.h"
 #include <unistd.h>
 #include <fstream>
 #include <iomanip>
@@ -67,6 +68,18 @@ fs::path firmware_folder(const fs::path& root, const fs::path& prefix)
 }
 
 } // namespace
+
+likelihood is_named_by(const std::map<std::string, std::string>& args)
+{
+    for (const auto& [key, value] : args)
+        if (key.find("addr") != std::string::npos || key.rfind("resource", 0) == 0)
+            return likelihood::no;
+    // The simulated type stands for any model.
+    const auto type = args.find("type");
+    if (type == args.end() || type->second == simulated_name)
+        return likelihood::perhaps;
+    return type->second == "b200" ? likelihood::yes : likelihood::no;
+}
 
 std::string how_to_get_images(const fs::path& prefix)
 {

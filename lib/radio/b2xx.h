@@ -3,10 +3,17 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 
 // In each, `prefix` is where GNU Radio is installed.
 namespace gr::stbc::b2xx {
+
+enum class likelihood { no, perhaps, yes };
+
+//! Whether these device arguments name a B200 or B210. A serial number alone may be
+//! any's.
+likelihood is_named_by(const std::map<std::string, std::string>& args);
 
 std::string how_to_get_images(const std::filesystem::path& prefix);
 

@@ -29,12 +29,23 @@ gr::uhd::usrp_block& usrp_of(const radio_stream& stream)
     return dynamic_cast<gr::uhd::usrp_block&>(*stream.block);
 }
 
-bool is_on_usb(const ::uhd::device_addr_t& args)
+b2xx::likelihood is_b2xx(const ::uhd::device_addr_t& args)
 {
-    const auto keys = args.keys();
-    return std::none_of(keys.begin(), keys.end(), [](const std::string& key) {
-        return key.rfind("addr", 0) == 0 || key.rfind("resource", 0) == 0;
-    });
+    std::map<std::string, std::string> values;
+    for (const std::string& key : args.keys())
+        values[key] = args[key];
+    return b2xx::is_named_by(values);
+}
+
+std::string why_not_found(const ::uhd::device_addr_t& args)
+{
+    std::string check = "check its power, its cable and those arguments";
+    if (is_b2xx(args) == b2xx::likelihood::no)
+        return check;
+    const std::string cause = b2xx::why_not_found("/", gr::prefix());
+    return is_b2xx(args) == b2xx::likelihood::yes
+               ? cause
+               : check + ". In case it is a B200 or B210: " + cause;
 }
 
 //! UHD heeds only a device's first opener, so each gives the buffers of all the streams.
@@ -125,17 +136,13 @@ public:
             args = ::uhd::device_addr_t(name);
             if (args.get("type", "") == simulated_name)
                 load_simulation("uhd");
-            if (is_on_usb(args))
+            if (is_b2xx(args) != b2xx::likelihood::no)
                 ask_for_usb_buffers(args, streams);
             for (radio_stream& stream : streams)
                 make_blocks(stream, args);
         } catch (const std::exception& error) {
             if (says(error, "No devices found"))
-                refuse("no USRP was found for '{}': {}",
-                       name,
-                       is_on_usb(args)
-                           ? b2xx::why_not_found("/", gr::prefix())
-                           : "check its power, its cable and those arguments");
+                refuse("no USRP was found for '{}': {}", name, why_not_found(args));
             if (says(error, "Could not find") && says(error, "image"))
                 refuse("the USRP '{}' lacks its FPGA image: {}. UHD says: {}",
                        name,
