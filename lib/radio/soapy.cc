@@ -10,8 +10,9 @@ namespace {
 
 //! A bladeRF's channels share buffers of this many samples, and it has 32 unless told.
 constexpr double bladerf_buffer_samples = 4096, usual_bladerf_buffers = 32;
-//! A LimeSDR's driver queues this many samples of each channel.
-constexpr double lime_queue_samples = 1 << 22;
+//! A LimeSDR's driver queues this many samples of each channel, unless it is told. A gain
+//! would then act 4 s early at 1 MS/s, so a transmitter asks for a shorter queue.
+constexpr double lime_queue_samples = 1 << 22, lime_queue_seconds = 0.25;
 //! Of the rate. An analogue filter droops well inside its nominal width.
 constexpr double filter_width = 1.5;
 //! A LimeSDR's. Below this its driver must add a digital shift.
@@ -22,30 +23,47 @@ gr::soapy::block& soapy_of(const radio_stream& stream)
     return dynamic_cast<gr::soapy::block&>(*stream.block);
 }
 
-void make_blocks(radio_stream& stream)
+//! Opening it is the only way that gr-soapy gives to learn what arguments a driver takes.
+bool try_block(radio_stream& stream, const std::string& stream_args)
 {
-    const auto make = [&](const std::string& stream_args) -> gr::block_sptr {
-        const std::string& args = stream.settings.args;
-        if (stream.transmits)
-            return gr::soapy::sink::make(args, "fc32", stream.channels, "", stream_args);
-        return gr::soapy::source::make(args, "fc32", stream.channels, "", stream_args);
-    };
-    const double samples = buffer_seconds * stream.settings.rate * stream.channels;
+    const std::string& args = stream.settings.args;
     try {
-        stream.block =
-            make(fmt::format("buffers={:.0f}",
-                             std::max(std::ceil(samples / bladerf_buffer_samples),
-                                      usual_bladerf_buffers)));
+        if (stream.transmits)
+            stream.block =
+                gr::soapy::sink::make(args, "fc32", stream.channels, "", stream_args);
+        else
+            stream.block =
+                gr::soapy::source::make(args, "fc32", stream.channels, "", stream_args);
+        return true;
     } catch (const std::invalid_argument& error) {
-        // Opening it is the only way that gr-soapy gives to learn what a driver takes.
         if (!says(error, "Unsupported stream argument"))
             throw;
-        stream.block = make("");
+        return false;
     }
-    if (stream.transmits) {
-        stream.queue_samples = lime_queue_samples;
-        stream.feeder = gnuradio::make_block_sptr<transmit_drain>(stream.settings.rate);
+}
+
+void make_blocks(radio_stream& stream)
+{
+    const double rate = stream.settings.rate;
+    const double buffers = std::max(
+        std::ceil(buffer_seconds * rate * stream.channels / bladerf_buffer_samples),
+        usual_bladerf_buffers);
+    const double lime_queue =
+        stream.transmits ? std::min(lime_queue_seconds * rate, lime_queue_samples)
+                         : lime_queue_samples;
+    bool lime = false;
+    stream.queue_samples = lime_queue_samples;
+    if (try_block(stream, fmt::format("buffers={:.0f}", buffers))) {
+        stream.queue_samples = buffers * bladerf_buffer_samples / stream.channels;
+    } else if (try_block(stream, fmt::format("bufferLength={:.0f}", lime_queue))) {
+        stream.queue_samples = lime_queue;
+        lime = true;
+    } else {
+        try_block(stream, "");
     }
+    if (stream.transmits)
+        stream.feeder = gnuradio::make_block_sptr<transmit_drain>(
+            rate, lime ? stream.block : nullptr);
 }
 
 void set_up_channel(const radio_stream& stream, int channel)

@@ -4,6 +4,9 @@
 #include "blocks/ports.h"
 #include "blocks/stream_end.h"
 #include "radio/seconds.h"
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <boost/thread/thread.hpp>
 #include <algorithm>
 
 namespace gr::stbc {
@@ -12,18 +15,26 @@ namespace gr::stbc {
  * Passes two antennas on, and when they end adds zeros until the radio must have sent
  * them. SoapySDR's drivers discard their queue on closing, and some send no partial
  * buffer.
+ *
+ * A LimeSDR's driver waits up to 100 ms for each channel's queue in turn, so a longer
+ * pause can leave its antennas 510 samples apart for good. Its sink is restarted after
+ * one.
  */
 class transmit_drain : public gr::block
 {
 public:
-    explicit transmit_drain(double rate)
-        : gr::block("transmit_drain", radio_antennas(2), radio_antennas(2)), d_rate(rate)
+    //! `fragile` is the sink if it is a LimeSDR's, and otherwise null.
+    transmit_drain(double rate, gr::block_sptr fragile)
+        : gr::block("transmit_drain", radio_antennas(2), radio_antennas(2)),
+          d_rate(rate),
+          d_fragile(std::move(fragile))
     {
     }
 
     bool start() override
     {
-        d_sent_by = d_longest_queue = 0;
+        d_sent_by = seconds_now();
+        d_longest_queue = 0;
         d_deadline.reset();
         return true;
     }
@@ -44,6 +55,8 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
+        if (d_fragile && !d_deadline && seconds_now() > d_sent_by + longest_pause)
+            restart_sink();
         const double now = seconds_now();
         if (d_deadline) {
             for (void* antenna : out)
@@ -64,7 +77,28 @@ public:
     }
 
 private:
-    double d_rate, d_sent_by = 0, d_longest_queue = 0;
+    //! Half of the driver's, since the sink's thread may be late in its turn.
+    static constexpr double longest_pause = 0.05;
+
+    // The sink must be idle, so it first takes all that it has been given.
+    void restart_sink()
+    {
+        for (unsigned port = 0; port < 2; port++) {
+            const gr::buffer_sptr buffer = detail()->output(port);
+            for (;; sleep_for(1e-3)) {
+                boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
+                const std::lock_guard lock(*buffer->mutex());
+                if (buffer->reader(0)->items_available() == 0)
+                    break;
+            }
+        }
+        d_fragile->stop();
+        d_fragile->start();
+    }
+
+    const double d_rate;
+    const gr::block_sptr d_fragile;
+    double d_sent_by = 0, d_longest_queue = 0;
     std::optional<double> d_deadline;
 };
 

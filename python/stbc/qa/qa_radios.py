@@ -359,3 +359,24 @@ def test_an_odd_ratio_makes_a_stock_x310_droop(rate, droop_db):
     air = send_through_a_stock_usrp_sink(radio("x310"), rate)
     power = np.mean(abs(np.fft.fft(air[:640000].reshape(-1, 64)))**2, axis=0)
     assert 10 * np.log10(power[3] / power[25]) == pytest.approx(droop_db, abs=1)
+
+
+@pytest.mark.parametrize("stock, offset", [(True, 510), (False, 0)])
+def test_a_pause_before_the_first_write_parts_only_a_stock_limes_antennas(stock, offset):
+    run_python(f"""if True:
+        import sys, time
+        from gnuradio import gr, soapy, stbc
+        sink = stbc.link.Soapy(sys.argv[1], rate=2e5).sink()
+        if {stock}:
+            sink = soapy.sink(sys.argv[1], "fc32", 2, "", "", [""], [""])
+        graph, tx = gr.top_block(), stbc.link_tx(stbc.code("alamouti", "qam4"), "none")
+        for port in range(2):
+            graph.connect((tx, port), (sink, port))
+        graph.start()
+        time.sleep(0.3)
+        tx.send_pattern(4)
+        time.sleep(0.4)
+        graph.stop()
+        graph.wait()""", radio("lime", "realtime=1").split()[1])
+    first, second = np.argmax(np.fromfile("air", "c8").reshape(-1, 2) != 0, axis=0)
+    assert second - first == offset
