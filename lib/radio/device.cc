@@ -65,6 +65,8 @@ public:
         return d_tap ? d_tap->latest() : std::vector<std::vector<gr_complex>>();
     }
 
+    std::string known_fault() const override { return d_stream.known_fault; }
+
 private:
     void connect_sink()
     {

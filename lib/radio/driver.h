@@ -21,6 +21,7 @@ struct radio_stream {
     std::shared_ptr<burst_monitor> monitor{}; //!< for a sink that reports its events
     double queue_samples = 0;                 //!< the most that a sink can hold back
     double start_seconds = 0;                 //!< as try_streaming() measured them
+    std::string known_fault{};
 
     //! Streams for `seconds`. A refusal is then thrown here, where it can be caught, and
     //! not in the flowgraph's threads, where GNU Radio would hang.

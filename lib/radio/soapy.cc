@@ -4,6 +4,7 @@
 #include "radio/transmit_drain.h"
 #include <gnuradio/soapy/sink.h>
 #include <gnuradio/soapy/source.h>
+#include <sstream>
 
 namespace gr::stbc {
 namespace {
@@ -81,6 +82,31 @@ void set_up_channel(const radio_stream& stream, int channel)
         block.set_gain_mode(channel, false);
 }
 
+//! SoapyBladeRF 0.4.1, which Debian 12 has, is known by its lack of the clock ref_in.
+bool is_old_bladerf(gr::soapy::block& block)
+{
+    const auto clocks = block.list_clock_sources();
+    return block.get_hardware_info().count("fpga_version") > 0 &&
+           std::count(clocks.begin(), clocks.end(), "ref_in") == 0;
+}
+
+// That driver always streams with metadata, which earlier FPGA images get wrong.
+std::string known_fault(const radio_stream& stream)
+{
+    if (stream.channels < 2 || !is_old_bladerf(soapy_of(stream)))
+        return "";
+    const std::string fpga = soapy_of(stream).get_hardware_info()["fpga_version"];
+    std::array<int, 3> version{};
+    char dot = 0;
+    std::istringstream(fpga) >> version[0] >> dot >> version[1] >> dot >> version[2];
+    if (version >= std::array{ 0, 15, 2 })
+        return "";
+    return "with SoapyBladeRF 0.4.1 and the FPGA image " + fpga +
+           ", two channels stall after about 900,000 samples at any rate. Load an image "
+           "of "
+           "0.15.2 or later";
+}
+
 class soapy_radio final : public radio_driver
 {
 public:
@@ -117,8 +143,12 @@ public:
     }
 
     void set_up(std::vector<radio_stream>& streams,
-                const radio_device::warning_handler&) const override
+                const radio_device::warning_handler& warn) const override
     {
+        if (streams[0].settings.clock_source == "ref_in" &&
+            is_old_bladerf(soapy_of(streams[0])))
+            refuse(
+                "SoapyBladeRF 0.4.1 has no clock source ref_in; install 0.4.2 or later");
         if (const auto& source = streams[0].settings.clock_source; !source.empty())
             soapy_of(streams[0]).set_clock_source(source);
         if (const auto& source = streams[0].settings.time_source; !source.empty())
@@ -134,6 +164,9 @@ public:
                 soapy_of(stream).set_antenna(channel++, antenna);
             set_gain(stream);
             stream.try_streaming();
+            stream.known_fault = known_fault(stream);
+            if (!stream.known_fault.empty())
+                warn(stream.known_fault);
         }
     }
 

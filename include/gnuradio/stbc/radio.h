@@ -65,6 +65,9 @@ public:
 
     //! A receiver's last samples, for each antenna, to find out what is wrong with them.
     virtual std::vector<std::vector<gr_complex>> latest_samples() const = 0;
+
+    //! A sentence about a fault that this radio's software is known for, or else empty.
+    virtual std::string known_fault() const = 0;
 };
 
 /*!

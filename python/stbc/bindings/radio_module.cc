@@ -82,6 +82,7 @@ PYBIND11_MODULE(_radio, m)
         .def("start_seconds", &radio::start_seconds)
         .def("queue_seconds", &radio::queue_seconds)
         .def("underflows", &radio::underflows)
+        .def("known_fault", &radio::known_fault)
         .def("latest_samples", &latest_arrays);
 
     py::class_<radio_device>(m, "radio_device")

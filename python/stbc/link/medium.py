@@ -62,6 +62,8 @@ class Source(_End):
 
     #: The carrier in Hz, if a recording says what it was.
     freq: float | None = None
+    #: What to tell the user if its samples stop.
+    stall_advice = "check its cable, and try a lower --rate"
 
     def __init__(self, name: str, antennas: int, fft_len: int, swap_iq: bool) -> None:
         super().__init__(name, 0, antennas)

@@ -110,6 +110,7 @@ class RadioSource(_RadioEnd, Source):
     def __init__(self, radio: Radio, end: Any, antennas: int, fft_len: int, swap_iq: bool) -> None:
         Source.__init__(self, "radio_source", antennas, fft_len, swap_iq)
         self._adopt(radio, end)
+        self.stall_advice = end.known_fault() or self.stall_advice
         for port in range(antennas):
             self._deliver(port, (end, port))
 

@@ -193,8 +193,8 @@ class _Listener:
     def problems(self, interrupted: bool) -> list[str]:
         stats, found = self.rx.stats(), []
         if self._stalled:
-            found.append(f"no samples have come from the radio for {_STALL_SECONDS} s: check its "
-                         "cable, and try a lower --rate")
+            found.append(f"no samples have come from the radio for {_STALL_SECONDS} s: "
+                         + self._source.stall_advice)
         if not interrupted:
             self._examine(stats)
         elif not self._source.live:

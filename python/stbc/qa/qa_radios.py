@@ -114,6 +114,7 @@ def test_every_rate_stays_in_band(model, rates):
     ("bladerf", "", "--rate 2e5", "Unsupported sample rate"),
     ("bladerf", "fail_start=1", "", "setupStream"),
     ("bladerf", "fail_start=2", "", "did not start"),
+    ("bladerf", "old_software=1", "--clock-source ref_in", "SoapyBladeRF 0.4.1 has no"),
     ("pluto", "", "", "lacks 2 channels"),
 ])
 def test_a_refusal_is_an_error_that_names_its_cause(model, arguments, options, cause):
@@ -380,3 +381,9 @@ def test_a_pause_before_the_first_write_parts_only_a_stock_limes_antennas(stock,
         graph.wait()""", radio("lime", "realtime=1").split()[1])
     first, second = np.argmax(np.fromfile("air", "c8").reshape(-1, 2) != 0, axis=0)
     assert second - first == offset
+
+
+def test_an_old_bladerfs_stall_is_put_down_to_its_versions():
+    said = command("rx --rate 5e6", radio("bladerf", "old_software=1"), status=1, **RADIO).stderr
+    assert "for 3 s: with SoapyBladeRF 0.4.1 and the FPGA image 0.14.0" in said
+    assert "lower --rate" not in said
