@@ -73,12 +73,14 @@ asserts:
 templates:
     imports: from gnuradio import stbc
     make: |-
+        <% from gnuradio.stbc import companion as c %>\
         stbc.link.${driver}(
             ${args}, freq=${freq}, rate=${rate}, gain=${gain}, antenna=${antenna},
         % if driver == 'Usrp':
             subdev=${subdev}, sync=${sync}, lo_offset=${lo_offset},
         % endif
-            clock_source=${clock_source}, time_source=${time_source}).source(${n_rx})
+            clock_source=${clock_source}, time_source=${time_source},
+            duplex=${c.shares_radio(args)}).source(${n_rx})
     callbacks:
     - set_gain(${gain})
     - set_freq(${freq})
@@ -102,6 +104,7 @@ cpp_templates:
             settings_.time_source = ${c.cpp(time_source)};
             settings_.subdev = ${c.cpp(subdev)};
             settings_.sync = "${sync.strip("'").replace('None', '')}";
+            settings_.duplex = ${c.literal(c.shares_radio(args))};
         % if lo_offset() is not None:
             settings_.lo_offset = ${c.cpp(lo_offset)};
         % endif
@@ -120,7 +123,8 @@ documentation: |-
     Receiver. Its buffers ride out a stall of 50 ms. See usrp_rx.grc.
 
     Driver and Device Arguments name the radio: type=b200 or addr=192.168.10.2 for UHD, and
-    driver=lime or driver=bladerf for SoapySDR.
+    driver=lime or driver=bladerf for SoapySDR. type=stbc_sim is a simulated USRP. An STBC
+    Radio Sink may name the same radio, with the same Sample Rate and references.
 
     Carrier (Hz) and Gain (dB) can change while it runs, but Sample Rate cannot. The signal
     stays in band at any rate, and a refused setting is an error before the flowgraph starts.

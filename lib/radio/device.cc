@@ -18,17 +18,19 @@ gr::io_signature::sptr ports(int count)
 class radio_impl : public radio
 {
 public:
-    radio_impl(const radio_stream& stream, radio_device::warning_handler warn)
+    radio_impl(const radio_stream& stream,
+               int outputs,
+               radio_device::warning_handler warn)
         : gr::hier_block2("radio",
                           ports(stream.transmits ? stream.channels : 0),
-                          ports(stream.transmits ? 0 : stream.channels)),
+                          ports(stream.transmits ? 0 : outputs)),
           d_stream(stream),
           d_warn(std::move(warn))
     {
         if (stream.transmits)
             connect_sink();
         else
-            connect_source();
+            connect_source(outputs);
     }
 
     void set_gain(double gain) override
@@ -79,14 +81,15 @@ private:
             msg_connect(block(), "async_msgs", d_stream.monitor, "events");
     }
 
-    void connect_source()
+    void connect_source(int outputs)
     {
         d_tap = gnuradio::make_block_sptr<sample_tap>(d_stream.channels, tap_samples);
         const double samples =
             std::max(buffer_seconds * d_stream.settings.rate, usual_buffer_samples);
         for (int port = 0; port < d_stream.channels; port++) {
             block()->set_min_output_buffer(port, std::lround(samples));
-            connect(block(), port, self(), port);
+            if (port < outputs)
+                connect(block(), port, self(), port);
             connect(block(), port, d_tap, port);
         }
     }
@@ -135,6 +138,11 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
         streams.push_back({ *transmitter, 2, true });
     if (receiver)
         streams.push_back({ *receiver, antennas });
+    for (radio_stream& stream : streams) {
+        stream.settings.duplex |= streams.size() == 2;
+        // A B210 or a bladeRF cannot send on two channels and receive on one.
+        stream.channels = stream.settings.duplex ? 2 : stream.channels;
+    }
 
     const radio_settings& settings = streams[0].settings;
     const radio_driver& driver = driver_for(settings);
@@ -150,7 +158,7 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
     }
     for (const radio_stream& stream : streams)
         (stream.transmits ? d_sink : d_source) =
-            gnuradio::make_block_sptr<radio_impl>(stream, handler);
+            gnuradio::make_block_sptr<radio_impl>(stream, antennas, handler);
 }
 
 radio::sptr radio::make_sink(const radio_settings& settings)

@@ -56,7 +56,10 @@ void make_blocks(radio_stream& stream)
     stream.queue_samples = lime_queue_samples;
     if (try_block(stream, fmt::format("buffers={:.0f}", buffers))) {
         stream.queue_samples = buffers * bladerf_buffer_samples / stream.channels;
-    } else if (try_block(stream, fmt::format("bufferLength={:.0f}", lime_queue))) {
+    } else if (try_block(stream,
+                         fmt::format("bufferLength={:.0f}{}",
+                                     lime_queue,
+                                     stream.settings.duplex ? ",skipCal=true" : ""))) {
         stream.queue_samples = lime_queue;
         lime = true;
     } else {
@@ -80,6 +83,18 @@ void set_up_channel(const radio_stream& stream, int channel)
     // A bladeRF starts with its AGC on, which would change the gain within a frame.
     if (block.has_gain_mode(channel))
         block.set_gain_mode(channel, false);
+}
+
+//! A LimeSDR would otherwise do this as each stream starts, and so disturb the other.
+void calibrate(const radio_stream& stream)
+{
+    constexpr double narrowest = 2.5e6;
+    const double width = std::max(filter_width * stream.settings.rate, narrowest);
+    for (int channel = 0; channel < stream.channels; channel++)
+        for (const auto& setting : soapy_of(stream).get_setting_info(channel))
+            if (setting.key == "CALIBRATE")
+                soapy_of(stream).write_setting(
+                    channel, setting.key, std::to_string(width));
 }
 
 //! SoapyBladeRF 0.4.1, which Debian 12 has, is known by its lack of the clock ref_in.
@@ -157,12 +172,16 @@ public:
             for (int channel = 0; channel < stream.channels; channel++)
                 set_up_channel(stream, channel);
         for (radio_stream& stream : streams) {
+            // Setting one direction's rate moves the clock that both share.
+            stream.require_rate(soapy_of(stream).get_sample_rate(0));
             tune(stream, true);
             size_t channel = 0;
             for (const auto& antenna :
                  value_for_each(stream.channels, stream.settings.antenna, "--antenna"))
                 soapy_of(stream).set_antenna(channel++, antenna);
             set_gain(stream);
+            if (stream.settings.duplex)
+                calibrate(stream);
             stream.try_streaming();
             stream.known_fault = known_fault(stream);
             if (!stream.known_fault.empty())

@@ -48,18 +48,17 @@ std::string why_not_found(const ::uhd::device_addr_t& args)
                : check + ". In case it is a B200 or B210: " + cause;
 }
 
-//! UHD heeds only a device's first opener, so each gives the buffers of all the streams.
-void ask_for_usb_buffers(::uhd::device_addr_t& args,
-                         const std::vector<radio_stream>& streams)
+//! UHD heeds only a device's first opener, so that one asks for both directions' buffers.
+void ask_for_usb_buffers(::uhd::device_addr_t& args, const radio_stream& stream)
 {
-    for (const radio_stream& stream : streams) {
-        const char* key = stream.transmits ? "num_send_frames" : "num_recv_frames";
-        const double samples = buffer_seconds * stream.settings.rate * stream.channels;
-        const double frames =
-            std::clamp(std::ceil(samples / usb_frame_samples),
-                       usual_usb_frames,
-                       most_usb_frames / static_cast<double>(streams.size()));
-        if (!args.has_key(key))
+    const bool duplex = stream.settings.duplex;
+    const double samples = buffer_seconds * stream.settings.rate * stream.channels;
+    const double frames = std::clamp(std::ceil(samples / usb_frame_samples),
+                                     usual_usb_frames,
+                                     most_usb_frames / (duplex ? 2 : 1));
+    for (const bool transmits : { false, true }) {
+        const char* key = transmits ? "num_send_frames" : "num_recv_frames";
+        if ((duplex || transmits == stream.transmits) && !args.has_key(key))
             args[key] = std::to_string(std::lround(frames));
     }
 }
@@ -137,7 +136,7 @@ public:
             if (args.get("type", "") == simulated_name)
                 load_simulation("uhd");
             if (is_b2xx(args) != b2xx::likelihood::no)
-                ask_for_usb_buffers(args, streams);
+                ask_for_usb_buffers(args, streams[0]);
             for (radio_stream& stream : streams)
                 make_blocks(stream, args);
         } catch (const std::exception& error) {
@@ -170,8 +169,9 @@ public:
                 usrp_of(stream).set_subdev_spec(spec, board++);
             set_usrp_rate(usrp_of(stream), stream);
         }
-        require_bandwidth(
-            device.get_device(), streams[0].settings.rate, streams[0].channels);
+        require_bandwidth(device.get_device(),
+                          streams[0].settings.rate,
+                          streams[0].channels * (streams[0].settings.duplex ? 2 : 1));
         // Several boards can start only once they agree on the time. But a B210 picks its
         // master clock again when it first starts, which upsets its time and its tuning.
         if (boards > 1)
@@ -184,8 +184,11 @@ public:
             stream.require_rate(usrp_of(stream).get_samp_rate());
             size_t channel = 0;
             for (const auto& antenna :
-                 value_for_each(stream.channels, stream.settings.antenna, "--antenna"))
+                 value_for_each(stream.channels, stream.settings.antenna, "--antenna")) {
+                if (stream.settings.duplex && !stream.transmits && antenna == "TX/RX")
+                    refuse("while it transmits on TX/RX it receives only on RX2");
                 usrp_of(stream).set_antenna(antenna, channel++);
+            }
             tune(stream, true);
             set_gain(stream);
         }

@@ -43,6 +43,24 @@ def setter(parameter: Any) -> str:
     return f"self.set_{name}" if name.isidentifier() else "None"
 
 
+def shares_radio(args: Any) -> bool:
+    """Whether a Radio Sink and a Radio Source name the device in this block's `args`."""
+    own = args._param.parent_block
+    kinds = {"stbc_radio_sink", "stbc_radio_source"} - {own.key}
+
+    def value(block: Any, name: str) -> Any:
+        return block.params[name].get_evaluated()
+
+    others = [block for block in own.parent_flowgraph.get_enabled_blocks() if block.key in kinds
+              and all(value(block, name) == value(own, name) for name in ("driver", "args"))]
+    for other in others:
+        for name in ("rate", "clock_source", "time_source"):
+            if value(other, name) != value(own, name):
+                raise ValueError(f"{own.name} and {other.name} are one radio, so they need the "
+                                 f"same {own.params[name].name}")
+    return bool(others)
+
+
 def literal(value: Any) -> str:
     """A value in C++."""
     if isinstance(value, str):

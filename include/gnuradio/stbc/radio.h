@@ -22,6 +22,8 @@ struct radio_settings {
     std::string subdev;       //!< UHD's subdevices; empty for the radio's own choice
     std::string sync; //!< for UHD: "pps", "now", "none", or empty to suit the radio
     std::optional<double> lo_offset; //!< for UHD, in Hz; empty to suit the rate
+    //! Whether another block will use the same radio the other way, at the same rate.
+    bool duplex = false;
 };
 
 /*!

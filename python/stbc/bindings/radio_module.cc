@@ -73,7 +73,8 @@ PYBIND11_MODULE(_radio, m)
         .def_readwrite("time_source", &settings::time_source)
         .def_readwrite("subdev", &settings::subdev)
         .def_readwrite("sync", &settings::sync)
-        .def_readwrite("lo_offset", &settings::lo_offset);
+        .def_readwrite("lo_offset", &settings::lo_offset)
+        .def_readwrite("duplex", &settings::duplex);
 
     py::class_<radio, gr::hier_block2, gr::basic_block, radio::sptr>(m, "radio")
         .def("set_gain", &radio::set_gain)

@@ -30,6 +30,7 @@ class Radio(Medium):
     antenna: str | None = None  # the connector; None for the radio's own choice
     clock_source: str | None = None  # None for the radio's own choice
     time_source: str | None = None  # None for the radio's own choice
+    duplex: bool = False  # whether another block uses the same radio the other way
 
     def __post_init__(self) -> None:
         if not (1 <= self.rate < math.inf and 0 <= self.freq < math.inf):
@@ -44,6 +45,14 @@ class Radio(Medium):
         antennas = 2 if antennas is None else antennas
         device = _bindings().radio_device(None, self._settings(), antennas, warnings.warn)
         return RadioSource(self, device.source(), antennas, fft_len or USUAL_FFT_LEN, swap_iq)
+
+    def both_ends(self, receiver: "Radio", antennas: int = 2,
+                  fft_len: int = USUAL_FFT_LEN) -> tuple["RadioSink", "RadioSource"]:
+        """Its sink, and a source on the same device with the `receiver`'s gain and connector."""
+        device = _bindings().radio_device(self._settings(), receiver._settings(), antennas,
+                                          warnings.warn)
+        return (RadioSink(self, device.sink()),
+                RadioSource(receiver, device.source(), antennas, fft_len, False))
 
     def set_gain(self, block: Any, gain: float, channels: int) -> None:
         """Of gr-uhd's or gr-soapy's block. Raises ValueError if it is out of range."""
@@ -115,4 +124,4 @@ class RadioSource(_RadioEnd, Source):
             self._deliver(port, (end, port))
 
     def excerpts(self) -> list[Excerpt]:
-        return [self._end.latest_samples()]
+        return [self._end.latest_samples()[:self.antennas]]

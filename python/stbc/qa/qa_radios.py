@@ -387,3 +387,31 @@ def test_an_old_bladerfs_stall_is_put_down_to_its_versions():
     said = command("rx --rate 5e6", radio("bladerf", "old_software=1"), status=1, **RADIO).stderr
     assert "for 3 s: with SoapyBladeRF 0.4.1 and the FPGA image 0.14.0" in said
     assert "lower --rate" not in said
+
+
+@pytest.mark.parametrize("model, duplex", [("b210", True), ("lime", True), ("b210", False)])
+def test_a_sink_and_a_source_share_one_radio_if_they_say_so(model, duplex):
+    kind, arguments = radio(model).split()
+    printed = run_python(f"""if True:
+        import time
+        from gnuradio import gr, stbc
+        medium = stbc.link.{kind[2:].title()}({arguments!r}, gain=45, duplex={duplex},
+                                              **{dict(sync="now") if model == "b210" else {}})
+        sink = medium.sink()
+        try:
+            source = medium.source(1)
+        except ValueError as error:
+            raise SystemExit(print(error))
+        graph, rx = gr.top_block(), stbc.link_rx(1)
+        tx = stbc.link_tx(stbc.code("alamouti", "qam4"), "pattern")
+        graph.connect(source, rx)
+        for port in range(2):
+            graph.connect((tx, port), (sink, port))
+        graph.start()
+        while rx.stats()["samples"] < 900000:
+            time.sleep(0.01)
+        graph.stop()
+        graph.wait()
+        print("heard", rx.stats()["frames_ok"] > 20)""")
+    assert ("heard True" if duplex else "1 RX 2 TX") in printed
+    assert model != "lime" or settings_of("rx")["calibrated1"]
