@@ -57,9 +57,9 @@ const radio_driver& driver_for(const radio_settings& settings)
 }
 
 // It is found on this library's own search path, and stays for the life of the program.
-void load_simulation(const char* driver)
+void load_simulation(const char* file)
 {
-    if (dlopen(fmt::format("libstbc_sim_{}.so", driver).c_str(), RTLD_NOW) == nullptr)
+    if (dlopen(file, RTLD_NOW) == nullptr)
         refuse("the simulated radios are not installed: {}", dlerror());
 }
 

@@ -65,8 +65,8 @@ const radio_driver& soapy_driver();
 //! The type, or driver, that only the simulated radios have.
 constexpr const char* simulated_name = "stbc_sim";
 
-//! Loads the plug-in that gives "uhd" or "soapy" its simulated radios.
-void load_simulation(const char* driver);
+//! Loads the plug-in that gives a driver its simulated radios.
+void load_simulation(const char* file);
 
 //! Throws std::runtime_error, with a message in the syntax of fmt, GNU Radio's formatter.
 template <class... Values>

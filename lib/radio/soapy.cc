@@ -132,7 +132,7 @@ public:
         // network.
         const std::string driver = SoapySDR::KwargsFromString(args)["driver"];
         if (driver == simulated_name)
-            load_simulation("soapy");
+            load_simulation("libstbc_soapy.so");
         if (driver.empty())
             refuse("--soapy must name the driver, as in driver=lime or driver=bladerf");
         try {

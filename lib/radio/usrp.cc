@@ -134,7 +134,7 @@ public:
         try {
             args = ::uhd::device_addr_t(name);
             if (args.get("type", "") == simulated_name)
-                load_simulation("uhd");
+                load_simulation("libstbc_sim.so");
             if (is_b2xx(args) != b2xx::likelihood::no)
                 ask_for_usb_buffers(args, streams[0]);
             for (radio_stream& stream : streams)

@@ -7,11 +7,10 @@ target_compile_options(stbc-air PRIVATE -fno-math-errno
 
 # The radio's library loads one when its device is named. A driver can also be told to load a
 # whole folder, so in the build each has one to itself.
-function(add_simulated_radio driver)
+function(add_simulated_radio name driver)
     if(NOT TARGET gnuradio::gnuradio-${driver})
         return()
     endif()
-    set(name stbc_sim_${driver})
     add_library(${name} MODULE ${ARGN})
     target_link_libraries(${name} PRIVATE stbc-air gnuradio::gnuradio-${driver})
     target_compile_options(${name} PRIVATE -O1)
@@ -21,5 +20,5 @@ function(add_simulated_radio driver)
     add_dependencies(gnuradio-stbc-radio ${name})
     install(TARGETS ${name} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/gr-stbc)
 endfunction()
-add_simulated_radio(uhd usrp_board.cc usrp_device.cc usrp_streamers.cc)
-add_simulated_radio(soapy soapy_device.cc)
+add_simulated_radio(stbc_sim uhd usrp_board.cc usrp_device.cc usrp_streamers.cc)
+add_simulated_radio(stbc_soapy soapy soapy_device.cc)
