@@ -193,3 +193,17 @@ QA_TEST(sequence, a_restart_and_then_a_drop_are_one_transmitter)
             a.hear(number, slot++ * frame_length(), 0b11);
     QA_CHECK(a.stats.frames_lost == 30 && a.stats.transmitter_changes == 0, "");
 }
+
+QA_TEST(sequence, a_lost_turn_of_a_shorter_scheme_is_no_drop)
+{
+    link_stats stats;
+    sequence_tracker tracker({ 640, 16 }, stats);
+    for (const uint32_t number : { 0, 1, 2, 4, 5 })
+        tracker.count({ { 1, frame_kind::pattern, 0, 1500, number },
+                        number / 2 * 9000 + number % 2 * 6000,
+                        number % 2 == 0 ? 6000 : 3000,
+                        0b11 },
+                      sequence_tracker::outcome::bad,
+                      { 12000, 7 });
+    QA_CHECK(stats.frames_lost == 1 && stats.errors == 35, stats.errors);
+}

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/sequence_tracker.h"
+#include <algorithm>
 #include <utility>
 
 namespace gr::stbc::link {
@@ -123,6 +124,7 @@ bool sequence_tracker::count(const frame_arrival& frame,
             d_latest[rx] = frame;
     if (frame.header.kind == frame_kind::idle)
         return true;
+    d_lengths.push_back(frame.length);
     d_first_start = d_first_start.value_or(frame.start);
     d_stats.air_samples = std::max<int64_t>(
         d_stats.air_samples, frame.start + frame.length + d_dropped - *d_first_start);
@@ -148,11 +150,14 @@ bool sequence_tracker::count_skipped(const frame_arrival& frame,
     const uint32_t skipped = steps(next_number(before), frame.header.sequence);
     // Some radios drop samples without a word. A header then comes sooner after the one
     // before than it can have been sent. Frames between two that are alike are taken to
-    // be alike too.
+    // be alike too, unless shorter ones have been taking turns with them.
     const bool alike =
         frame.header.kind == before.header.kind && frame.length == before.length;
     const int64_t sent =
-        before.length + skipped * (alike ? before.length : d_scale.shortest);
+        before.length +
+        skipped * (alike && frame.header.kind != frame_kind::idle && !d_lengths.empty()
+                       ? *std::min_element(d_lengths.begin(), d_lengths.end())
+                       : d_scale.shortest);
     const int64_t apart = frame.start - before.start;
     const int64_t slack = d_scale.tolerance + sent / samples_per_slip;
     const bool dropped = (before.antennas & frame.antennas).any() && apart + slack < sent;

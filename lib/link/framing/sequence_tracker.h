@@ -4,6 +4,7 @@
 #include "link/framing/frame_header.h"
 #include "link/grid.h"
 #include <gnuradio/stbc/link_stats.h>
+#include <boost/circular_buffer.hpp>
 
 namespace gr::stbc::link {
 
@@ -92,6 +93,8 @@ private:
     std::optional<frame_arrival> d_newest; //!< the one with the highest number
     std::optional<other_series> d_other;
     verdict d_verdict;
+    //! Of the latest numbered frames: twice as many as can take turns.
+    boost::circular_buffer<int64_t> d_lengths{ 32 };
     std::array<std::optional<frame_arrival>, max_antennas> d_latest; //!< on each antenna
 };
 
