@@ -31,6 +31,24 @@ def add_schemes(group: Any, defaults: bool = True) -> None:
                        help="one or more of ml, zf (zero forcing) and mmse (default: ml)")
 
 
+def add_turns(group: Any) -> None:
+    group.add_argument("--scheme", nargs="+", action="append", metavar="WORD",
+                       help="a code, a constellation and any rate, as in --scheme rgy qam16 3/4; "
+                            "repeat it, and the schemes take turns frame by frame")
+
+
+def turns_of(options: argparse.Namespace) -> list[Scheme]:
+    """The link's schemes, from --scheme and any --fec and --r."""
+    schemes = schemes_of(argparse.Namespace(scheme=options.scheme, r=options.r,
+                                            fec=options.fec and [options.fec]))
+    if any(scheme.detector != "ml" for scheme in schemes):
+        raise ValueError("the link's receiver is always ml, so --scheme takes no detector here")
+    if len(schemes) > core.link_tx.max_turns:
+        raise ValueError(f"at most {core.link_tx.max_turns} schemes can take turns, not "
+                         f"{len(schemes)}")
+    return schemes
+
+
 def add_fec(group: Any) -> None:
     group.add_argument("--fec", nargs="+", action="extend", metavar="RATE",
                        help=f"one or more LDPC rates of {', '.join(core.ldpc.rates())}, or none")

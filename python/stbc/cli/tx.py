@@ -12,6 +12,7 @@ from ..link.recordings.track import USUAL_DATATYPE
 from ..sweep.scheme import Scheme
 from ..util import interrupts
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
+from .scheme_options import add_turns, turns_of
 from .values import DEFAULT, add_scheme, file_path, real, report, whole
 
 INPUTS, OUTPUTS = ("input", "code", "constellation"), ("iq",)
@@ -28,12 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repeat", type=whole(1), default=1, metavar="N",
                         help="send the file this often; rx fills its gaps from each" + DEFAULT)
     parser.add_argument("--frames", type=whole(1), metavar="N",
-                        help=f"pattern frames (default: {sending.USUAL_FRAMES} into IQ files, "
-                             "endless on a radio)")
+                        help=f"pattern frames of all schemes (default: {sending.USUAL_FRAMES} into "
+                             "IQ files, endless on a radio)")
     parser.add_argument("--frame-bytes", default=sending.USUAL_FRAME_BYTES, metavar="N",
                         type=whole(1, sending.MAX_FRAME_BYTES),
                         help="of the file or pattern in each frame" + DEFAULT)
     add_scheme(parser)
+    add_turns(parser)
     parser.add_argument("--fec", metavar="RATE",
                         help=f"the LDPC code's rate: {', '.join(core.ldpc.rates())} or none "
                              f"(default: {_USUAL_FILE_FEC} for a file, and none for the "
@@ -54,6 +56,10 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         raise ValueError("--duration is for --pattern; a file takes as long as it needs")
     if options.repeat > 1 and options.pattern:
         raise ValueError("--repeat is for --input; for more of the pattern use --frames")
+    if options.scheme and not options.pattern:
+        raise ValueError("--scheme is for --pattern; a file takes --code and --constellation")
+    if options.scheme and (options.code, options.constellation) != ("rgy", "grid-apsk16"):
+        raise ValueError("give --scheme, or --code and --constellation, but not both")
     warnings.filterwarnings("ignore", ".*full diversity")  # link_tx logs it.
     code = Scheme.find(options.code, options.constellation, options.r).build()
     medium = medium_of(options)
@@ -61,8 +67,10 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     frame = {"frame_bytes": options.frame_bytes, "fft_len": options.fft_len or USUAL_FFT_LEN,
              "peak": options.peak, "fec": usual_fec if options.fec is None else options.fec}
     if options.pattern:
+        (code, frame["fec"]), *others = ([(s.build(), s.fec) for s in turns_of(options)]
+                                         if options.scheme else [(code, frame["fec"])])
         sent = sending.send_pattern(medium, code, frames=options.frames,
-                                    duration=options.duration, **frame)
+                                    duration=options.duration, others=others, **frame)
     else:
         sent = sending.send_file(medium, options.input, code, repeat=options.repeat, **frame)
     facts = {"frames": sent.frames, "samples": sent.samples, "seconds": sent.seconds}

@@ -4,8 +4,9 @@
 import itertools
 import math
 import os
+import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +26,7 @@ USUAL_PEAK = 0.7
 USUAL_FRAMES = 1000
 
 # A radio's first samples are garbage, so idle frames go first.
-_LEAD_IN_SAMPLES = 60_000
+LEAD_IN_SAMPLES = 60_000
 # The queue is topped up every 2 ms, and this many of the shortest frames last 13 ms at a
 # B210's highest rate.
 _QUEUED_FRAMES = 512
@@ -69,37 +70,80 @@ def send_file(medium: Medium, file: streams.PathLike | Any, code: Any, *, repeat
     tx = core.link_tx(code, "idle" if medium.live else "none", fft_len, peak, fec=fec)
     tx.set_flush_delay(math.inf)
     pdus = (pdu for _ in range(repeat) for pdu in transfer.pieces(data, frame_bytes))
-    return _send(tx, medium.sink(fft_len), pdus)
+    sink = medium.sink(fft_len)
+    return transmit(tx, sink, _queueing(tx, pdus, LEAD_IN_SAMPLES if sink.live else 0))
 
 
 def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
                  duration: float | None = None, frame_bytes: int = USUAL_FRAME_BYTES,
                  fft_len: int = USUAL_FFT_LEN, peak: float = USUAL_PEAK,
-                 fec: str | None = "none") -> Transmission:
+                 fec: str | None = "none",
+                 others: Sequence[tuple[Any, str | None]] = ()) -> Transmission:
     """Sends the test pattern until there have been `frames` frames or `duration` seconds.
 
-    With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C.
+    With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C. `others` are
+    more codes, each with its rate, that take turns with the first, frame by frame.
     """
     limits = [] if frames is None else [_whole("frames", frames)]
     frame_bytes = _whole("frame_bytes", frame_bytes, core.link_tx.max_pdu)
     if duration is not None and not 0 < duration < math.inf:
         raise ValueError(f"duration must be positive, not {duration}")
     tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes, fec)
+    turns = [(code, fec), *others]
+    tx.set_turns(turns)
+    lengths = []
+    for turn in sorted(turns, key=lambda turn: turn[1] not in (None, "none")):
+        # A coded one comes last, so that a recording names the later version of the frame.
+        tx.set_scheme(*turn)
+        lengths.append(tx.frame_length(frame_bytes))
     sink = medium.sink(fft_len)
     if duration:
-        limits.append(int(min(max(duration * sink.rate / tx.frame_length(frame_bytes), 1), 1e18)))
+        limits.append(int(min(max(duration * sink.rate / statistics.mean(lengths), 1), 1e18)))
     if limits or not medium.live:
         tx.close_after(min(limits, default=USUAL_FRAMES))
-    return _send(tx, sink, None)
+    return transmit(tx, sink, iter(()))
 
 
-def _send(tx: Any, sink: Sink, pdus: Iterator[bytes] | None) -> Transmission:
+def _queueing(tx: Any, pdus: Iterator[bytes], lead_in: int) -> Iterator[None]:
+    """Keeps the transmitter's queue full."""
+    while True:
+        if tx.samples() >= lead_in and (room := _QUEUED_FRAMES - tx.queued()):
+            batch = list(itertools.islice(pdus, room))
+            for pdu in batch:
+                tx.send(pdu)
+            if len(batch) < room:
+                tx.close()
+                return
+        yield
+
+
+def stall_watch(tx: Any, sink: Sink) -> Callable[[], None]:
+    """A function that raises ValueError once a radio has stopped taking samples."""
+    written, moved_at = 0, time.monotonic()
+    timeout = _STALL_SECONDS + sink.queue_seconds
+
+    def check() -> None:
+        nonlocal written, moved_at
+        sink.check()
+        if tx.samples() != written:
+            written, moved_at = tx.samples(), time.monotonic()
+        elif sink.live and time.monotonic() > moved_at + timeout:
+            raise ValueError(f"the radio has taken no samples for {timeout:.0f} s")
+
+    return check
+
+
+def transmit(tx: Any, sink: Sink, feeding: Iterator[None]) -> Transmission:
+    """Runs them to the end or until a signal comes, and takes a step of `feeding` every 2 ms."""
     graph = gr.top_block()
     join(graph, 2, tx, sink)
     with interrupts.deferred() as signals, closing(sink):
         sink.note_frame_version(1 if tx.fec() == "none" else 2)
         with Running(graph, sink.start_patience) as running:
-            _feed(tx, sink, running, pdus, signals)
+            check = stall_watch(tx, sink)
+            while not running.ended(0.002) and not signals:
+                check()
+                next(feeding, None)
             if interrupted := not running.ended(0):
                 tx.abort()
                 running.ended(_WIND_DOWN_SECONDS)
@@ -107,24 +151,3 @@ def _send(tx: Any, sink: Sink, pdus: Iterator[bytes] | None) -> Transmission:
         sink.check()
     return Transmission(tx.frames(), tx.samples(), tx.samples() / sink.rate, sink.underflows(),
                         interrupted)
-
-
-def _feed(tx: Any, sink: Sink, running: Running, pdus: Iterator[bytes] | None,
-          signals: list[int]) -> None:
-    """Keeps the transmitter's queue full until the flowgraph ends or a signal comes."""
-    written, moved_at = 0, time.monotonic()
-    lead_in = _LEAD_IN_SAMPLES if sink.live else 0
-    timeout = _STALL_SECONDS + sink.queue_seconds
-    while not running.ended(0.002) and not signals:
-        sink.check()
-        if tx.samples() != written:
-            written, moved_at = tx.samples(), time.monotonic()
-        elif sink.live and time.monotonic() > moved_at + timeout:
-            raise ValueError(f"the radio has taken no samples for {timeout:.0f} s")
-        if pdus and written >= lead_in and (room := _QUEUED_FRAMES - tx.queued()):
-            batch = list(itertools.islice(pdus, room))
-            for pdu in batch:
-                tx.send(pdu)
-            if len(batch) < room:
-                tx.close()
-                pdus = None
