@@ -74,7 +74,7 @@ def _facts(got: Reception) -> dict[str, Any]:
 
 def _for_json(got: Reception) -> dict[str, Any]:
     """With a file, frames_ok and frames_lost count its pieces, as programs expect."""
-    facts = _facts(got)
+    facts = {**_facts(got), "schemes": got.schemes}
     if got.file:
         facts["missing"] = got.file.missing
         if got.file.pieces_received:
@@ -87,6 +87,12 @@ def _for_json(got: Reception) -> dict[str, Any]:
         facts.update(advised_goodput=got.advice["bits_per_sample"] * got.rate,
                      advised_frame_loss=got.advice["frame_loss"])
     return facts
+
+
+def _scheme_line(row: dict[str, Any]) -> tuple[str, str]:
+    ber = f"; BER {row['ber']:.3e} of {row['bits']} bits" if row["bits"] else ""
+    return (f"{row['code']} {row['constellation']} {row['fec']}".removesuffix(" none"),
+            f"{row['frames_ok']} ok, {row['frames_bad']} bad, {row['frames_lost']} lost{ber}")
 
 
 def _for_table(got: Reception) -> dict[str, Any]:
@@ -104,6 +110,9 @@ def _for_table(got: Reception) -> dict[str, Any]:
     hidden += [] if facts.get("pieces_received") else ["pieces_received", "pieces_missing"]
     hidden += ["raw_bits", "raw_errors", "payload_bytes", "air_samples", "spur_frequency",
                "spur_db"]
+    if len(got.schemes) > 1:
+        hidden += ["bits", "errors", "ber", "raw_ber"]
+        facts |= dict(map(_scheme_line, got.schemes))
     for key in ("goodput", "payload_rate"):
         facts[key] = _speed(facts.pop(key))
     if got.advice:

@@ -6,27 +6,20 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gnuradio import gr
-
-from .. import stbc_python as core
 from ..files import streams
 from ..util import interrupts
 from . import channels_file, diagnosis, transfer
-from .medium import USUAL_RATE, Medium, Source, join
+from .listening import Listener, Stats
+from .medium import USUAL_RATE, Medium
 from .running import Running
 
 USUAL_TIMEOUT = 5
 
-Stats = dict[str, Any]
-
-_STALL_SECONDS = 3
 _STATUS_SECONDS = 2
-# A radio's latest samples are examined this often, which at 1 MS/s misses none.
-_EXAMINE_SECONDS = 0.2
 # A few lines of a terminal.
 _MOST_GAPS_LISTED = 20
 
@@ -48,12 +41,14 @@ class ReceivedFile:
 class Reception:
     """What receive() heard."""
 
-    stats: Stats  # link_rx's, and the `goodput` and `payload_rate` in bits a second
+    #: link_rx's, the `mean_snr_db` and `evm_db`, and `goodput` and `payload_rate` in bits a second
+    stats: Stats
     file: ReceivedFile | None  # if an output was named
     problems: list[str]  # sentences for the user; empty if all went well
     interrupted: bool  # by Ctrl-C, which raises nothing once receiving has begun
     rate: float = USUAL_RATE  # samples a second
     advice: dict[str, Any] | None = None  # link_rx's, for the whole run
+    schemes: list[dict[str, Any]] = field(default_factory=list)  # the counts of each apart
 
 
 def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Sequence[Any] = (),
@@ -78,12 +73,12 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
         transfer.require_apart("--output", streams.as_path(output), medium.files())
         assembler = transfer.Assembler(streams.as_path(output))
     with closing(medium.source(antennas, fft_len, swap_iq)) as source:
-        listener = _Listener(source, codes, assembler)
+        listener = Listener(source, codes)
         if channels:
             listener.rx.keep_channels(channels_file.MOST_FRAMES)
         with interrupts.deferred() as signals:
             try:
-                listener.run(signals, duration or math.inf, timeout, on_status)
+                _listen(listener, assembler, signals, duration or math.inf, timeout, on_status)
                 with _naming(assembler):
                     file = _close(assembler) if assembler else None
             except BaseException:
@@ -98,11 +93,12 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
         problems = listener.problems(interrupted) + (_faults_of(file) if file else [])
     if channels:
         problems += channels_file.save(channels, listener.rx.channels())
-    stats = listener.stats()
+    stats = _stats(listener, assembler)
     if stats["spur_frequency"] is not None:
         warnings.warn(diagnosis.describe_spur(stats["spur_frequency"] * source.rate,
                                               stats["spur_db"]))
-    return Reception(stats, file, problems, interrupted, source.rate, advice)
+    return Reception(stats, file, problems, interrupted, source.rate, advice,
+                     listener.schemes.rows())
 
 
 @contextmanager
@@ -115,109 +111,37 @@ def _naming(assembler: transfer.Assembler | None) -> Iterator[None]:
                       error.filename or (assembler and assembler.output.name)) from None
 
 
-def _heard(stats: Stats) -> int:
-    return int(stats["frames_ok"] + stats["frames_bad"] + stats["frames_lost"])
+def _stats(listener: Listener, assembler: transfer.Assembler | None) -> Stats:
+    stats: Stats = listener.rx.stats()
+    seconds = stats["air_samples"] / listener.source.rate or math.inf
+    # A repeat brings payload, but no more of the file.
+    fresh = assembler and assembler.received_bytes or stats["payload_bytes"]
+    return {**stats, "mean_snr_db": listener.powers.snr_db(), "evm_db": listener.powers.evm_db(),
+            "goodput": 8 * fresh / seconds, "payload_rate": 8 * stats["payload_bytes"] / seconds}
 
 
-class _Listener:
-    """One run of the receiver, and what it finds out about the source on the way."""
-
-    def __init__(self, source: Source, codes: Sequence[Any],
-                 assembler: transfer.Assembler | None) -> None:
-        self._source, self._assembler = source, assembler
-        self.rx = core.link_rx(source.antennas, source.fft_len, list(codes))
+def _listen(listener: Listener, assembler: transfer.Assembler | None, signals: list[int],
+            duration: float, timeout: float, on_status: Callable[[Stats], None] | None) -> None:
+    def collect() -> None:
         if assembler:
-            self.rx.keep_pdus()
-        self._stalled = False
-        self._finding: str | None = None
-        self._offset: int | None = None  # until a header has been heard
+            with _naming(assembler):
+                for pdu in listener.rx.take_pdus():
+                    assembler.take(pdu)
 
-    def stats(self) -> Stats:
-        stats: Stats = self.rx.stats()
-        seconds = stats["air_samples"] / self._source.rate or math.inf
-        # A repeat brings payload, but no more of the file.
-        fresh = self._assembler and self._assembler.received_bytes or stats["payload_bytes"]
-        return {**stats, "goodput": 8 * fresh / seconds,
-                "payload_rate": 8 * stats["payload_bytes"] / seconds}
-
-    def run(self, signals: list[int], duration: float, timeout: float,
-            on_status: Callable[[Stats], None] | None) -> None:
-        source, graph = self._source, gr.top_block()
-        join(graph, source.antennas, source, self.rx)
-        with Running(graph, source.start_patience) as running:
-            last = self.rx.stats()
-            sampled_at = heard_at = shown_at = examined_at = time.monotonic()
-            while not running.ended(0.004) and not signals:
-                self._collect()
-                stats, now = self.rx.stats(), time.monotonic()
-                sampled_at = now if stats["samples"] != last["samples"] else sampled_at
-                heard_at = now if _heard(stats) != _heard(last) else heard_at
-                last = stats
-                if on_status and now > shown_at + _STATUS_SECONDS:
-                    shown_at = now
-                    on_status(self.stats())
-                if not source.live:
-                    continue
-                if now > examined_at + _EXAMINE_SECONDS:
-                    examined_at = now
-                    self._examine(stats)
-                self._stalled = now > sampled_at + _STALL_SECONDS
-                if (self._stalled or (self._assembler and self._assembler.complete)
-                        or (_heard(stats) and now > heard_at + timeout)
-                        or stats["samples"] >= duration * source.rate):
-                    break
-        self._collect()
-        source.check()
-
-    def _collect(self) -> None:
-        if self._assembler:
-            with _naming(self._assembler):
-                for pdu in self.rx.take_pdus():
-                    self._assembler.take(pdu)
-
-    def _examine(self, stats: Stats) -> None:
-        source = self._source
-        if self._offset is None and (_heard(stats) or stats["bad_headers"] > 1):
-            self._offset = source.misalignment() or stats["antenna_offset"]
-            if self._offset:
-                warnings.warn(f"{diagnosis.describe_offset(self._offset)}, so frames are lost or "
-                              "heard on one alone")
-        deaf = stats["snr_db"] is None if source.live else not stats["frames_ok"]
-        if deaf and not self._finding:
-            self._finding = diagnosis.explain(source.excerpts(), source.other_readings(),
-                                              source.fft_len, source.swap_iq)
-            # A radio may be left running, and a test pattern counts as received anyway.
-            if self._finding and (source.live or stats["bits"]):
-                warnings.warn(self._finding)
-
-    def problems(self, interrupted: bool) -> list[str]:
-        stats, found = self.rx.stats(), []
-        if self._stalled:
-            found.append(f"no samples have come from the radio for {_STALL_SECONDS} s: "
-                         + self._source.stall_advice)
-        if not interrupted:
-            self._examine(stats)
-        elif not self._source.live:
-            found.append("interrupted")
-        if stats["frames_ok"] or stats["bits"]:
-            return found
-        if stats["frames_bad"]:
-            return found + [f"every frame failed its CRC, at an SNR of {stats['snr_db']:.1f} dB: "
-                            + (self._finding or "raise that, or send as the advice says")]
-        return found + [f"no frames were decoded: {self._finding or self._advice(stats)}"]
-
-    def _advice(self, stats: Stats) -> str:
-        if stats["frames_lost"] and stats["bad_headers"]:
-            return "give rx the transmitter's --code, --constellation and --r"
-        if stats["frames_lost"]:
-            return "each was cut short by missing samples"
-        if stats["snr_db"] is not None:
-            return "the transmitter was heard, but sent only idle frames"
-        if not stats["samples"]:
-            return "there were no samples"
-        return ("check the frequency, the rate and the gains" if self._source.live else
-                "check that the recording holds the signal, and give --rate and --iq-rate if it "
-                "was made at another rate than the link's")
+    if assembler:
+        listener.rx.keep_pdus()
+    with Running(listener.graph, listener.source.start_patience) as running:
+        shown_at = time.monotonic()
+        for _ in listener.polls(running, signals, duration, timeout):
+            collect()
+            if on_status and time.monotonic() > shown_at + _STATUS_SECONDS:
+                shown_at = time.monotonic()
+                on_status(_stats(listener, assembler))
+            if listener.source.live and assembler and assembler.complete:
+                break
+    listener.take()
+    collect()
+    listener.source.check()
 
 
 def _close(assembler: transfer.Assembler) -> ReceivedFile:

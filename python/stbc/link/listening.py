@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One run of the receiver, and what it finds out about the source on the way."""
+
+import math
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from .. import stbc_python as core
+from . import bench_faults, diagnosis
+from .frame_totals import Powers, SchemeCounts
+from .medium import Source, join
+from .running import Running
+
+Stats = dict[str, Any]
+Frames = list[core.frame_record]
+
+_STALL_SECONDS = 3
+# A radio's latest samples are examined this often, which at 1 MS/s misses none.
+_EXAMINE_SECONDS = 0.2
+# The bench is judged once this many frames have been heard.
+_FRAMES_TO_JUDGE = 40
+
+
+def _heard(stats: Stats) -> int:
+    return int(stats["frames_ok"] + stats["frames_bad"] + stats["frames_lost"])
+
+
+class Listener:
+    """Its `graph` has the source, any blocks `between`, and `rx`. More may be added."""
+
+    def __init__(self, source: Source, codes: Sequence[Any], between: Sequence[Any] = (),
+                 examines: bool = True) -> None:
+        self.source, self.graph = source, gr.top_block()
+        self.rx = core.link_rx(source.antennas, source.fft_len, list(codes))
+        self.rx.keep_frames()
+        join(self.graph, source.antennas, source, *between, self.rx)
+        self.powers, self.schemes = Powers(source.antennas), SchemeCounts()
+        self.stalled = False
+        self._examines, self._judged, self._spoilt = examines, False, False
+        self._finding: str | None = None
+        self._offset: int | None = None  # until a header has been heard
+
+    def take(self) -> Frames:
+        frames = self.rx.take_frames()
+        for frame in frames:
+            self.schemes.add(frame)
+            if frame.outcome != "lost":
+                self.powers.add(frame)
+        return frames
+
+    def polls(self, running: Running, signals: list[int], duration: float = math.inf,
+              timeout: float = math.inf, idle_counts: bool = False) -> Iterator[Frames]:
+        """Gives the new frames every few milliseconds, until the run ends or a signal comes.
+
+        On a radio it also ends if that stalls, after `duration` seconds of samples, or `timeout`
+        seconds after the last frame, which with `idle_counts` may be an idle one.
+        """
+        source, last = self.source, self.rx.stats()
+        sampled_at = examined_at = time.monotonic()
+        heard_at = math.inf
+        while not running.ended(0.004) and not signals:
+            frames = self.take()
+            stats, now = self.rx.stats(), time.monotonic()
+            sampled_at = now if stats["samples"] != last["samples"] else sampled_at
+            if _heard(stats) != _heard(last) or (idle_counts and frames):
+                heard_at = now
+            last = stats
+            self.stalled = source.live and now > sampled_at + _STALL_SECONDS
+            yield frames
+            if not source.live:
+                continue
+            if self._examines and now > examined_at + _EXAMINE_SECONDS:
+                self.examine(last_chance=False)
+                examined_at = time.monotonic()
+            if (self.stalled or now > heard_at + timeout
+                    or stats["samples"] >= duration * source.rate):
+                return
+
+    def examine(self, last_chance: bool = True) -> None:
+        """Warns, once, of each thing that is wrong with the samples."""
+        source, stats = self.source, self.rx.stats()
+        if self._offset is None and (_heard(stats) or stats["bad_headers"] > 1):
+            self._offset = source.misalignment() or stats["antenna_offset"]
+            if self._offset:
+                warnings.warn(f"{diagnosis.describe_offset(self._offset)}, so frames are lost or "
+                              "heard on one alone")
+        deaf = stats["snr_db"] is None if source.live else not stats["frames_ok"]
+        if deaf and not self._finding:
+            self._finding = diagnosis.explain(source.excerpts(), source.other_readings(),
+                                              source.fft_len, source.swap_iq)
+            # A radio may be left running, and a test pattern counts as received anyway.
+            if self._finding and (source.live or stats["bits"]):
+                warnings.warn(self._finding)
+        if not self._judged and self.powers.frames >= (1 if last_chance else _FRAMES_TO_JUDGE):
+            self._judged = True
+            for fault in bench_faults.find(source, self.powers) if not self._finding else []:
+                warnings.warn(fault.text)
+                self._spoilt |= fault.spoils
+
+    def stall(self) -> list[str]:
+        """A sentence, if the radio has stalled."""
+        return self.stalled * [f"no samples have come from the radio for {_STALL_SECONDS} s: "
+                               + self.source.stall_advice]
+
+    def problems(self, interrupted: bool) -> list[str]:
+        stats, found = self.rx.stats(), self.stall()
+        if not interrupted:
+            self.examine()
+        elif not self.source.live:
+            found.append("interrupted")
+        if stats["frames_ok"] or stats["bits"]:
+            return found
+        if stats["frames_bad"]:
+            cure = self._finding or ("put right what the warning names" if self._spoilt else
+                                     "raise that, or send as the advice says")
+            return found + [f"every frame failed its CRC, at an SNR of {stats['snr_db']:.1f} dB: "
+                            + cure]
+        return found + [f"no frames were decoded: {self._finding or self._advice(stats)}"]
+
+    def _advice(self, stats: Stats) -> str:
+        if stats["frames_lost"] and stats["bad_headers"]:
+            return "give rx the transmitter's --code, --constellation and --r"
+        if stats["frames_lost"]:
+            return "each was cut short by missing samples"
+        if stats["snr_db"] is not None:
+            return "the transmitter was heard, but sent only idle frames"
+        if not stats["samples"]:
+            return "there were no samples"
+        return ("check the frequency, the rate and the gains" if self.source.live else
+                "check that the recording holds the signal, and give --rate and --iq-rate if it "
+                "was made at another rate than the link's")
