@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A BER curve that is measured as the flowgraph runs."""
 
-import itertools
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from PyQt5 import QtCore, QtWidgets
 from .. import stbc_python as core
 from ..figures.curves import curves_of
 from ..files import streams
-from ..files.atomic_file import require_writable, write_atomically
+from ..files.atomic_file import require_writable, unused, write_atomically
 from ..sweep.live import Stepper, live_results
 from ..sweep.results_file import as_text, load_results
 from .curve_chart import CurveChart
@@ -24,12 +23,6 @@ _REDRAW_MS = 200
 _SAVE_SECONDS = 2
 # The SNR controls move in half dB, and cover this range unless the steps go beyond it.
 _TICKS_PER_DB, _USUAL_RANGE_DB = 2, (0, 40)
-
-
-def _unused(path: Path) -> Path:
-    """An earlier run's file is never replaced."""
-    numbered = (path.with_stem(f"{path.stem}-{n}") for n in itertools.count(2))
-    return next(name for name in itertools.chain([path], numbered) if not name.exists())
 
 
 class _Measurement:
@@ -129,7 +122,7 @@ class _CurvePanel(Panel):
         self._saved_at = time.monotonic()
         if self._output and any(self._measurement.points()):
             if not self._has_saved:
-                self._file, self._has_saved = _unused(self._output), True
+                self._file, self._has_saved = unused(self._output), True
             self._write(self._file)
 
     def _save_as(self) -> None:

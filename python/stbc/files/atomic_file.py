@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Replaces a file in one step, so that a crash or a full disk leaves the old one whole."""
 
+import itertools
 import os
 import tempfile
 from pathlib import Path
@@ -26,6 +27,12 @@ def require_writable(path: Path, what: str) -> None:
         tempfile.TemporaryFile(dir=path.parent).close()
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def unused(path: Path) -> Path:
+    """That name, with a number added if need be, so that no earlier file is replaced."""
+    numbered = (path.with_stem(f"{path.stem}-{n}") for n in itertools.count(2))
+    return next(name for name in itertools.chain([path], numbered) if not name.exists())
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

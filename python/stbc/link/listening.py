@@ -4,7 +4,7 @@
 import math
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 from gnuradio import gr
@@ -79,6 +79,14 @@ class Listener:
             if (self.stalled or now > heard_at + timeout
                     or stats["samples"] >= duration * source.rate):
                 return
+
+    def play(self, signals: list[int], duration: float = math.inf, timeout: float = math.inf,
+             idle_counts: bool = False) -> Generator[Frames, None, None]:
+        """Runs the flowgraph for as long as polls() goes on, and gives its frames to the last."""
+        with Running(self.graph, self.source.start_patience) as running:
+            yield from self.polls(running, signals, duration, timeout, idle_counts)
+        yield self.take()
+        self.source.check()
 
     def examine(self, last_chance: bool = True) -> None:
         """Warns, once, of each thing that is wrong with the samples."""

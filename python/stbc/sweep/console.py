@@ -12,7 +12,7 @@ from .results_file import csv_columns, csv_line
 from .scheme import Scheme
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
             return f"{seconds / size:.0f} {unit}"
@@ -26,25 +26,34 @@ class Progress:
         self._live = sys.stderr.isatty()
         self._shown_at = time.monotonic() - 8
 
-    def working(self, point: Point, number: int, total: int) -> None:
-        shares, facts = point.progress(), point.describe()
-        share = max(shares.values())
-        if share >= 1 or not (self._live or time.monotonic() > self._shown_at + 10):
-            return
+    def due(self) -> bool:
+        return self._live or time.monotonic() > self._shown_at + 10
+
+    def show(self, text: str) -> None:
         self._shown_at = time.monotonic()
-        left = point.seconds * (1 / share - 1)
-        longest = point.seconds / max(shares["codewords"], shares.get("time", 0))
-        text = (f"point {number}/{total}, {facts['snr_db']:.4g} dB: {share:.0%}, "
-                f"{point.errors()} errors, {_duration(left)} left")
-        if number < total:
-            text += f" (up to {_duration(left + longest * (total - number))} in all)"
         if self._live:
             text = f"\r{text[:shutil.get_terminal_size().columns - 1]}\x1b[K"
         print(text, end="" if self._live else "\n", file=sys.stderr, flush=True)
 
-    def finished(self, point: Point) -> None:
+    def clear(self) -> None:
         if self._live:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def working(self, point: Point, number: int, total: int) -> None:
+        shares, facts = point.progress(), point.describe()
+        share = max(shares.values())
+        if share >= 1 or not self.due():
+            return
+        left = point.seconds * (1 / share - 1)
+        longest = point.seconds / max(shares["codewords"], shares.get("time", 0))
+        text = (f"point {number}/{total}, {facts['snr_db']:.4g} dB: {share:.0%}, "
+                f"{point.errors()} errors, {duration(left)} left")
+        if number < total:
+            text += f" (up to {duration(left + longest * (total - number))} in all)"
+        self.show(text)
+
+    def finished(self, point: Point) -> None:
+        self.clear()
 
 
 class CsvRows(Progress):
@@ -70,12 +79,12 @@ class Table(Progress):
         cells = [("SNR dB", f"{p['snr_db']:7.2f}"), ("Eb/N0", f"{p['ebn0_db']:6.2f}")]
         if point.coded:
             cells += [("blocks", f"{p['blocks']:9d}"), ("in error", f"{p['block_errors']:9d}"),
-                      *_rate_cells(p, "bler", p["block_errors"])]
+                      *rate_cells(p, "bler", p["block_errors"])]
         else:
             cells += [("codewords", f"{p['codewords']:11d}"),
                       ("in error", f"{p['codeword_errors']:9d}"),
-                      *_rate_cells(p, "cer", p["codeword_errors"])]
-        cells += [*_rate_cells(p, "ber", p["bit_errors"]),
+                      *rate_cells(p, "cer", p["codeword_errors"])]
+        cells += [*rate_cells(p, "ber", p["bit_errors"]),
                   ("Mcw/s", f"{p['codewords'] / max(point.seconds, 1e-9) / 1e6:5.1f}")]
         if point.name.scheme != self._scheme:
             self._scheme = point.name.scheme
@@ -98,7 +107,7 @@ def _heading(p: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def _rate_cells(facts: dict[str, Any], key: str, errors: int) -> list[tuple[str, str]]:
+def rate_cells(facts: dict[str, Any], key: str, errors: int) -> list[tuple[str, str]]:
     """The heading and text of a rate, or of its upper bound, and of its interval."""
     low, high = facts[f"{key}_low"], facts[f"{key}_high"]
     rate = f"{facts[key]:.3e}" if errors else f"< {high:.1e}"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A code, a constellation, and any LDPC code, detector and amplifier, as the user named them."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -101,6 +102,11 @@ class Scheme:
 
     def build(self) -> Any:
         return core.code(self.code, self.points, self.r)
+
+    @functools.cached_property
+    def built(self) -> Any:
+        """Its code, made only once."""
+        return self.build()
 
     def build_fec(self) -> Any:
         """None for an uncoded scheme."""
