@@ -17,7 +17,7 @@ INPUTS, OUTPUTS = ("results",), ("output",)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("results", nargs="+", type=file_path, metavar="RESULTS.json",
-                        help="from gr_stbc ber, finished or not")
+                        help="from gr_stbc ber or measure, finished or not")
     parser.add_argument("--output", "-o", type=file_path, required=True, metavar="FILE",
                         help="a .csv or .mat file, or - for CSV on standard output")
     parser.add_argument("--x", choices=["snr", "ebn0"],

@@ -9,7 +9,8 @@ from typing import Any, TextIO
 
 from ..figures.curves import RATES, Curve, curves_of, name_curves
 from ..figures.degradation import families_of, linear_snr
-from ..figures.drawing import X_NAMES, Line, Look, draw_lines, rate_line, throughput_line
+from ..figures.drawing import (X_NAMES, Line, Look, draw_lines, predicted_lines, rate_line,
+                               throughput_line)
 from ..figures.legend import PLACES
 from ..figures.overlays import bound_lines, measure_bounds
 from ..files.own_curves import is_own_curves, load_own_curves
@@ -30,8 +31,8 @@ _Y_NAMES = {**{rate: name for rate, (_, name) in RATES.items()},
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("results", nargs="+", type=file_path, metavar="FILE",
-                        help="JSON from gr_stbc ber or bounds, or a .csv file with a column "
-                             "of x and one for each curve of your own")
+                        help="JSON from gr_stbc ber, measure or bounds, or a .csv file with a "
+                             "column of x and one for each curve of your own")
     parser.add_argument("--output", "-o", dest="plot", default="", metavar="FILE",
                         help="a .png, .svg or .pdf file, or - for PNG on standard output "
                              "(default: ber.png, and a window if there is a screen)")
@@ -41,12 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help="the horizontal axis (default: the one that was swept, or for "
                            "degradation and peak-snr the output back-off)")
     what.add_argument("--y", choices=list(_Y_NAMES), default="ber",
-                      help="the error rate of bits, of codewords, or of the blocks of a sweep with "
-                           "--fec; the bits that come right; or, of a sweep with --amplifier, the "
-                           "total degradation or the SNR plus the output back-off" + DEFAULT)
+                      help="the error rate of bits, of codewords, of the blocks of a sweep with "
+                           "--fec, or of measured frames; the bits that come right; or, of a sweep "
+                           "with --amplifier, the total degradation or the SNR plus the output "
+                           "back-off" + DEFAULT)
     what.add_argument("--target", type=real(1e-15, 0.99), default=1e-3, metavar="RATE",
                       help="the error rate at which those last two are taken" + DEFAULT)
-    what.add_argument("--of", choices=list(RATES), default="ber",
+    what.add_argument("--of", choices=["ber", "cer", "bler"], default="ber",
                       help="which error rate that is" + DEFAULT)
     what.add_argument("--separate", action="store_true",
                       help="do not join curves that continue each other in several files")
@@ -54,6 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help="add the outage probability at each curve's rate, or with --y "
                            "throughput the mutual information: of Gaussian inputs, or of the "
                            "curve's own scheme")
+    what.add_argument("--predict", action="store_true",
+                      help="add what the simulator gives on the channels that measure heard")
     add_channel_file(parser.add_argument_group("only to work out more for a sweep of measured "
                                                "channels"), "the sweep's matrices")
 
@@ -119,8 +123,9 @@ def _curves(options: argparse.Namespace, sweeps: list[dict[str, Any]]) -> list[C
         raise ValueError("the results hold no points yet")
     apart = having_y(False)
     if sweeps and not apart:
-        raise ValueError("only a sweep with --fec has block errors; leave out --y bler"
-                         if options.y == "bler" else "a coded stream's codeword errors are unknown")
+        raise ValueError({"bler": "only a sweep with --fec has block errors; leave out --y bler",
+                          "fer": "only gr_stbc measure counts frames; leave out --y fer"}.get(
+                              options.y, "a coded stream's codeword errors are unknown"))
     # A label for each file's own curves asks for those.
     labelled = len(options.label or []) == len(apart) and len(sweeps) == len(options.results)
     return apart if options.separate or labelled else name_curves(having_y(True))
@@ -177,6 +182,10 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         _say("Working out the bounds")
         bounds += measure_bounds(curves, options.bounds, logarithmic, matrices)
     unbounded = len(lines)
+    if options.predict:
+        if not logarithmic:
+            raise ValueError("--predict is for an error rate: ber, cer, bler or fer")
+        lines += predicted_lines(curves, x, options.y)
     lines += bound_lines(bounds, x, logarithmic)
     if options.label and len(options.label) not in (unbounded, len(lines)):
         raise ValueError(f"there are {len(lines)} curves but {len(options.label)} labels")

@@ -11,8 +11,10 @@ from .plots import COLOURS
 Points = list[dict[str, Any]]
 # Each error rate: the count behind it, and its name.
 RATES = {"ber": ("bit_errors", "Bit error rate"), "cer": ("codeword_errors", "Codeword error rate"),
-         "bler": ("block_errors", "Block error rate")}
+         "bler": ("block_errors", "Block error rate"), "fer": ("frame_errors", "Frame error rate")}
 _RECONSTRUCTED = ("mtd", "mcc")
+# The traits of curves whose channel is not known.
+_SOURCES = {"live", "from a recording", "over the air"}
 # A curve that lacks one of these is not set apart by that from one that has it.
 _OF_SOME_SCHEMES = ("length", "clip", "amplifier", "back-off", "roll-off")
 
@@ -46,11 +48,13 @@ def _traits(p: dict[str, Any], scheme: dict[str, Any], first: dict[str, Any]) ->
     if p.get("live"):
         # Its channel is not known.
         found = {"live": ""}
+    if "air" in p:
+        found = {"from a recording" if "recording" in p["air"] else "over the air": ""}
     if "matrices_sha256" in found:
         found["measured"] = found.pop("matrices_sha256")[:6]
     if "r" in scheme:
         found["r"] = f"{complex(*scheme['r']):.4g}"
-    if "fec" in first and not p.get("live"):
+    if "fec" in first and not (p.get("live") or "air" in p):
         found |= {"length": first["fec_length"],
                   "clip": f"{p['clip']:g}" if p.get("clip") else "none"}
     if "amplifier" in first:
@@ -62,7 +66,9 @@ def _traits(p: dict[str, Any], scheme: dict[str, Any], first: dict[str, Any]) ->
 def _join(curve: Curve, more: Curve) -> bool:
     """Takes in a curve that continues it. Of two points at one SNR, the surer is kept."""
     own, other = ({round(p["snr_db"], 6): p for p in c.points} for c in (curve, more))
-    if curve.identity() != more.identity() or own.keys() == other.keys():
+    # No two measurements are known to be of one room.
+    if (curve.identity() != more.identity() or own.keys() == other.keys()
+            or "air" in curve.parameters or "air" in more.parameters):
         return False
     for level, point in other.items():
         own[level] = min(own.get(level, point), point,
@@ -78,7 +84,7 @@ def name_curves(curves: list[Curve]) -> list[Curve]:
 
     def sets_apart(key: str, value: Any) -> bool:
         return any(other.traits.get(key, value if key in _OF_SOME_SCHEMES else None) != value
-                   for other in curves if "live" not in other.traits)
+                   for other in curves if key in _SOURCES or not other.traits.keys() & _SOURCES)
 
     codes = list(dict.fromkeys(curve.points[0]["code"] for curve in curves))
     for number, curve in enumerate(curves):

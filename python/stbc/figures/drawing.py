@@ -25,6 +25,7 @@ class Line:
     intervals: list[Place] = field(default_factory=list)  # one for each place, or none
     ceilings: list[Place] = field(default_factory=list)  # upper bounds, where nothing failed
     of_colour: int | None = None  # for a bound that is one curve's own
+    losses: list[Place] = field(default_factory=list)  # the share of frames that were never heard
 
 
 @dataclass(frozen=True)
@@ -43,19 +44,41 @@ class Look:
         return mathematical(typed) if self.math else literal(typed)
 
 
+def _share_heard(point: dict[str, Any]) -> float:
+    """Of a measured point's frames. Those that a computer dropped do not count."""
+    dropped = point.get("frames_dropped", 0)
+    lost, sent = point.get("frames_lost", 0) - dropped, point.get("frames", 1) - dropped
+    return float(1 - lost / sent) if sent else 0
+
+
 def rate_line(curve: Curve, x: str, y: str) -> Line:
-    points = sorted(curve.points, key=lambda p: float(p[x]))
+    # In order of gain, a curve turns back where the radio is overdriven.
+    every = sorted(curve.points, key=lambda p: float(p.get("tx_gain_db", p[x])))
+    # A point whose frames were all lost has only a frame error rate.
+    points = [p for p in every if y == "fer" or _share_heard(p)]
     seen = [p for p in points if p[RATES[y][0]]]
     return Line(curve.label, [(p[x], p[y]) for p in seen], curve.colour, curve.line,
                 [(p[f"{y}_low"], p[f"{y}_high"]) for p in seen],
-                [(p[x], p[f"{y}_high"]) for p in points if not p[RATES[y][0]]])
+                [(p[x], p[f"{y}_high"]) for p in points if not p[RATES[y][0]]],
+                losses=[(p[x], 1 - _share_heard(p)) for p in every
+                        if y != "fer" and _share_heard(p) < 1])
+
+
+def predicted_lines(curves: Sequence[Curve], x: str, y: str) -> list[Line]:
+    """What the simulator gave on the channels of each curve that was measured."""
+    measured = [curve for curve in curves if "air" in curve.parameters]
+    if not measured:
+        raise ValueError("only the results of gr_stbc measure hold a prediction")
+    return [Line(f"{curve.label}: predicted",
+                 sorted((p[x], p["predicted"][y]) for p in curve.points if p["predicted"].get(y)),
+                 None, 3, of_colour=curve.colour) for curve in measured]
 
 
 def throughput_line(curve: Curve, x: str) -> Line:
     """The information bits of a channel use, in the blocks or codewords that came right."""
     rate, bits = "bler" if "bler" in curve.points[0] else "cer", curve.bits_per_use()
-    return Line(curve.label, sorted((p[x], bits * max(1 - p[rate], 0)) for p in curve.points),
-                curve.colour, curve.line)
+    return Line(curve.label, sorted((p[x], bits * max(1 - p[rate], 0) * _share_heard(p))
+                                    for p in curve.points), curve.colour, curve.line)
 
 
 def _stroke(axes: Any, line: Line) -> Any:
@@ -71,6 +94,8 @@ def _stroke(axes: Any, line: Line) -> Any:
                                [max(high - y, 0) for y, (_, high) in zip(ys, line.intervals)]],
                       fmt="none", ecolor=colour, elinewidth=0.7, capsize=2, capthick=0.7)
     axes.plot([x for x, _ in line.ceilings], [y for _, y in line.ceilings], "v", color=colour)
+    axes.plot([x for x, _ in line.losses], [y for _, y in line.losses], "x", color=colour,
+              markersize=4.5, markeredgewidth=0.8)
     return axes.plot(xs, ys, color=colour, linestyle=dashes, linewidth=1.1, markersize=3.5,
                      marker=_MARKERS[line.colour % len(_MARKERS)], markerfacecolor="none",
                      markeredgewidth=0.8, markevery=len(xs) // 40 + 1)[0]
@@ -99,10 +124,13 @@ def draw_lines(axes: Any, lines: Sequence[Line], xlabel: str, ylabel: str, logar
     if any(line.ceilings for line in lines):
         handles += axes.plot([], [], "v", color="grey")
         labels.append("no errors: upper bound")
+    if any(line.losses for line in lines):
+        handles += axes.plot([], [], "x", color="grey", markersize=4.5)
+        labels.append("share of frames lost")
     if logarithmic:
         axes.set_yscale("log")
         # A rate can reach 1, and its markers need a little room there.
-        high = any(y > 0.7 for line in lines for _, y in line.places)
+        high = any(y > 0.7 for line in lines for _, y in line.places + line.losses)
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.5 if high else 1))
     for limits, apply in ((look.xlim, axes.set_xlim), (look.ylim, axes.set_ylim)):
         if limits:
@@ -116,7 +144,9 @@ def draw_lines(axes: Any, lines: Sequence[Line], xlabel: str, ylabel: str, logar
     add_legend(axes, handles, list(map(look.text, labels)), look.legend)
 
 
-def draw_curves(axes: Any, curves: Sequence[Curve], x: str = "snr_db", y: str = "ber") -> None:
+def draw_curves(axes: Any, curves: Sequence[Curve], x: str = "snr_db", y: str = "ber",
+                predicted: bool = False) -> None:
     """A rate with its intervals. A point with no errors is an arrowhead at its upper bound."""
-    draw_lines(axes, [rate_line(curve, x, y) for curve in curves], X_NAMES[x],
+    lines = [rate_line(curve, x, y) for curve in curves]
+    draw_lines(axes, lines + (predicted_lines(curves, x, y) if predicted else []), X_NAMES[x],
                f"{RATES[y][1]}, with 95% interval", True)

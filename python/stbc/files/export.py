@@ -10,6 +10,7 @@ import numpy as np
 
 from ..figures.curves import RATES, Curve
 from ..figures.drawing import throughput_line
+from ..sweep.results_file import FRAME_COUNTS
 from ..util.text import encodable
 
 FORMAT_VERSION = 1
@@ -32,11 +33,28 @@ def names_of(curves: list[Curve]) -> list[str]:
     return names
 
 
+def _measured_keys(curves: list[Curve]) -> list[str]:
+    """Those that only gr_stbc measure gives, but for the frame error rate."""
+    if not any("air" in curve.parameters for curve in curves):
+        return []
+    return [*FRAME_COUNTS, "tx_gain_db", *(f"predicted_{rate}" for rate in RATES)]
+
+
+def _value(point: dict[str, Any], key: str) -> Any:
+    """NaN if it is not known, as a BER is not where every frame was lost."""
+    if "frames" in point and not point["bits"] and key.split("_")[0] in ("ber", "cer", "bler"):
+        return math.nan
+    if key.startswith("predicted_"):
+        return point.get("predicted", {}).get(key.removeprefix("predicted_"), math.nan)
+    return point.get(key, math.nan)
+
+
 def _columns(curve: Curve, x: str) -> dict[str, dict[float, float]]:
     """Each quantity, by level."""
     keys = [rate + end for rate in RATES if rate in curve.points[0]
             for end in ("", "_low", "_high")]
-    found = {key: {round(p[x], 9): p[key] for p in curve.points} for key in keys}
+    found = {key: {round(p[x], 9): _value(p, key) for p in curve.points}
+             for key in keys + _measured_keys([curve])}
     return {**found, "throughput": {round(a, 9): b for a, b in throughput_line(curve, x).places}}
 
 
@@ -54,6 +72,7 @@ def as_mat(curves: list[Curve]) -> bytes:
     """The struct array `curves`. What varies along a curve is a column."""
     from scipy.io import savemat
     entries: list[dict[str, Any]] = []
+    measured = _measured_keys(curves)
     for name, curve in zip(names_of(curves), curves):
         points = sorted(curve.points, key=lambda p: float(p["snr_db"]))
         first, p = points[0], curve.parameters
@@ -63,10 +82,11 @@ def as_mat(curves: list[Curve]) -> bytes:
                      ("code", ""), ("constellation", ""), ("fec", "none"), ("fec_length", math.nan),
                      ("detector", "ml"), ("amplifier", "none"), ("backoff_db", math.nan),
                      ("output_backoff_db", math.nan), ("rolloff", math.nan))},
-                 **{key: [point.get(key, math.nan) for point in points] for key in (
+                 **{key: [_value(point, key) for point in points] for key in (
                      "snr_db", "ebn0_db", "bits", "bit_errors", "codewords", "codeword_errors",
                      "blocks", "block_errors",
-                     *(rate + end for rate in RATES for end in ("", "_low", "_high")))},
+                     *(rate + end for rate in RATES if measured or rate != "fer"
+                       for end in ("", "_low", "_high")), *measured)},
                  "throughput": [y for _, y in throughput_line(curve, "snr_db").places]}
         entries.append({key: encodable(value) if isinstance(value, str) else np.array(value, float)
                         for key, value in entry.items()})

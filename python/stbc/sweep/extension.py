@@ -47,6 +47,8 @@ def saved_settings(parameters: dict[str, Any], matrices: Any = None) -> Settings
     """The inverse of Settings.describe(). Measured matrices are not saved, so must be given."""
     if parameters.get("live"):
         raise ValueError("those results were measured in a flowgraph, whose channel is not saved")
+    if "air" in parameters:
+        raise ValueError("those results are from gr_stbc measure, whose channel is no model's")
     fading = dict(parameters.get("fading", {}))
     wanted = fading.pop("matrices_sha256", None)
     if wanted and (matrices is None or digest(matrices) != wanted):

@@ -16,6 +16,9 @@ from .point import BLOCK_COUNTS, BLOCK_SUMS, COUNTS, SUMS, rates_of, tally_of
 
 FORMAT = "gr-stbc-ber"
 FORMAT_VERSION = 3
+# That of gr_stbc measure. Its points have the same keys, and more.
+AIR_FORMAT, AIR_VERSION = "gr-stbc-air", 1
+FRAME_COUNTS = ("frames", "frames_lost", "frames_dropped", "frame_errors")
 _CSV_COLUMNS = ("code", "constellation", "snr_db", "ebn0_db", "codewords", "codeword_errors",
                 "bits", "bit_errors", "cer", "ber", "ber_low", "ber_high", "stopped")
 _BLOCK_RATES = ("bler", "bler_low", "bler_high")
@@ -114,7 +117,17 @@ def _deduced_codeword_squares(point: dict[str, Any]) -> float:
     return float(point["weighted_squares"] * (errors / bit_errors)**2)
 
 
-def _check_point(point: dict[str, Any], seconds: Any) -> None:
+def _check_frames(point: dict[str, Any]) -> None:
+    _require(point, FRAME_COUNTS, _COUNT)
+    _require(point, ["fer", "fer_low", "fer_high", "cer_low", "cer_high"], _AMOUNT)
+    _require(point, ["tx_gain_db"], _LEVEL, optional=True)
+    _require(point, ["predicted"], _OBJECT)
+    _require(point["predicted"], point["predicted"], _AMOUNT)
+    if not point["frames_dropped"] <= point["frames_lost"] <= point["frames"] > 0:
+        raise ValueError("a point's counts of frames disagree")
+
+
+def _check_point(point: dict[str, Any], seconds: Any, of_air: bool) -> None:
     _require(point, ["code", "constellation"], _TEXT)
     _require(point, COUNTS, _COUNT)
     _require(point, ["snr_db", "ebn0_db"], _LEVEL)
@@ -132,6 +145,8 @@ def _check_point(point: dict[str, Any], seconds: Any) -> None:
     for part, whole in shares:
         if point[part] > point[whole]:
             raise ValueError(f"a point has more {part} than {whole}")
+    if of_air:
+        return _check_frames(point)
     try:
         if "weighted_codeword_squares" not in point:
             point["weighted_codeword_squares"] = _deduced_codeword_squares(point)
@@ -149,21 +164,23 @@ def read_json(path: Path) -> bytes:
 
 
 def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
-    """Reads and checks what `gr_stbc ber` saved or printed as JSON, unless `raw` is that."""
+    """Reads and checks what `gr_stbc ber` or `measure` gave as JSON, unless `raw` is that."""
     raw = read_json(path) if raw is None else raw
     if raw.startswith(",".join(_CSV_COLUMNS).encode()):
         raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
     try:
         results: dict[str, Any] = json.loads(raw)
-        if results["format"] != FORMAT:
+        of_air = results["format"] == AIR_FORMAT
+        if results["format"] != FORMAT and not of_air:
             raise KeyError("format")
         _require(results, ["format_version"], _COUNT)
-        if results["format_version"] > FORMAT_VERSION:
+        if results["format_version"] > (AIR_VERSION if of_air else FORMAT_VERSION):
             raise NotImplementedError
         _require(results, ["points", "seconds"], _LIST)
         for point, seconds in zip(results["points"], results["seconds"], strict=True):
-            _check_point(point, seconds)
+            _check_point(point, seconds, of_air)
         _check_parameters(results["parameters"])
+        _require(results["parameters"], ["air"] * of_air, _OBJECT)
         for point in results["points"] if results["parameters"].get("live") else ():
             # After an LDPC decoder, a stream does not show which codewords were wrong.
             for key in ("cer", "cer_low", "cer_high", "codeword_errors") if "fec" in point else ():
@@ -174,5 +191,6 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
         raise ValueError(f"{path} is not a whole file of gr_stbc ber results: {reason}") from None
-    say_read(path, f"a sweep's results, with {len(results['points'])} points")
+    say_read(path, f"a {'measurement' if of_air else 'sweep'}'s results, with "
+                   f"{len(results['points'])} points")
     return results
