@@ -2,18 +2,23 @@
 """Send a file or a test pattern on two antennas, through a radio or into IQ files."""
 
 import argparse
+import sys
 import warnings
-from typing import TextIO
+from dataclasses import replace
+from typing import Any, TextIO
 
 from .. import stbc_python as core
-from ..link import sending
+from ..link import Medium, sending
 from ..link.medium import USUAL_FFT_LEN
+from ..link.radio import Radio
 from ..link.recordings.track import USUAL_DATATYPE
+from ..measure.one_radio import Pattern
+from ..measure.plan import send_plan
 from ..sweep.scheme import Scheme
 from ..util import interrupts
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
 from .scheme_options import add_turns, turns_of
-from .values import DEFAULT, add_scheme, file_path, real, report, whole
+from .values import DEFAULT, add_scheme, file_path, levels, real, report, whole
 
 INPUTS, OUTPUTS = ("input", "code", "constellation"), ("iq",)
 
@@ -34,6 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--frame-bytes", default=sending.USUAL_FRAME_BYTES, metavar="N",
                         type=whole(1, sending.MAX_FRAME_BYTES),
                         help="of the file or pattern in each frame" + DEFAULT)
+    parser.add_argument("--tx-gain", type=levels, action="extend", metavar="DB",
+                        help="step the radio through these gains, with --frames of the pattern at "
+                             f"each (default: {sending.USUAL_FRAMES}), for gr_stbc measure on "
+                             "another radio")
     add_scheme(parser)
     add_turns(parser)
     parser.add_argument("--fec", metavar="RATE",
@@ -49,6 +58,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                               "standard output")
 
 
+def _send_pattern(options: argparse.Namespace, medium: Medium, usual: Scheme,
+                  frame: dict[str, Any]) -> sending.Transmission:
+    def show(number: int, gain: float) -> None:
+        print(f"step {number + 1}/{len(gains)}, gain {gain:g} dB", file=sys.stderr)
+
+    schemes = turns_of(options) if options.scheme else [replace(usual, fec=options.fec)]
+    if not options.tx_gain:
+        (code, fec), *others = [(scheme.build(), scheme.fec) for scheme in schemes]
+        return sending.send_pattern(medium, code, frames=options.frames, duration=options.duration,
+                                    fec=fec, others=others, **frame)
+    if not isinstance(medium, Radio) or options.gain or options.duration:
+        raise ValueError("--tx-gain is for a radio, and takes the place of --gain and --duration")
+    gains = list(dict.fromkeys(options.tx_gain))
+    return send_plan(medium, gains, options.frames or sending.USUAL_FRAMES, schemes,
+                     Pattern(**frame), show)
+
+
 def run(options: argparse.Namespace, out: TextIO) -> int:
     if options.frames and not options.pattern:
         raise ValueError("--frames is for --pattern; a file takes as many as it needs")
@@ -56,23 +82,21 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         raise ValueError("--duration is for --pattern; a file takes as long as it needs")
     if options.repeat > 1 and options.pattern:
         raise ValueError("--repeat is for --input; for more of the pattern use --frames")
-    if options.scheme and not options.pattern:
-        raise ValueError("--scheme is for --pattern; a file takes --code and --constellation")
+    if (options.scheme or options.tx_gain) and not options.pattern:
+        raise ValueError("--scheme and --tx-gain are for --pattern; a file has one of each")
     if options.scheme and (options.code, options.constellation) != ("rgy", "grid-apsk16"):
         raise ValueError("give --scheme, or --code and --constellation, but not both")
     warnings.filterwarnings("ignore", ".*full diversity")  # link_tx logs it.
-    code = Scheme.find(options.code, options.constellation, options.r).build()
     medium = medium_of(options)
-    usual_fec = "none" if options.pattern else _USUAL_FILE_FEC
     frame = {"frame_bytes": options.frame_bytes, "fft_len": options.fft_len or USUAL_FFT_LEN,
-             "peak": options.peak, "fec": usual_fec if options.fec is None else options.fec}
+             "peak": options.peak}
+    scheme = Scheme.find(options.code, options.constellation, options.r)
     if options.pattern:
-        (code, frame["fec"]), *others = ([(s.build(), s.fec) for s in turns_of(options)]
-                                         if options.scheme else [(code, frame["fec"])])
-        sent = sending.send_pattern(medium, code, frames=options.frames,
-                                    duration=options.duration, others=others, **frame)
+        sent = _send_pattern(options, medium, scheme, frame)
     else:
-        sent = sending.send_file(medium, options.input, code, repeat=options.repeat, **frame)
+        sent = sending.send_file(medium, options.input, scheme.build(), repeat=options.repeat,
+                                 fec=_USUAL_FILE_FEC if options.fec is None else options.fec,
+                                 **frame)
     facts = {"frames": sent.frames, "samples": sent.samples, "seconds": sent.seconds}
     if sent.underflows:
         facts["underflows"] = sent.underflows
@@ -80,7 +104,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
                       "then; try a lower --rate, or --repeat")
     report(facts, options.json, out)
     # Ctrl-C is the usual way to end the pattern.
-    if sent.interrupted and not options.pattern:
+    if sent.interrupted and (options.tx_gain or not options.pattern):
         interrupts.announce()
         return interrupts.STATUS
     return 0
