@@ -18,11 +18,11 @@ from ..files import streams
 from ..files.reading import LOG
 from ..util import interrupts
 from ..util.text import printable
-from . import ber, bounds, channel, design, export, info, paper, plot, rx, tx
+from . import ber, bounds, channel, design, export, info, measure, paper, plot, rx, tx
 
 _COMMANDS: dict[str, Any] = {
     "ber": ber, "bounds": bounds, "plot": plot, "export": export, "design": design, "paper": paper,
-    "tx": tx, "rx": rx, "channel": channel, "info": info}
+    "tx": tx, "rx": rx, "measure": measure, "channel": channel, "info": info}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -47,7 +47,8 @@ def _attach_numbers(arguments: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for argument in arguments:
         last = joined[-1] if joined else ""
-        if re.match("--(snr|ebn0|backoff)(=|$)", last) and re.match(r"[-+\u2212]?[\d.]", argument):
+        if re.match("--(snr|ebn0|backoff|tx-gain)(=|$)", last) and re.match(r"[-+\u2212]?[\d.]",
+                                                                          argument):
             joined[-1] = last.rstrip(",") + ("," if "=" in last else "=") + argument
         elif last in ("--xlim", "--ylim"):
             joined.append(argument)

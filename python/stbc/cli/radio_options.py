@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that tx and rx share, and the medium that they name."""
+"""The options that tx, rx and measure share, and the medium that they name."""
 
 import argparse
 from typing import Any
 
 from ..link import Medium, Recordings, Soapy, Usrp
 from ..link.recordings.track import SAMPLE_BYTES, usual_datatype
-from .values import DEFAULT, file_path, real
+from .values import DEFAULT, file_path, real, whole
 
 DATATYPE_HELP = f"{', '.join(SAMPLE_BYTES)}, or UHD's fc32, sc16 and sc8"
 
@@ -29,7 +29,8 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     medium = parser.add_mutually_exclusive_group(required=True)
     medium.add_argument("--iq", nargs="+", type=file_path, metavar="FILE", help=iq_help)
     medium.add_argument("--usrp", metavar="ARGS",
-                        help="UHD's device arguments, such as type=b200")
+                        help="UHD's device arguments, such as type=b200; type=stbc_sim is a "
+                             "simulated radio")
     medium.add_argument("--soapy", metavar="ARGS",
                         help="SoapySDR's device arguments, such as driver=lime or driver=bladerf")
     parser.add_argument("--fft-len", type=int, choices=[64, 128],
@@ -59,6 +60,23 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     usrp.add_argument("--lo-offset", type=real(), metavar="HZ",
                       help="of the oscillator from the carrier (default: 0.6 of the rate if the "
                            "radio has room for that, else 0)")
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Those of a command that receives."""
+    parser.add_argument("--n-rx", type=whole(1, 2), metavar="N",
+                        help="the radio's channels, or the antennas interleaved in one raw "
+                             "stream (default: 2, or what the recordings hold)")
+    parser.add_argument("--swap-iq", action="store_true",
+                        help="for samples with I and Q swapped, or a mirrored spectrum")
+    files = parser.add_argument_group("only for IQ files")
+    files.add_argument("--datatype", type=datatype, metavar="TYPE",
+                       help=f"{DATATYPE_HELP} (default: what the files say, or cf32_le)")
+    files.add_argument("--iq-rate", type=real(1), metavar="HZ",
+                       help="their samples a second, if they do not say; they are resampled to "
+                            "--rate")
+    files.add_argument("--trim", action="store_true",
+                       help="read files of unequal length as far as the shorter")
 
 
 def medium_of(options: argparse.Namespace, **for_recordings: Any) -> Medium:

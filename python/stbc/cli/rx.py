@@ -8,8 +8,8 @@ from typing import Any, TextIO
 from ..link import Reception, receiving
 from ..sweep.scheme import Scheme
 from ..util.text import printable
-from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
-from .values import DEFAULT, add_scheme, file_path, real, report, whole
+from .radio_options import add_radio_options, add_reading_options, medium_of
+from .values import DEFAULT, add_scheme, file_path, real, report
 
 INPUTS, OUTPUTS = ("iq", "code", "constellation"), ("output", "save_channels")
 
@@ -22,24 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "count frames and errors")
     parser.add_argument("--save-channels", type=file_path, metavar="FILE.npy",
                         help="save the channels that were heard, for ber --channel-file")
-    parser.add_argument("--n-rx", type=whole(1, 2), metavar="N",
-                        help="the radio's channels, or the antennas interleaved in one raw "
-                             "stream (default: 2, or what the recordings hold)")
-    parser.add_argument("--swap-iq", action="store_true",
-                        help="for samples with I and Q swapped, or a mirrored spectrum")
     parser.add_argument("--timeout", type=real(1e-3), default=receiving.USUAL_TIMEOUT,
                         metavar="SECONDS", help="on a radio, once frames have come, stop this "
                                                 "long after the last" + DEFAULT)
     add_radio_options(parser, "one or two recordings: raw, SigMF, NumPy's or file_meta_sink's; "
                               "- is standard input")
-    files = parser.add_argument_group("only for IQ files")
-    files.add_argument("--datatype", type=datatype, metavar="TYPE",
-                       help=f"{DATATYPE_HELP} (default: what the files say, or cf32_le)")
-    files.add_argument("--iq-rate", type=real(1), metavar="HZ",
-                       help="their samples a second, if they do not say; they are resampled to "
-                            "--rate")
-    files.add_argument("--trim", action="store_true",
-                       help="read files of unequal length as far as the shorter")
+    add_reading_options(parser)
     add_scheme(parser.add_argument_group(
         "only if the transmitter uses its own points, r or matrices"))
 
