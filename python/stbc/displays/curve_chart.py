@@ -23,7 +23,7 @@ class CurveChart:
         # The lower left is the corner that falling curves leave empty.
         self._legend = self.widget.addLegend(offset=(8, -8), labelTextColor="k", pen="#ccc",
                                              brush=(255, 255, 255, 220))
-        self._colours: dict[tuple[str, str], int] = {}
+        self._colours: dict[tuple[Any, ...], int] = {}
         self._items: dict[str, tuple[Any, Any, Any]] = {}
         self._here = self.widget.addLine(x=0, pen={"color": "#888",
                                                    "style": QtCore.Qt.PenStyle.DotLine})
@@ -39,7 +39,7 @@ class CurveChart:
                      name=as_html(f"saved: {curve.label}"))
 
     def _colour(self, curve: Curve) -> str:
-        scheme = curve.points[0]["code"], curve.points[0]["constellation"]
+        scheme = tuple(map(curve.points[0].get, ("code", "constellation", "fec")))
         return colour(self._colours.setdefault(scheme, len(self._colours)))
 
     def _name_the_bound(self, wanted: bool) -> None:

@@ -25,5 +25,6 @@ endforeach()
 
 if(NOT STBC_SANITIZE)
     # The longest, which mostly wait for simulated radios and throttles, start first.
-    set_tests_properties(python_radios python_examples python_signals PROPERTIES COST 1000)
+    set_tests_properties(python_radios python_measure_radios python_examples python_signals
+                         PROPERTIES COST 1000)
 endif()
