@@ -59,9 +59,9 @@ def _of_second_look(source: Source, antennas: Sequence[Sequence[Samples]],
     clear = (powers.snr_db() or 0) > 10
     if first is None or second is None or abs(second - first) < _MISTUNED * (1 if clear else 10):
         return None
-    return Fault(f"an antenna is mistuned: antenna 1's carrier is "
-                 f"{(second - first) * source.rate / 1e3:+.3g} kHz from antenna 0's. Tune both "
-                 "alike, and give them one reference")
+    khz = float(f"{(second - first) * source.rate / 1e3:.2g}")
+    return Fault(f"an antenna is mistuned: antenna 1's carrier is {khz:+g} kHz from antenna 0's. "
+                 "Tune both alike, and give them one reference")
 
 
 def clipping(source: Source, excerpts: Sequence[Excerpt]) -> Fault | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from grc_support import ENVIRONMENT, EXAMPLES
-from support import BUILD, ROOT
+from support import BUILD, FULL, ROOT, without_network
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
@@ -29,8 +29,8 @@ def anchors(page):
             for heading in re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)}
 
 
-def run_in_a_shell(script):
-    return subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True,
+def run_in_a_shell(script, prefix=()):
+    return subprocess.run([*prefix, "bash", "-euo", "pipefail", "-c", script], capture_output=True,
                           text=True, timeout=400,
                           env={**ENVIRONMENT, "PATH": f"{BUILD / 'apps'}:{os.environ['PATH']}"})
 
@@ -65,6 +65,16 @@ def test_the_tutorials_commands_give_what_it_says():
     assert (failed["frames ok"], failed["frames bad"]) == ([0], promised["frames ok"])
     advised = poor.replace("gr_stbc tx", " ".join(["gr_stbc tx", *failed["advice"]]))
     assert "The copy is perfect." in run_in_a_shell(advised).stdout
+
+
+@pytest.mark.parametrize("page", ["measure", "simulated-radios"])
+def test_the_commands_for_simulated_radios_run(page):
+    script = "".join(fenced(ROOT / "docs" / f"{page}.md", "sh"))
+    assert set(re.findall(r"(?:type|driver)=(\w+)", script)) == {"stbc_sim"}
+    if not FULL:
+        script = script.replace("--tx-gain 36:3:57", "--tx-gain 42,51 --frames 30")
+    done = run_in_a_shell(script, without_network())
+    assert done.returncode == 0 and "gr_stbc: warning" not in done.stderr, done.stderr
 
 
 @pytest.mark.system
