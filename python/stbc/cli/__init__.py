@@ -47,8 +47,8 @@ def _attach_numbers(arguments: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for argument in arguments:
         last = joined[-1] if joined else ""
-        if re.match("--(snr|ebn0|backoff|tx-gain)(=|$)", last) and re.match(r"[-+\u2212]?[\d.]",
-                                                                          argument):
+        takes_levels = re.match("--(snr|ebn0|backoff|tx-gain)(=|$)", last)
+        if takes_levels and re.match(r"[-+\u2212]?[\d.]", argument):
             joined[-1] = last.rstrip(",") + ("," if "=" in last else "=") + argument
         elif last in ("--xlim", "--ylim"):
             joined.append(argument)

@@ -62,7 +62,8 @@ def _facts(got: Reception) -> dict[str, Any]:
 
 def _for_json(got: Reception) -> dict[str, Any]:
     """With a file, frames_ok and frames_lost count its pieces, as programs expect."""
-    facts = {**_facts(got), "schemes": got.schemes}
+    facts = _facts(got)
+    facts["schemes"] = got.schemes
     if got.file:
         facts["missing"] = got.file.missing
         if got.file.pieces_received:

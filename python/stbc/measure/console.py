@@ -7,6 +7,7 @@ from typing import TextIO
 
 from ..sweep.console import Progress, duration, rate_cells
 from ..util.text import printable
+from . import overdrive
 from .measurement import GAIN, Measurement, Watcher
 from .step import Step
 
@@ -37,8 +38,8 @@ class Console(Watcher):
         self._progress.clear()
         if self._out:
             self._print(measurement, step, self._out)
-        for text in measurement.warnings():
-            if text.startswith("more gain"):
+        if measurement.setup.axis == GAIN:
+            for text in overdrive.findings(measurement.steps.values()):
                 warnings.warn(text)
 
     def _print(self, measurement: Measurement, step: Step, out: TextIO) -> None:

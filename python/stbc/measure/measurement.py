@@ -128,7 +128,7 @@ class Measurement:
 
     def channels(self) -> NDArray[np.complex64]:
         """This run's (frames, tones, rx, tx), with each step at unit mean power."""
-        return np.concatenate(self._channels or [np.zeros(0)]).astype(np.complex64)
+        return np.concatenate(self._channels or [np.zeros(0, np.complex64)]).astype(np.complex64)
 
     def snr_db(self, step: Step) -> float | None:
         """If nothing was heard, it is deduced from the nearest gain at which something was."""

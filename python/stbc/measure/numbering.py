@@ -17,16 +17,14 @@ def scheme_key(scheme: Scheme) -> SchemeKey:
 
 def scheme_heard(key: SchemeKey, code: str, constellation: str, given: Sequence[Scheme]) -> Scheme:
     """The user's own if it has that key, and otherwise the named one."""
-    for scheme in given:
+    known = list(given)
+    if code in core.code.names() and constellation in core.constellation.names():
+        known.append(Scheme.find(code, constellation))
+    for scheme in known:
         if scheme_key(scheme)[0] == key[0]:
             return replace(scheme, fec=None if key[1] == "none" else key[1])
-    named = code in core.code.names() and constellation in core.constellation.names()
-    found = named and replace(Scheme.find(code, constellation),
-                              fec=None if key[1] == "none" else key[1])
-    if not found or scheme_key(found) != key:
-        raise ValueError("the transmitter uses its own points, r or matrices: give the same "
-                         "--scheme here")
-    return found
+    raise ValueError("the transmitter uses its own points, r or matrices: give the same --scheme "
+                     "here")
 
 
 class Numbering:

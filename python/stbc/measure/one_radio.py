@@ -44,7 +44,8 @@ def gain_setter(radio: Radio, sink: RadioSink, gains: Sequence[float]) -> Callab
         set_gain(max(gains))
         set_gain(min(gains))
     except ValueError as error:
-        raise ValueError(f"the radio refused --tx-gain: {error}".replace("--gain", "gain")) from None
+        cause = str(error).replace("--gain", "gain")
+        raise ValueError(f"the radio refused --tx-gain: {cause}") from None
     return set_gain
 
 

@@ -42,5 +42,5 @@ def findings(steps: Iterable[Step]) -> Iterator[str]:
             cause = _cause(lower, upper, snr_rise)
             if (kind := cause.split(",")[0]) not in told:
                 told.add(kind)
-                yield (f"more gain stops helping above {lower.level:g} dB: {rise:g} dB more changed "
-                       f"the SNR by {snr_rise:+.1f} dB. {cause}")
+                yield (f"more gain stops helping above {lower.level:g} dB: {rise:g} dB more "
+                       f"changed the SNR by {snr_rise:+.1f} dB. {cause}")

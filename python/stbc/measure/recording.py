@@ -30,8 +30,8 @@ class _Sent(NamedTuple):
     start: int  # its own, or that of the next that was heard
     scheme: SchemeKey | None
     dropped: bool
-    signal: list[float] | None = None
-    noise: list[float] | None = None
+    signal: Sequence[float] = ()
+    noise: Sequence[float] = ()
 
 
 class _AddNoise(gr.sync_block):
@@ -74,14 +74,22 @@ class Reference:
         from scipy.optimize import brentq
         own = self.snr_db(0) or 0
         if snr_db > own:
-            raise ValueError(f"the recording's own SNR is {own:.2f} dB, so no noise can bring it to "
-                             f"{snr_db:g} dB; ask for less, or record again with more signal")
+            raise ValueError(f"the recording's own SNR is {own:.2f} dB, so no noise can bring it "
+                             f"to {snr_db:g} dB; ask for less, or record again with more signal")
         signal, noise = np.mean([(f.signal, f.noise) for f in self.frames if f.signal], axis=0)
         ratio = 10**((snr_db - TONE_GAIN_DB) / 10)
         most = 2 * signal.max() / ratio
         share = brentq(lambda x: mean_ratio(signal, noise + x * most) * (1 + 1e-12) - ratio, 0, 1,
                        xtol=1e-14)
         return float(share * most)
+
+
+def _name_the_lost(frames: list[_Sent], turns: list[SchemeKey | None]) -> None:
+    """Each has the scheme of its turn, or if there are no turns that of the next frame."""
+    key = None
+    for i, sent in reversed(list(enumerate(frames))):
+        key = sent.scheme or (turns[sent.number % len(turns)] if turns else key)
+        frames[i] = sent._replace(scheme=key)
 
 
 def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) -> Reference | None:
@@ -112,11 +120,7 @@ def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) 
         if scheme_key(scheme) not in found:
             raise ValueError(f"the recording has no frame of {scheme.code_label} on "
                              f"{scheme.points_label} with the rate {scheme.fec or 'none'}")
-    turns, key = listener.schemes.turns(), None
-    for i in reversed(range(len(frames))):
-        frame = frames[i]
-        key = frame.scheme or (turns[frame.number % len(turns)] if turns else key)
-        frames[i] = frame._replace(scheme=key)
+    _name_the_lost(frames, listener.schemes.turns())
     # The recording's ends may cut a frame, which is no loss.
     whole = [i for i, frame in enumerate(frames) if frame.signal]
     schemes = list(given or found.values())

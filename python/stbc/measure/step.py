@@ -126,8 +126,9 @@ class Step:
 
     def judge(self, precision: bool = True) -> None:
         for point in self.points:
-            point.stopped = point.stopped or next(
-                (rule for rule, share in self._shares(point, precision).items() if share >= 1), None)
+            if not point.stopped:
+                shares = self._shares(point, precision)
+                point.stopped = next((rule for rule in shares if shares[rule] >= 1), None)
 
     def end(self) -> None:
         """No more frames will come at this level."""
@@ -136,7 +137,7 @@ class Step:
 
     def share(self) -> float:
         """Of the scheme that is furthest from enough."""
-        return min(1 if point.stopped else max(self._shares(point, True).values(), default=0)
+        return min(1.0 if point.stopped else max([0.0, *self._shares(point, True).values()])
                    for point in self.points)
 
     def done(self) -> bool:

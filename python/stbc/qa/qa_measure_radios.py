@@ -74,8 +74,8 @@ def test_a_check_passes_swapped_cables_and_terminated_ports_give_the_leakage():
     found = answer("measure --tx-gain 45 --check", device("lime", "room=cables", "swapped=1"),
                    **RADIO)
     assert len(found["faults"]) == 1 and "swapped" in found["faults"][0]
-    leakage = answer("measure --tx-gain 55 --terminated", device("lime", "room=none", "leakage=-25"),
-                     **RADIO)["leakage_db"]
+    leakage = answer("measure --tx-gain 55 --terminated",
+                     device("lime", "room=none", "leakage=-25"), **RADIO)["leakage_db"]
     assert leakage == pytest.approx(found["coupling_db"] - 25, abs=0.5)
 
 
