@@ -37,6 +37,7 @@ class Plan:
     frames: int  # of the pattern in each step, for all the schemes
     schemes: list[Scheme]
     transmitter: dict[str, Any]  # its settings, for the results
+    elapsed: int = 0  # samples from its first frame to this telling of it
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.gains) <= MOST_GAINS or len(set(self.gains)) < len(self.gains):
@@ -57,7 +58,8 @@ class Plan:
         schemes = [[*scheme_key(s), s.built.name(), s.built.constellation().name()]
                    for s in self.schemes]
         text = json.dumps({"gains": self.gains, "frames": self.frames, "schemes": schemes,
-                           "transmitter": self.transmitter}, separators=(",", ":"))
+                           "transmitter": self.transmitter, "elapsed": self.elapsed},
+                          separators=(",", ":"))
         return _MAGIC + bytes([_VERSION]) + text.encode()
 
 
@@ -72,12 +74,12 @@ def read_plan(payload: bytes, given: Sequence[Scheme]) -> Plan | None:
         gains, frames = [float(gain) for gain in told["gains"]], int(told["frames"])
         names = [((int(number), str(fec)), str(code), str(points))
                  for number, fec, code, points in told["schemes"]]
-        transmitter = dict(told["transmitter"])
+        transmitter, elapsed = dict(told["transmitter"]), int(told["elapsed"])
         if not all(abs(gain) < 500 for gain in gains):
             return None
     except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError):
         return None
-    return Plan(gains, frames, [scheme_heard(*name, given) for name in names], transmitter)
+    return Plan(gains, frames, [scheme_heard(*name, given) for name in names], transmitter, elapsed)
 
 
 def describe_radio(radio: Radio) -> dict[str, Any]:
@@ -95,12 +97,13 @@ def _follow(plan: Plan, tx: core.link_tx, sink: RadioSink, set_gain: Callable[[f
             yield
 
     yield from wait(LEAD_IN_SAMPLES)
+    began = tx.samples()
     for number, gain in enumerate(plan.gains):
         set_gain(gain)
         on_step(number, gain)
         yield from wait(_SETTLE_SECONDS * sink.rate)
         for _ in range(ANNOUNCEMENTS):
-            tx.send(plan.announcement())
+            tx.send(replace(plan, elapsed=tx.samples() - began).announcement())
         tx.send_pattern(plan.frames)
         while tx.frames() < plan.first(number) + plan.frames:
             yield
@@ -119,7 +122,7 @@ def send_plan(radio: Radio, gains: Sequence[float], frames: int, schemes: Sequen
     rates = [pattern.transmitter(scheme, "idle").fec() for scheme in schemes]
     plan = Plan(list(gains), frames, [replace(s, fec=rate) for s, rate in zip(schemes, rates)],
                 settings)
-    if len(plan.announcement()) > core.link_tx.max_pdu:
+    if len(replace(plan, elapsed=2**63).announcement()) > core.link_tx.max_pdu:
         raise ValueError("the plan and the radio's arguments are too long to fit a frame")
     tx = pattern.transmitter(replace(SCHEME, fec="1/2"), "idle")
     take_turns(tx, schemes)

@@ -18,11 +18,14 @@ _MOST_WAITING = 1 << 16
 class Follower:
     """Counts each frame towards the step that its number says."""
 
-    def __init__(self, plan: Plan, measurement: Measurement) -> None:
+    def __init__(self, plan: Plan, measurement: Measurement, told_at: int) -> None:
+        """`told_at` is the receiver's sample at which that telling of the plan began."""
         self._plan, self._measurement = plan, measurement
         self._numbering: Numbering | None = None
         self._index = self._latest = -1
         self.restarted = False
+        if told_at >= plan.elapsed:
+            self._enter(0)  # It has listened from the start, so what it did not hear was lost.
 
     def over(self) -> bool:
         return self.restarted or self._index >= len(self._plan.gains)
@@ -65,14 +68,18 @@ def follow(listener: Listener, polls: Iterator[Frames], given: Sequence[Scheme],
            set_up: Callable[[Plan], Measurement]) -> Measurement | None:
     """Listens until the plan's end. None if no plan was heard."""
     waiting: deque[core.frame_record] = deque(maxlen=_MOST_WAITING)
-    follower = measurement = None
+    plan = follower = measurement = None
     try:
         for frames in polls:
             waiting += frames
             for payload in listener.rx.take_pdus():
-                if not follower and (plan := read_plan(payload, given)):
+                plan = plan or read_plan(payload, given)
+            if plan and not follower:
+                # Its frame's record may come a moment after it.
+                whole = (f for f in waiting if (f.kind, f.outcome) == ("data", "ok"))
+                if told := next(whole, None):
                     measurement = set_up(plan)
-                    follower = Follower(plan, measurement)
+                    follower = Follower(plan, measurement, told.start)
             if not (follower and measurement):
                 continue
             if listener.rx.stats()["transmitter_changes"]:

@@ -117,7 +117,7 @@ def test_frames_that_the_host_dropped_are_lost_but_are_no_frame_errors():
 
 @pytest.mark.parametrize("sender, listener", [("b210", "lime"), ("bladerf", "x310")])
 def test_two_radios_follow_a_plan_that_is_told_over_the_air(sender, listener):
-    snrs = [20, -20, 8, 25]
+    snrs = [-20, 20, -15, 8]
     gains = [GAIN_AT_0_DB[sender] + snr_db for snr_db in snrs]
     command("tx --pattern --scheme rgy qam16 --scheme golden qam4 1/2 --frames 20 --tx-gain",
             ",".join(map(str, gains)), device(sender, "room=indoor"), **RADIO)
@@ -127,6 +127,10 @@ def test_two_radios_follow_a_plan_that_is_told_over_the_air(sender, listener):
     for point, snr_db in zip(results["points"], np.repeat(snrs, 2), strict=True):
         assert (point["frames"], point["frames_lost"]) == (10, 10 * (snr_db < 0))
         assert point["snr_db"] == pytest.approx(snr_db + 0.9, abs=0.5)
+    third_step, = (at for at, gain in gains_set() if gain == gains[2])
+    np.fromfile("air", "c8")[2 * int(third_step):].tofile("air")
+    late = command("measure", device(listener, "room=indoor"), status=1, **RADIO).stderr
+    assert f"the steps at {gains[0]}, {gains[1]}, {gains[2]} dB are unfinished" in late
     again = answer("measure --iq s.sigmf-data")["points"]
     assert [p["bit_errors"] for p in again] == [p["bit_errors"] for p in results["points"]]
 
