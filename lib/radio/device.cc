@@ -59,7 +59,7 @@ public:
 
     uint64_t underflows() const override
     {
-        return d_stream.monitor ? d_stream.monitor->dropouts() : 0;
+        return d_stream.underflows ? d_stream.underflows() : 0;
     }
 
     std::vector<std::vector<gr_complex>> latest_samples() const override

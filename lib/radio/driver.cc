@@ -32,7 +32,10 @@ void radio_stream::require_carrier(double actual) const
 void radio_stream::require_gain(double low, double high) const
 {
     if (!(settings.gain >= low && settings.gain <= high))
-        refuse("its --gain runs from {:g} to {:g} dB", low, high);
+        refuse("its {} runs from {:g} to {:g} dB",
+               transmits && settings.duplex ? "transmit gain" : "--gain",
+               low,
+               high);
 }
 
 const radio_driver& driver_for(const radio_settings& settings)

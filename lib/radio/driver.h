@@ -22,6 +22,7 @@ struct radio_stream {
     double queue_samples = 0;                 //!< the most that a sink can hold back
     double start_seconds = 0;                 //!< as try_streaming() measured them
     std::string known_fault{};
+    std::function<uint64_t()> underflows{}; //!< for a sink that can tell
 
     //! Streams for `seconds`. A refusal is then thrown here, where it can be caught, and
     //! not in the flowgraph's threads, where GNU Radio would hang.

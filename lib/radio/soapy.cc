@@ -65,9 +65,23 @@ void make_blocks(radio_stream& stream)
     } else {
         try_block(stream, "");
     }
-    if (stream.transmits)
-        stream.feeder = gnuradio::make_block_sptr<transmit_drain>(
-            rate, lime ? stream.block : nullptr);
+    if (!stream.transmits)
+        return;
+    std::function<void()> restart;
+    // To set the rate, SoapyLMS7 stops every stream, and then starts them all afresh.
+    if (lime)
+        restart = [sink = std::dynamic_pointer_cast<gr::soapy::block>(stream.block),
+                   rate] {
+            try {
+                sink->set_sample_rate(0, rate);
+            } catch (const std::runtime_error& error) {
+                gr::logger("radio").error("the restart failed: {:s}", error.what());
+            }
+        };
+    const auto drain =
+        gnuradio::make_block_sptr<transmit_drain>(rate, restart, stream.settings.duplex);
+    stream.feeder = drain;
+    stream.underflows = [drain] { return drain->breaks(); };
 }
 
 void set_up_channel(const radio_stream& stream, int channel)
@@ -180,8 +194,16 @@ public:
                  value_for_each(stream.channels, stream.settings.antenna, "--antenna"))
                 soapy_of(stream).set_antenna(channel++, antenna);
             set_gain(stream);
-            if (stream.settings.duplex)
-                calibrate(stream);
+            try {
+                if (stream.settings.duplex)
+                    calibrate(stream);
+            } catch (const std::runtime_error& error) {
+                // The driver carries on too, when its own calibration fails.
+                warn(fmt::format(
+                    "the radio did not calibrate, as it may not at a low gain, so "
+                    "its IQ image may limit the SNR: {}",
+                    error.what()));
+            }
             stream.try_streaming();
             stream.known_fault = known_fault(stream);
             if (!stream.known_fault.empty())

@@ -8,6 +8,8 @@
 #include <gnuradio/buffer_reader.h>
 #include <boost/thread/thread.hpp>
 #include <algorithm>
+#include <atomic>
+#include <functional>
 
 namespace gr::stbc {
 
@@ -16,28 +18,36 @@ namespace gr::stbc {
  * them. SoapySDR's drivers discard their queue on closing, and some send no partial
  * buffer.
  *
- * A LimeSDR's driver waits up to 100 ms for each channel's queue in turn, so a longer
- * pause can leave its antennas 510 samples apart for good. Its sink is restarted after
- * one.
+ * It also restarts a LimeSDR's streams whenever they may be out of order. Its driver
+ * waits up to 100 ms for each channel's queue in turn, so a longer pause can leave the
+ * antennas 510 samples apart for good. And a transmitter that is set up while the
+ * receiver runs has packets of the wrong size, and sends nothing.
  */
 class transmit_drain : public gr::block
 {
 public:
-    //! `fragile` is the sink if it is a LimeSDR's, and otherwise null.
-    transmit_drain(double rate, gr::block_sptr fragile)
+    //! `restart` is for a LimeSDR, and `duplex` says that it receives too.
+    explicit transmit_drain(double rate,
+                            std::function<void()> restart = {},
+                            bool duplex = false)
         : gr::block("transmit_drain", radio_antennas(2), radio_antennas(2)),
           d_rate(rate),
-          d_fragile(std::move(fragile))
+          d_restart(std::move(restart)),
+          d_duplex(duplex)
     {
     }
 
     bool start() override
     {
-        d_sent_by = seconds_now();
+        d_sent_by = d_duplex ? 0 : seconds_now();
         d_longest_queue = 0;
         d_deadline.reset();
+        d_breaks = 0;
         return true;
     }
+
+    //! How often a restart has broken into the stream.
+    uint64_t breaks() const { return d_breaks; }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -55,7 +65,7 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        if (d_fragile && !d_deadline && seconds_now() > d_sent_by + longest_pause)
+        if (d_restart && !d_deadline && seconds_now() > d_sent_by + longest_pause)
             restart_sink();
         const double now = seconds_now();
         if (d_deadline) {
@@ -92,12 +102,14 @@ private:
                     break;
             }
         }
-        d_fragile->stop();
-        d_fragile->start();
+        d_restart();
+        d_breaks += nitems_written(0) > 0 ? 1 : 0;
     }
 
     const double d_rate;
-    const gr::block_sptr d_fragile;
+    const std::function<void()> d_restart;
+    const bool d_duplex;
+    std::atomic<uint64_t> d_breaks{ 0 };
     double d_sent_by = 0, d_longest_queue = 0;
     std::optional<double> d_deadline;
 };

@@ -77,6 +77,7 @@ void make_blocks(radio_stream& stream, const ::uhd::device_addr_t& args)
     stream.queue_samples = usrp_queue_samples;
     stream.monitor = gnuradio::make_block_sptr<burst_monitor>(
         0.5 + usrp_queue_samples / stream.settings.rate);
+    stream.underflows = [monitor = stream.monitor] { return monitor->dropouts(); };
     stream.feeder = gnuradio::make_block_sptr<burst_restarter>(
         sink, stream.monitor, stream.settings.rate);
 }

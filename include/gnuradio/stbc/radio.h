@@ -62,7 +62,7 @@ public:
     //! The most that a transmitter can hold back, in seconds on the air.
     virtual double queue_seconds() const = 0;
 
-    //! How often a transmitter has said that samples came too late. Only USRPs say so.
+    //! How often samples came too late for a transmitter. A bladeRF does not tell.
     virtual uint64_t underflows() const = 0;
 
     //! A receiver's last samples, for each antenna, to find out what is wrong with them.

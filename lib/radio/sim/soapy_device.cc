@@ -96,6 +96,9 @@ public:
     void setSampleRate(int, size_t, double rate) override
     {
         d_rate = std::floor(checked(rate, d_model.rates, "setSampleRate"));
+        const std::lock_guard lock(d_mutex);
+        if (is_lime() && d_sending)
+            begin_sending(false);
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
 
@@ -186,6 +189,9 @@ public:
                       const std::string& width) override
     {
         checked(std::stod(width), { 2.5e6, 120e6 }, "CALIBRATE");
+        // The real threshold is not known.
+        if (direction == SOAPY_SDR_TX && d_channels.at(direction).at(n).gain < 0)
+            throw std::runtime_error("MCU error 5 (Loopback signal weak)");
         d_channels.at(direction).at(n).calibrated = true;
     }
 
@@ -212,22 +218,18 @@ public:
         own.packet =
             is_lime() ? 1020
                       : static_cast<size_t>(wanted.number("buflen", 4096)) / own.channels;
-        const auto depth = static_cast<size_t>(
-            is_lime() ? wanted.number("bufferLength", 4 << 20)
-                      : wanted.number("buffers", 32) * static_cast<double>(own.packet));
+        own.depth = static_cast<size_t>(is_lime() ? wanted.number("bufferLength", 4 << 20)
+                                                  : wanted.number("buffers", 32) *
+                                                        static_cast<double>(own.packet));
         const bool calibrates = is_lime() && wanted.text("skipCal") != "true";
         const std::lock_guard lock(d_mutex);
         if (direction == SOAPY_SDR_TX) {
-            d_sending
-                .emplace(d_air,
-                         is_lime() ? when_late::slips : when_late::carries_on,
-                         depth,
-                         own.packet)
-                .begin_burst(d_rate, 0);
+            // LimeSuite sizes its packets only when no stream is running.
+            begin_sending(is_lime() && d_hearing);
         } else {
             if (calibrates && d_sending)
                 d_sending->interrupt(calibration_seconds);
-            d_hearing.emplace(d_air, depth).start(d_rate, 0);
+            d_hearing.emplace(d_air, own.depth).start(d_rate, 0);
             if (is_old() && own.channels == 2)
                 d_hearing->stall_at(old_bladerf_stall);
         }
@@ -258,7 +260,7 @@ public:
     {
         const size_t taken =
             d_sending.value().push(buffers,
-                                   stream_of(handle).channels,
+                                   d_mute ? 0 : stream_of(handle).channels,
                                    count,
                                    static_cast<double>(timeout_us) / 1e6);
         return taken > 0 ? static_cast<int>(taken) : SOAPY_SDR_TIMEOUT;
@@ -291,12 +293,24 @@ private:
     };
 
     struct stream {
-        size_t channels = 0, packet = 0;
+        size_t channels = 0, packet = 0, depth = 0;
     };
 
     static const stream& stream_of(SoapySDR::Stream* handle)
     {
         return *reinterpret_cast<const stream*>(handle);
+    }
+
+    void begin_sending(bool mute)
+    {
+        const stream& own = d_streams[SOAPY_SDR_TX];
+        d_mute = mute;
+        d_sending
+            .emplace(d_air,
+                     is_lime() ? when_late::slips : when_late::carries_on,
+                     own.depth,
+                     own.packet)
+            .begin_burst(d_rate, 0);
     }
 
     bool is_lime() const { return d_model.name == "lime"; }
@@ -327,6 +341,7 @@ private:
     std::array<stream, 2> d_streams;
     std::string d_clock = "internal";
     double d_rate = 0;
+    std::atomic<bool> d_mute{ false };
     std::atomic<size_t> d_starts{ 0 };
     std::mutex d_mutex; //!< Each direction is started and stopped in a thread of its own.
     std::optional<transmit_fifo> d_sending;

@@ -42,7 +42,7 @@ class Transmission:
     frames: int  # of data or of the pattern
     samples: int  # of each antenna
     seconds: float  # on the air
-    underflows: int  # times that a USRP ran short of samples
+    underflows: int  # times that a USRP or a LimeSDR ran short of samples
     interrupted: bool  # by Ctrl-C, which raises nothing once sending has begun
 
 

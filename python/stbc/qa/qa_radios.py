@@ -415,3 +415,12 @@ def test_a_sink_and_a_source_share_one_radio_if_they_say_so(model, duplex):
         print("heard", rx.stats()["frames_ok"] > 20)""")
     assert ("heard True" if duplex else "1 RX 2 TX") in printed
     assert model != "lime" or settings_of("rx")["calibrated1"]
+
+
+def test_a_lime_that_does_not_calibrate_gets_a_warning_and_still_opens():
+    assert "did not calibrate" in run_python(f"""if True:
+        import warnings
+        from gnuradio import stbc
+        with warnings.catch_warnings(record=True) as caught:
+            stbc.link.Soapy({SIMULATED_SOAPY!r}, gain=-5, duplex=True).sink()
+        print(caught[0].message)""")
