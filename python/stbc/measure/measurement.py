@@ -156,8 +156,8 @@ class Measurement:
             found.append(f"at {', '.join(slow)} dB the room changed only a few times, so the "
                          "intervals may be too narrow for its long-run mean; measure for longer")
         if late := [f"{step.level:g}" for step in self.steps.values() if step.underflows]:
-            found.append(f"the transmitter ran short of samples at {', '.join(late)} dB, which may "
-                         "have spoilt frames there; try a lower --rate")
+            found.append(f"the transmitter ran short of samples at {', '.join(late)} dB, so the "
+                         "frames of those moments are left out; try a lower --rate")
         return found
 
     def results(self) -> dict[str, Any]:

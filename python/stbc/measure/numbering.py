@@ -35,8 +35,6 @@ class Numbering:
 
     def __init__(self, step: Step, first: int, end: float = float("inf")) -> None:
         self.step, self.next, self._end = step, first, end
-        #: Frames before this number may have been lost by the transmitter's host.
-        self.doubted = 0
         self._keys = [scheme_key(point.scheme) for point in step.points]
 
     def take(self, frame: core.frame_record) -> None:
@@ -51,7 +49,7 @@ class Numbering:
 
     def lose_up_to(self, number: int, dropped: bool = False) -> None:
         while self.next < number and not self.step.done():
-            self._count(None, dropped or self.next < self.doubted)
+            self._count(None, dropped)
 
     def _turn(self) -> int:
         return self.next % NUMBERS % len(self._keys)

@@ -106,6 +106,15 @@ def test_a_signal_turns_the_transmitter_off_and_the_same_command_resumes():
     assert [point["frames"] for point in after["points"]] == [782, 782]
 
 
+@pytest.mark.parametrize("model", ["b210", "x310"])
+def test_an_underflow_is_told_and_makes_no_error(model):
+    results = answer("measure --scheme rgy qam4 --frames 700 --no-check --tx-gain",
+                     str(GAIN_AT_0_DB[model] + 25), device(model, "underflow_at=3000000"), **RADIO)
+    point, = results["points"]
+    assert (point["frames"], point["frames_lost"], point["frame_errors"]) == (700, 0, 0)
+    assert "ran short of samples" in results["warnings"][0]
+
+
 def test_frames_that_the_host_dropped_are_lost_but_are_no_frame_errors():
     results = answer("measure --scheme rgy qam4 --tx-gain 60 --frames 300 --no-check",
                      device("b210", "overflow_at=2200000", "overflow_length=30000"),
