@@ -207,3 +207,11 @@ QA_TEST(sequence, a_lost_turn_of_a_shorter_scheme_is_no_drop)
                       { 12000, 7 });
     QA_CHECK(stats.frames_lost == 1 && stats.errors == 35, stats.errors);
 }
+
+QA_TEST(sequence, a_long_drop_that_is_nearly_of_whole_frames_still_cuts_one)
+{
+    account a;
+    a.hear(0, 0, 0b11, sequence_tracker::outcome::bad);
+    a.hear(200, frame_length() + 32, 0b11);
+    QA_CHECK(a.stats.errors == 0 && a.stats.frames_lost == 200, a.stats.errors);
+}

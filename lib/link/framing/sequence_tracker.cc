@@ -162,7 +162,8 @@ bool sequence_tracker::count_skipped(const frame_arrival& frame,
     const int64_t slack = d_scale.tolerance + sent / samples_per_slip;
     const bool dropped = (before.antennas & frame.antennas).any() && apart + slack < sent;
     // If it starts just as the other ends, only whole frames are missing.
-    const bool cuts = dropped && std::abs(apart - before.length) > slack;
+    const bool cuts = dropped && std::abs(apart - before.length) >
+                                     d_scale.tolerance + before.length / samples_per_slip;
     const int64_t missing = dropped && d_first_start ? sent - apart : 0;
     d_dropped += missing;
     if (dropped && !could_follow(frame, before))
