@@ -6,8 +6,7 @@ namespace gr::stbc::sim {
 air::air(const device_arguments& arguments, power_amplifier amplifier)
     : arguments(arguments),
       realtime(arguments.has("realtime")),
-      amplifier(std::move(amplifier)),
-      gain_log(arguments, "gains")
+      amplifier(std::move(amplifier))
 {
     bench{ arguments }; // A bad argument must fail as the device opens.
 }
@@ -17,7 +16,9 @@ void air::set_gain(bool transmits, size_t channel, double gain)
     const std::lock_guard lock(mutex);
     if (transmits && transmitter != nullptr) {
         transmitter->drain();
-        gain_log.add(std::to_string(transmitter->played()), gain);
+        if (!gain_log)
+            gain_log.emplace(arguments, "gains");
+        gain_log->add(std::to_string(transmitter->played()), gain);
     }
     if (channel < 2)
         (transmits ? tx_gains : rx_gains)[channel] = gain;

@@ -4,6 +4,7 @@
 #include "bench.h"
 #include "radio/seconds.h"
 #include <mutex>
+#include <optional>
 
 namespace gr::stbc::sim {
 
@@ -30,7 +31,8 @@ struct air {
     transmit_fifo* transmitter = nullptr;
     size_t listener_depth = 0;     //!< of the receiver's FIFO; 0 unless it is streaming
     std::deque<air_sample> flying; //!< sent, and not yet heard
-    settings_log gain_log;         //!< the samples played before each transmit gain
+    std::optional<settings_log>
+        gain_log; //!< the samples played before each transmit gain
 };
 
 //! A converter whose ratio is odd has only its CIC filter, which droops.

@@ -25,6 +25,7 @@ from ..measure import first_light, recording, two_radios
 from ..measure.console import Console
 from ..measure.frame_rows import FrameRows
 from ..measure.measurement import GAIN, SNR, Measurement, Setup, Watcher
+from ..measure.numbering import scheme_key
 from ..measure.one_radio import Pattern, on_the_air
 from ..measure.plan import Plan, describe_radio
 from ..measure.step import Rule
@@ -92,7 +93,10 @@ class _Run:
                       seed, bench)
         measurement = Measurement(setup, self.watchers, self.store, self.options.extend)
         if earlier:
-            _say(f"Continuing from {self.store.path}")
+            _say(f"Continuing from {self.store.path}" if measurement.pending() else
+                 f"Every step in {self.store.path} is finished already")
+        elif self.options.extend:
+            _say(f"{self.store.path} holds no measurement yet, so this begins one")
         return measurement
 
     def tap(self, listener: Listener, stack: ExitStack) -> None:
@@ -120,7 +124,7 @@ def _show_first_light(run: _Run, found: first_light.Report) -> None:
         _say(f"Connect the bench again, and add --leakage {found.coupling_db:.1f}" if heard else
              "No leakage is heard at these gains, so it cannot spoil a measurement at them")
     else:
-        facts = {"tx_gain_db": found.gain_db, "mean_snr_db": found.powers.snr_db(),
+        facts = {"tx_gain_db": found.gain_db, "snr_db": found.snr_db,
                  "level_dbfs": found.powers.level_db() if heard else None,
                  "coupling_db": found.coupling_db, "faults": [f.text for f in found.faults]}
         if found.spoilt():
@@ -167,6 +171,9 @@ def _with_one_radio(run: _Run, radio: Radio) -> Measurement | None:
 
 def _with_two_radios(run: _Run) -> Measurement | None:
     def set_up(plan: Plan) -> Measurement:
+        if not {scheme_key(s)[0] for s in run.given} <= {scheme_key(s)[0] for s in plan.schemes}:
+            raise ValueError("the transmitter does not send that --scheme. It chooses the schemes, "
+                             "and here one is needed only for your own points, r or matrices")
         return run.set_up(plan.schemes, GAIN, plan.gains, Rule(), source.antennas, source.rate,
                           {**run.describe_medium(),
                            "transmitter": {**plan.transmitter, "frames": plan.frames}})
@@ -178,7 +185,8 @@ def _with_two_radios(run: _Run) -> Measurement | None:
         listener.rx.keep_pdus()
         run.tap(listener, stack)
         if source.live:
-            _say("Waiting for the plan of gr_stbc tx --pattern --tx-gain")
+            _say("Waiting for the plan of gr_stbc tx --pattern --tx-gain on another radio. To "
+                 "transmit from this one, give --tx-gain here.")
         polls = stack.enter_context(closing(listener.play(
             run.signals, o.duration or math.inf, o.timeout or receiving.USUAL_TIMEOUT, True)))
         measurement = two_radios.follow(listener, polls, run.given, set_up)
@@ -187,8 +195,8 @@ def _with_two_radios(run: _Run) -> Measurement | None:
             listener.examine()
         if not measurement:
             run.problems += [] if run.problems or run.signals else listener.problems(False)
-            run.problems.append("no plan was heard: give the transmitter --tx-gain"
-                                + ", or give this command --snr to add noise" * (not source.live))
+            run.problems.append("no plan was heard, which gr_stbc tx sends if it has --tx-gain"
+                                + "; give this command --snr to add noise" * (not source.live))
     return measurement
 
 

@@ -99,6 +99,9 @@ def name_curves(curves: list[Curve]) -> list[Curve]:
                   if key != "amplifier" and sets_apart(key, value)]
         nth = sum(other.points[0]["code"] == code for other in curves[:number])
         curve.label = ", ".join(parts)
+        # Nothing that is saved tells one measured room from another.
+        twins = sum(other.label.split(" #")[0] == curve.label for other in curves[:number])
+        curve.label += f" #{twins + 1}" * (twins > 0 and "air" in curve.parameters)
         # Once the colours run out, a code's curves share one.
         colour = number if len(curves) <= len(COLOURS) else codes.index(code)
         curve.colour, curve.line = (colour, nth) if len(codes) > 1 else (nth, 0)

@@ -37,7 +37,8 @@ def _measured_keys(curves: list[Curve]) -> list[str]:
     """Those that only gr_stbc measure gives, but for the frame error rate."""
     if not any("air" in curve.parameters for curve in curves):
         return []
-    return [*FRAME_COUNTS, "tx_gain_db", *(f"predicted_{rate}" for rate in RATES)]
+    return [*FRAME_COUNTS, "tx_gain_db", "snr_deduced",
+            *(f"predicted_{rate}" for rate in RATES)]
 
 
 def _value(point: dict[str, Any], key: str) -> Any:
@@ -46,7 +47,8 @@ def _value(point: dict[str, Any], key: str) -> Any:
         return math.nan
     if key.startswith("predicted_"):
         return point.get("predicted", {}).get(key.removeprefix("predicted_"), math.nan)
-    return point.get(key, math.nan)
+    value = point.get(key, math.nan)
+    return int(value) if isinstance(value, bool) else value
 
 
 def _columns(curve: Curve, x: str) -> dict[str, dict[float, float]]:

@@ -39,6 +39,7 @@ class Powers:
 
     def __init__(self, antennas: int) -> None:
         self.frames = 0
+        self.partial = 0  # those in which an antenna was silent or left out
         self.signal, self.noise = [0.0] * antennas, [0.0] * antennas
         self.evm = [0.0, 0.0]  # the frames that gave one, and the sum of its square
         self.moments = [0.0] * 4  # the power and the condition number in dB, and their squares
@@ -48,8 +49,9 @@ class Powers:
         if self.frames % _PATH_STRIDE == 0:
             self.paths += np.mean(abs(frame.channel)**2, axis=0)
         self.frames += 1
-        signal = frame.signal
-        for rx, noise in enumerate(frame.noise):
+        signal, noises = frame.signal, frame.noise
+        self.partial += not all(noises)
+        for rx, noise in enumerate(noises):
             self.signal[rx] += signal[rx]
             self.noise[rx] += noise
         if frame.evm_squared:
@@ -72,9 +74,14 @@ class Powers:
         """The loudest antenna's signal and noise, above full scale."""
         return decibels(max(np.add(self.signal, self.noise)) / self.frames)
 
-    def room_changes(self) -> bool:
+    def deviations_db(self) -> NDArray[np.float64]:
+        """Of the power and of the condition number, from frame to frame."""
         means = np.divide(self.moments, max(self.frames, 1))
-        return bool(np.any(means[2:] - means[:2]**2 > np.square(_CHANGING_DB)))
+        deviations: NDArray[np.float64] = np.sqrt(np.maximum(means[2:] - means[:2]**2, 0))
+        return deviations
+
+    def room_changes(self) -> bool:
+        return bool(np.any(self.deviations_db() > _CHANGING_DB))
 
 
 class SchemeCounts:

@@ -24,6 +24,7 @@ _HARMLESS_DB = 25
 class Report:
     gain_db: float  # at which it looked
     powers: Powers
+    snr_db: float | None  # as a step has it
     coupling_db: float | None  # the power received, above full scale, less the two gains
     faults: list[Fault]
 
@@ -60,7 +61,7 @@ def check(run: Callable[[Step], bool], source: Source, gains: Sequence[float], r
     if not powers.frames:
         cause = diagnosis.explain(source.excerpts(), (), source.fft_len, False) or (
             "check the cables, the attenuators and the connectors, or give more gain")
-        return Report(gain, powers, None, [clipped or Fault(
+        return Report(gain, powers, None, None, [clipped or Fault(
             f"nothing is heard, even at a transmit gain of {gain:g} dB: {cause}")])
     coupling_db = powers.signal_db() - gain - rx_gain
     # If only a higher gain clips, the steps below it are still worth having.
@@ -69,4 +70,5 @@ def check(run: Callable[[Step], bool], source: Source, gains: Sequence[float], r
               for fault in bench_faults.find(source, powers)]
     if offset := source.misalignment():
         faults.append(Fault(f"{diagnosis.describe_offset(offset)}. Start them together"))
-    return Report(gain, powers, coupling_db, faults + _of_leakage(coupling_db, leakage_db))
+    return Report(gain, powers, step.snr_db(), coupling_db,
+                  faults + _of_leakage(coupling_db, leakage_db))

@@ -19,6 +19,8 @@ from .prediction import heard_channels, predict
 from .step import Rule, Step
 
 _SAVE_SECONDS = 2.0
+# Of the frames. Fading alone leaves an antenna out of fewer.
+_MOST_PARTIAL = 0.05
 GAIN, SNR = "tx_gain_db", "snr_db"
 
 
@@ -77,14 +79,16 @@ class Measurement:
 
     def _take_up(self, store: Store, earlier: dict[str, Any], extend: bool) -> None:
         old, axis, rules = earlier["parameters"], self.setup.axis, [f.name for f in fields(Rule)]
-        store.require_same(self._parameters, {*old, *self._parameters} - {axis, *rules}, extend)
+        store.require_same(self._parameters, {*old, *self._parameters} - {axis, *rules}, extend,
+                           "levels")
         try:
             self._parameters[axis] = list(dict.fromkeys([*map(float, old[axis]), *self.steps]))
             self.steps = {level: self._new_step(level) for level in self._parameters[axis]}
             self._started, self.remarks = str(earlier["started"]), [*map(str, earlier["remarks"])]
             for state in earlier["steps"]:
                 self.steps[state["level"]].restore(state)
-            self.results()
+            if len(self.results()["points"]) != len(earlier["points"]):
+                raise ValueError
         except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError):
             raise ValueError(f"{store.path} is left as it is: its steps are not whole, so it "
                              "cannot be resumed. Choose another --output.") from None
@@ -93,6 +97,8 @@ class Measurement:
                 for point in step.points:
                     point.stopped = point.stopped if point.stopped == "end" else None
                 step.judge()
+        for step in filter(Step.done, self.steps.values()):
+            self._tell(lambda watcher: watcher.finished(self, step))
 
     def pending(self) -> list[float]:
         """Of the levels that were asked for this time."""
@@ -150,7 +156,11 @@ class Measurement:
             found += overdrive.findings(self.steps.values())
         if dropped := sum(p.tally.dropped for step in self.steps.values() for p in step.points):
             found.append(f"{dropped} frames were lost with samples that a computer dropped. They "
-                         "count as lost, but not as frame errors; try a lower --rate")
+                         "count as lost, but not as frame errors. A lower --rate avoids that")
+        share = max(s.powers.partial / max(s.powers.frames, 1) for s in self.steps.values())
+        if share > _MOST_PARTIAL:
+            found.append(f"up to {share:.0%} of a step's frames were heard on one antenna alone, "
+                         "since the other was silent or did not fit it")
         if slow := [f"{step.level:g}" for step in self.steps.values()
                     if step.powers.room_changes() and any(p.tally.drifts() for p in step.points)]:
             found.append(f"at {', '.join(slow)} dB the room changed only a few times, so the "

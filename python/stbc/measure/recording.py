@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measures whole curves from one recording, by adding noise to it."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from ..link.frame_totals import NUMBERS, SchemeKey, decibels, key_of, mean_ratio
 from ..link.listening import Listener
 from ..link.medium import Source
 from ..sweep.scheme import Scheme
+from ..sweep.settings import digest
 from .measurement import Measurement
 from .numbering import scheme_heard, scheme_key
 from .step import TONE_GAIN_DB, Step
@@ -21,6 +23,8 @@ from .step import TONE_GAIN_DB, Step
 _START_TOLERANCE = 256
 # A longer gap in the numbers is no loss that a measurement should count.
 _MOST_SKIPPED = 1 << 16
+# Four paths of flat Rayleigh fading give 2.3 dB, and two give 3.5.
+_MOST_DEVIATION_DB = 3.8
 
 
 class _Sent(NamedTuple):
@@ -119,7 +123,11 @@ def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) 
     for scheme in given:
         if scheme_key(scheme) not in found:
             raise ValueError(f"the recording has no frame of {scheme.code_label} on "
-                             f"{scheme.points_label} with the rate {scheme.fec or 'none'}")
+                             f"{scheme.points_label} with the rate {scheme.fec or 'none'}"
+                             + " and that --r" * (scheme.r is not None))
+    if (deviation := listener.powers.deviations_db()[0]) > _MOST_DEVIATION_DB:
+        warnings.warn(f"the recording's power has a deviation of {deviation:.1f} dB from frame to "
+                      "frame. If its gain was changed, each point here mixes those gains")
     _name_the_lost(frames, listener.schemes.turns())
     # The recording's ends may cut a frame, which is no loss.
     whole = [i for i, frame in enumerate(frames) if frame.signal]
@@ -127,7 +135,8 @@ def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) 
     wanted = set(map(scheme_key, schemes))
     frames = [frame for frame in frames[whole[0]:whole[-1] + 1] if frame.scheme in wanted]
     return Reference(frames, schemes, source.antennas, source.rate,
-                     {"fft_len": source.fft_len, "samples": stats["samples"], "freq": source.freq})
+                     {"fft_len": source.fft_len, "samples": stats["samples"], "freq": source.freq,
+                      "excerpt_sha256": digest(source.excerpts()[0])})
 
 
 class _Pass:

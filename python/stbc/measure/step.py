@@ -166,8 +166,9 @@ class Step:
         """For JSON."""
         p = self.powers
         return {"level": self.level, "seconds": self.seconds, "underflows": self.underflows,
-                "known_snr_db": self.known_snr_db, "frames_heard": p.frames, "signal": p.signal,
-                "noise": p.noise, "evm": p.evm, "moments": p.moments,
+                "known_snr_db": self.known_snr_db, "frames_heard": p.frames,
+                "partial": p.partial, "signal": p.signal, "noise": p.noise, "evm": p.evm,
+                "moments": p.moments,
                 "schemes": [{**point.tally.state(), "stopped": point.stopped,
                              "predicted": point.predicted.tolist()} for point in self.points]}
 
@@ -176,7 +177,7 @@ class Step:
         p = self.powers
         self.seconds, self.underflows = float(state["seconds"]), int(state["underflows"])
         self.known_snr_db = state["known_snr_db"] and float(state["known_snr_db"])
-        p.frames = int(state["frames_heard"])
+        p.frames, p.partial = int(state["frames_heard"]), int(state["partial"])
         for name in ("signal", "noise", "evm", "moments"):
             own = getattr(p, name)
             own[:] = [float(value) for value, _ in zip(state[name], own, strict=True)]

@@ -134,7 +134,8 @@ class FrameTally:
         found = [(low, high), _over_stretches(*counts)]
         if room_changes:
             found.append(_over_stretches(*np.add.reduceat(counts, range(0, len(counts[0]), 2), 1)))
-        return max(np.min(found), 0), min(np.max(found), 1)
+        # Even one error bounds the rate from below by a 40th of it.
+        return min(low, max(np.min(found), errors / units / 40)), min(np.max(found), 1)
 
     def describe(self, coded: bool, room_changes: bool) -> dict[str, Any]:
         """As a point of gr_stbc ber has them, with a frame for a cluster, and the frames' own."""

@@ -112,6 +112,20 @@ def test_it_resumes_and_extends_but_never_mixes_two_measurements():
     assert "upgrade" in refusal("plot m.json")
 
 
+def test_a_recording_that_is_not_one_steady_link_says_so():
+    record("--scheme rgy qam4 --frames 40")
+    command("measure --iq c d --snr 10 --output m.json")
+    c, d = (np.fromfile(name, "c8") for name in "cd")
+    later = np.arange(len(c)) >= 20 * 5760
+    (d * ~later).tofile("d")
+    assert "50% of a step's frames were heard on one" in command("measure --iq c d --snr 10").stderr
+    for row, name in ((c, "c"), (d, "d")):
+        (row * np.where(later, 4, 1)).astype("c8").tofile(name)
+    assert "mixes those gains" in command("measure --iq c d --snr 10 --output n.json").stderr
+    assert "excerpt_sha256" in refusal("measure --iq c d --snr 12 --output m.json --extend")
+    assert answer("plot m.json n.json")["curves"] == ["rgy, qam4", "rgy, qam4 #2"]
+
+
 def test_own_points_must_be_given_and_then_name_their_curve():
     stbc.save_points("mine.csv", [1, -1, 1j, -2j])
     record("--scheme alamouti mine.csv --scheme rgy qam4 --frames 10")

@@ -136,7 +136,7 @@ def test_two_radios_follow_a_plan_that_is_told_over_the_air(sender, listener):
     for point, snr_db in zip(results["points"], np.repeat(snrs, 2), strict=True):
         assert (point["frames"], point["frames_lost"]) == (10, 10 * (snr_db < 0))
         assert point["snr_db"] == pytest.approx(snr_db + 0.9, abs=0.5)
-    third_step, = (at for at, gain in gains_set() if gain == gains[2])
+    third_step = next(at for at, gain in gains_set() if gain == gains[2])
     np.fromfile("air", "c8")[2 * int(third_step):].tofile("air")
     late = command("measure", device(listener, "room=indoor"), status=1, **RADIO).stderr
     assert f"the steps at {gains[0]}, {gains[1]}, {gains[2]} dB are unfinished" in late

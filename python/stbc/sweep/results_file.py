@@ -168,6 +168,7 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
     raw = read_json(path) if raw is None else raw
     if raw.startswith(",".join(_CSV_COLUMNS).encode()):
         raise ValueError(f"{path} is CSV, and this needs JSON, from gr_stbc ber --output FILE.json")
+    of_air = False
     try:
         results: dict[str, Any] = json.loads(raw)
         of_air = results["format"] == AIR_FORMAT
@@ -177,7 +178,9 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
         if results["format_version"] > (AIR_VERSION if of_air else FORMAT_VERSION):
             raise NotImplementedError
         _require(results, ["points", "seconds"], _LIST)
-        for point, seconds in zip(results["points"], results["seconds"], strict=True):
+        if len(results["points"]) != len(results["seconds"]):
+            raise ValueError("its points and its seconds are not equally many")
+        for point, seconds in zip(results["points"], results["seconds"]):
             _check_point(point, seconds, of_air)
         _check_parameters(results["parameters"])
         _require(results["parameters"], ["air"] * of_air, _OBJECT)
@@ -190,7 +193,8 @@ def load_results(path: Path, raw: bytes | None = None) -> dict[str, Any]:
                          "gr-stbc to read it") from None
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).split("\n")[0]
-        raise ValueError(f"{path} is not a whole file of gr_stbc ber results: {reason}") from None
+        raise ValueError(f"{path} is not a whole file of gr_stbc {'measure' if of_air else 'ber'} "
+                         f"results: {reason}") from None
     say_read(path, f"a {'measurement' if of_air else 'sweep'}'s results, with "
                    f"{len(results['points'])} points")
     return results

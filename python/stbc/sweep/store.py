@@ -61,7 +61,7 @@ class Store:
         return load_results(self.path)
 
     def require_same(self, parameters: dict[str, Any], obstacles: Collection[str],
-                     extend: bool) -> None:
+                     extend: bool, addable: str = "SNRs and schemes") -> None:
         """`obstacles` are the parameters that keep this from being an extension of the old."""
         old = self.earlier["parameters"] if self.earlier else parameters
         if old.get("live"):
@@ -71,9 +71,9 @@ class Store:
                    for key in (obstacles if extend else {**old, **parameters})
                    if old.get(key) != parameters.get(key)]
         if changes:
-            advice = ("--extend can only add SNRs and schemes, and make points run longer. Choose "
+            advice = (f"--extend can only add {addable}, and make points run longer. Choose "
                       "another --output." if extend else "Choose another --output, or add --extend "
-                      "to give it more SNRs, more schemes or longer runs.")
+                      f"to give it more {addable}, or longer runs.")
             raise ValueError(f"{self.path} holds a sweep with different parameters, and is left "
                              f"as it is: {'; '.join(changes)}. {advice}")
 
