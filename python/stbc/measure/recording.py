@@ -136,7 +136,7 @@ def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) 
     frames = [frame for frame in frames[whole[0]:whole[-1] + 1] if frame.scheme in wanted]
     return Reference(frames, schemes, source.antennas, source.rate,
                      {"fft_len": source.fft_len, "samples": stats["samples"], "freq": source.freq,
-                      "excerpt_sha256": digest(source.excerpts()[0])})
+                      "excerpt_sha256": digest(np.hstack(source.excerpts()))})
 
 
 class _Pass:
