@@ -217,6 +217,8 @@ void burst(const code& scheme)
     };
     graph->start();
     until([&](int) {
+        if (monitor->is_late())
+            monitor->follow_burst(0);
         tell("underflow");
         return monitor->dropouts() > 20 && tx->samples() > tx->frame_length(1500);
     });
@@ -246,6 +248,7 @@ void link_through_a_pipe(const code& scheme)
     join(receiving, 2, { source, tap });
     receiving->msg_connect(rx, "advice", gr::blocks::message_debug::make(), "store");
     rx->keep_pdus();
+    rx->keep_frames();
     sending->start();
     receiving->start();
 
@@ -260,6 +263,8 @@ void link_through_a_pipe(const code& scheme)
         tx->set_flush_delay(turn % 2 * 0.01);
         tx->set_scheme(scheme, tx->fec());
         tx->set_code(scheme);
+        tx->set_turns({ { scheme, "1/2" }, { scheme, "none" } });
+        tx->send_pattern(turn == 0 ? 2 : 0);
         tx->set_fec(turn % 3 == 0 ? "none" : "3/4");
         tx->_post(pmt::mp("scheme"),
                   pmt::dict_add(pmt::make_dict(),
@@ -276,8 +281,9 @@ void link_through_a_pipe(const code& scheme)
                     sink->clipped() == 0 && !source->has_leftovers(),
                 "the samples pass whole");
         taken += rx->take_pdus().size();
+        rx->take_frames();
         require(!sink->failure() && !source->failure() && tap->latest().size() == 2 &&
-                    tx->frames() + tx->queued() + tx->dropped() <= frames + 1 &&
+                    tx->frames() + tx->queued() + tx->dropped() <= frames + 3 &&
                     rx->stats().frames_bad == 0,
                 "the link works");
         return taken == frames;

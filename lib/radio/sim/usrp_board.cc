@@ -78,8 +78,6 @@ usrp_board::usrp_board(const usrp_model& model,
     } else if (wanted == d_clock_rate ||
                std::count(others.begin(), others.end(), wanted) > 0) {
         d_clock_rate = wanted;
-        if (!others.empty())
-            d_tree->create<size_t>("link_max_rate").set(125000000);
     } else {
         throw uhd::value_error("the master clock cannot run at that rate");
     }

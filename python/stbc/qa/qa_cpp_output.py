@@ -15,7 +15,7 @@ from grc_support import DESCRIPTORS, ENVIRONMENT
 from support import BUILD, SIMULATED_USRP, settings_of, without_network
 
 pytestmark = pytest.mark.system
-DISPLAYS = {"stbc_stats_display", "stbc_ber_curve", "stbc_link_monitor"}
+DISPLAYS = {"stbc_stats_display", "stbc_ber_curve", "stbc_link_monitor", "stbc_air_curve"}
 
 # Each is: its name, its id, and its parameters.
 VALUES = [

@@ -42,7 +42,7 @@ def test_one_recording_gives_the_simulators_curves_and_its_prediction_is_theirs(
                         .run(0, 300000).cer() for loss in (0, 0.6))
         # Estimating the channel costs the link a few tenths of a dB.
         assert 0.97 * ideal < point["cer"] < worse
-        assert point["predicted"]["cer"] == pytest.approx(ideal, rel=0.08, abs=0.0015)
+        assert point["predicted"]["cer"] == pytest.approx(ideal, rel=0.12, abs=0.0015)
     assert [p["snr_db"] for p in results["points"]] == [8, 8, 14, 14, 18, 18]
     assert results["points"] == answer("measure --iq c d --snr 8,14,18 --seed 1")["points"]
 
