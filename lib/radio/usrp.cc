@@ -77,6 +77,11 @@ void make_blocks(radio_stream& stream, const ::uhd::device_addr_t& args)
     stream.queue_samples = usrp_queue_samples;
     stream.monitor = gnuradio::make_block_sptr<burst_monitor>(
         0.5 + usrp_queue_samples / stream.settings.rate);
+    // The sink's own thread aborts the program if it posts to a block that has gone. A
+    // handler is the one thing that a block keeps until that thread has ended.
+    sink->message_port_register_in(pmt::mp("keeps_monitor"));
+    sink->set_msg_handler(pmt::mp("keeps_monitor"),
+                          [kept = stream.monitor](const pmt::pmt_t&) {});
     stream.underflows = [monitor = stream.monitor] { return monitor->dropouts(); };
     stream.feeder = gnuradio::make_block_sptr<burst_restarter>(
         sink, stream.monitor, stream.settings.rate);
