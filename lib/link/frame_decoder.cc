@@ -73,46 +73,50 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
     const bool pattern = header.kind == frame_kind::pattern;
     decoded_frame result;
     pattern_errors& errors = result.errors;
-    std::vector<uint8_t> labels; // as the detector decided them
+    std::vector<uint8_t> decided; // the detector's labels, or in a coded frame its bits
     if (header.fec()) {
         const auto& bits =
             d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1);
         result.payload = repack(bits, 1, 8);
-        errors.block_errors = pattern ? blocks_in_error(frame, bits) : 0;
+        errors.block_errors = pattern && d_detailed ? blocks_in_error(frame, bits) : 0;
     } else {
-        labels.resize(frame.codewords() * code.symbols_per_codeword());
-        ml->decide(frame.observed(), frame.codewords(), labels.data());
-        result.payload = repack(labels, width, 8);
+        decided.resize(frame.codewords() * code.symbols_per_codeword());
+        ml->decide(frame.observed(), frame.codewords(), decided.data());
+        result.payload = repack(decided, width, 8);
     }
     result.intact = open_payload(result.payload, header.length, header.sequence);
-    if (!pattern && !(d_measuring && result.intact && header.sequence % evm_stride == 0))
-        return result;
+    const std::vector<uint8_t> zeros(pattern ? header.length : 0);
+    errors.bits = 8 * zeros.size();
+    errors.errors = count_bit_errors(result.payload.data(), zeros.data(), zeros.size());
+    const auto sent_in = [&](unsigned bits) {
+        return encode_payload(
+            pattern ? zeros : result.payload, header.sequence, frame.plan, bits, d_codec);
+    };
 
-    const std::vector<uint8_t> payload =
-        pattern ? std::vector<uint8_t>(header.length) : result.payload;
-    const auto sent =
-        encode_payload(payload, header.sequence, frame.plan, width, d_codec);
-    result.evm_squared = d_measuring ? evm_squared(frame, code, sent) : 0;
-    if (!pattern)
-        return result;
-
-    if (header.fec()) {
-        std::vector<uint8_t> signs(frame.plan.sent);
+    std::vector<uint8_t> sent;
+    if (pattern && header.fec()) {
+        sent = sent_in(1);
+        decided.resize(sent.size());
         std::transform(d_codec.llrs(),
-                       d_codec.llrs() + signs.size(),
-                       signs.begin(),
+                       d_codec.llrs() + sent.size(),
+                       decided.begin(),
                        [](float llr) { return llr > 0; });
-        labels = repack(signs, 1, width);
-        errors.raw_bits = signs.size();
-        errors.raw_errors = count_bit_errors(labels.data(), sent.data(), sent.size());
+        errors.raw_bits = sent.size();
+        errors.raw_errors = count_bit_errors(decided.data(), sent.data(), sent.size());
     }
-    errors.bits = 8 * header.length;
-    errors.errors =
-        count_bit_errors(result.payload.data(), payload.data(), payload.size());
-    errors.codewords = frame.codewords();
-    errors.codeword_errors = runs_in_error(
-        labels.data(), sent.data(), frame.codewords(), code.symbols_per_codeword());
-    errors.blocks = frame.plan.count;
+    if (!d_detailed || !(pattern || (result.intact && header.sequence % evm_stride == 0)))
+        return result;
+
+    const auto sent_labels = sent.empty() ? sent_in(width) : repack(sent, 1, width);
+    result.evm_squared = evm_squared(frame, code, sent_labels);
+    if (pattern) {
+        errors.blocks = frame.plan.count;
+        errors.codewords = frame.codewords();
+        errors.codeword_errors = runs_in_error(decided.data(),
+                                               (header.fec() ? sent : sent_labels).data(),
+                                               errors.codewords,
+                                               decided.size() / errors.codewords);
+    }
     return result;
 }
 

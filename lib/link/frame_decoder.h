@@ -22,11 +22,12 @@ public:
 
     decoded_frame decode(const demodulated_frame& frame);
 
-    //! From now on it also gives the EVM, which takes time.
-    void measure_evm() { d_measuring = true; }
+    //! From now on it also gives the EVM and the wrong codewords and blocks, which takes
+    //! time.
+    void measure_in_detail() { d_detailed = true; }
 
 private:
-    bool d_measuring = false;
+    bool d_detailed = false;
     bicm_codec d_codec;
 };
 

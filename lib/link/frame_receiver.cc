@@ -37,7 +37,7 @@ void frame_receiver::flush()
 void frame_receiver::keep_records()
 {
     d_logging = true;
-    d_decoder.measure_evm();
+    d_decoder.measure_in_detail();
 }
 
 link_stats frame_receiver::stats() const
