@@ -39,9 +39,9 @@ from .radio_options import medium_of
 from .scheme_options import turns_of
 from .values import report
 
-INPUTS, OUTPUTS = (), ("output", "plot")
+INPUTS, OUTPUTS = ("iq",), ("output", "plot")
 
-# About 3 s of each scheme at 1 MS/s.
+# About 4 s of each scheme at 1 MS/s.
 _USUAL_RULE = Rule(min_errors=200, max_codewords=1_000_000)
 
 
