@@ -12,12 +12,14 @@ constexpr uint32_t evm_stride = 4;
 //! These give a frame's EVM to about 0.3 dB on two antennas.
 constexpr size_t evm_codewords = 61;
 
-//! How many runs of `length` differ.
-uint64_t runs_in_error(const uint8_t* a, const uint8_t* b, size_t runs, size_t length)
+//! How many differ, of `runs` equal parts.
+uint64_t
+runs_in_error(const std::vector<uint8_t>& a, const std::vector<uint8_t>& b, size_t runs)
 {
+    const size_t length = a.size() / runs;
     uint64_t errors = 0;
-    for (size_t run = 0; run < runs; run++, a += length, b += length)
-        errors += std::equal(a, a + length, b) ? 0 : 1;
+    for (size_t at = 0; at < runs * length; at += length)
+        errors += std::equal(&a[at], &a[at] + length, &b[at]) ? 0 : 1;
     return errors;
 }
 
@@ -28,10 +30,11 @@ uint64_t blocks_in_error(const demodulated_frame& frame,
     seal_payload(bytes, frame.plan.information / 8, frame.header.sequence);
     const std::vector<uint8_t> sent = repack(bytes, 8, 1);
     uint64_t errors = 0;
-    for (size_t block = 0, at = 0; block < frame.plan.count;
-         at += frame.plan.information_in(block++))
-        errors +=
-            runs_in_error(&sent[at], &decoded[at], 1, frame.plan.information_in(block));
+    for (size_t block = 0, at = 0; block < frame.plan.count; block++) {
+        const size_t length = frame.plan.information_in(block);
+        errors += std::equal(&sent[at], &sent[at] + length, &decoded[at]) ? 0 : 1;
+        at += length;
+    }
     return errors;
 }
 
@@ -67,57 +70,64 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
     const frame_header& header = frame.header;
     if (!frame.code)
         return { header.kind == frame_kind::idle, {}, {} };
-    const code& code = *frame.code;
-    const unsigned width = code.constellation().bits_per_symbol();
-    const auto ml = make_detector(code, { llr_clip });
-    const bool pattern = header.kind == frame_kind::pattern;
-    decoded_frame result;
-    pattern_errors& errors = result.errors;
-    std::vector<uint8_t> decided; // the detector's labels, or in a coded frame its bits
-    if (header.fec()) {
-        const auto& bits =
-            d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1);
-        result.payload = repack(bits, 1, 8);
-        errors.block_errors = pattern && d_detailed ? blocks_in_error(frame, bits) : 0;
-    } else {
-        decided.resize(frame.codewords() * code.symbols_per_codeword());
-        ml->decide(frame.observed(), frame.codewords(), decided.data());
-        result.payload = repack(decided, width, 8);
+    const auto ml = make_detector(*frame.code, { llr_clip });
+    const unsigned width = frame.code->constellation().bits_per_symbol();
+    std::vector<uint8_t> labels;
+    if (!header.fec()) {
+        labels.resize(frame.codewords() * frame.code->symbols_per_codeword());
+        ml->decide(frame.observed(), frame.codewords(), labels.data());
     }
+    const std::vector<uint8_t>& decided =
+        header.fec()
+            ? d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1)
+            : labels;
+    decoded_frame result;
+    result.payload = repack(decided, header.fec() ? 1 : width, 8);
     result.intact = open_payload(result.payload, header.length, header.sequence);
-    const std::vector<uint8_t> zeros(pattern ? header.length : 0);
+    if (header.kind == frame_kind::pattern)
+        check_pattern(frame, *frame.code, decided, result);
+    else if (d_detailed && result.intact && header.sequence % evm_stride == 0)
+        result.evm_squared = evm_squared(
+            frame,
+            *frame.code,
+            encode_payload(result.payload, header.sequence, frame.plan, width, d_codec));
+    return result;
+}
+
+//! `decided` are the detector's labels, or in a coded frame the LDPC decoder's bits.
+void frame_decoder::check_pattern(const demodulated_frame& frame,
+                                  const code& code,
+                                  const std::vector<uint8_t>& decided,
+                                  decoded_frame& result)
+{
+    const frame_header& header = frame.header;
+    const unsigned width = code.constellation().bits_per_symbol();
+    const std::vector<uint8_t> zeros(header.length);
+    pattern_errors& errors = result.errors;
     errors.bits = 8 * zeros.size();
     errors.errors = count_bit_errors(result.payload.data(), zeros.data(), zeros.size());
-    const auto sent_in = [&](unsigned bits) {
-        return encode_payload(
-            pattern ? zeros : result.payload, header.sequence, frame.plan, bits, d_codec);
-    };
-
-    std::vector<uint8_t> sent;
-    if (pattern && header.fec()) {
-        sent = sent_in(1);
-        decided.resize(sent.size());
+    errors.codewords = frame.codewords();
+    errors.blocks = frame.plan.count;
+    if (header.fec()) {
+        const auto sent = encode_payload(zeros, header.sequence, frame.plan, 1, d_codec);
+        std::vector<uint8_t> signs(sent.size());
         std::transform(d_codec.llrs(),
-                       d_codec.llrs() + sent.size(),
-                       decided.begin(),
+                       d_codec.llrs() + signs.size(),
+                       signs.begin(),
                        [](float llr) { return llr > 0; });
         errors.raw_bits = sent.size();
-        errors.raw_errors = count_bit_errors(decided.data(), sent.data(), sent.size());
+        errors.raw_errors = count_bit_errors(signs.data(), sent.data(), sent.size());
+        if (d_detailed) {
+            errors.block_errors = blocks_in_error(frame, decided);
+            errors.codeword_errors = runs_in_error(signs, sent, errors.codewords);
+            result.evm_squared = evm_squared(frame, code, repack(sent, 1, width));
+        }
+    } else if (d_detailed) {
+        const auto sent =
+            encode_payload(zeros, header.sequence, frame.plan, width, d_codec);
+        errors.codeword_errors = runs_in_error(decided, sent, errors.codewords);
+        result.evm_squared = evm_squared(frame, code, sent);
     }
-    if (!d_detailed || !(pattern || (result.intact && header.sequence % evm_stride == 0)))
-        return result;
-
-    const auto sent_labels = sent.empty() ? sent_in(width) : repack(sent, 1, width);
-    result.evm_squared = evm_squared(frame, code, sent_labels);
-    if (pattern) {
-        errors.blocks = frame.plan.count;
-        errors.codewords = frame.codewords();
-        errors.codeword_errors = runs_in_error(decided.data(),
-                                               (header.fec() ? sent : sent_labels).data(),
-                                               errors.codewords,
-                                               decided.size() / errors.codewords);
-    }
-    return result;
 }
 
 } // namespace gr::stbc::link

@@ -27,6 +27,11 @@ public:
     void measure_in_detail() { d_detailed = true; }
 
 private:
+    void check_pattern(const demodulated_frame& frame,
+                       const code& code,
+                       const std::vector<uint8_t>& decided,
+                       decoded_frame& result);
+
     bool d_detailed = false;
     bicm_codec d_codec;
 };
