@@ -132,8 +132,7 @@ std::string known_fault(const radio_stream& stream)
         return "";
     return "with SoapyBladeRF 0.4.1 and the FPGA image " + fpga +
            ", two channels stall after about 900,000 samples at any rate. Load an image "
-           "of "
-           "0.15.2 or later";
+           "of 0.15.2 or later";
 }
 
 class soapy_radio final : public radio_driver

@@ -56,8 +56,7 @@ void set_usrp_rate(gr::uhd::usrp_block& usrp, const radio_stream& stream)
             : "";
     if (reached)
         refuse("{:.9g} samples a second is its master clock over an odd number, where "
-               "its filters "
-               "distort the signal; the nearest good --rate is {:.9g}{}",
+               "its filters distort the signal; the nearest good --rate is {:.9g}{}",
                wanted,
                good,
                other_clock);
@@ -85,8 +84,7 @@ void require_bandwidth(const ::uhd::usrp::multi_usrp::sptr& usrp,
     }
     if (bytes < most_of_usb_2 && rate * channels * bytes_a_sample > bytes)
         refuse("it is on USB 2, which carries {} channels at up to {:.3g} samples a "
-               "second; use a "
-               "USB 3 port and cable, or a lower --rate",
+               "second; use a USB 3 port and cable, or a lower --rate",
                channels,
                bytes / bytes_a_sample / channels);
 }
