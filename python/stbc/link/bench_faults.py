@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names what is wrong with the cables and the antennas, from frames that are being heard."""
 
-import itertools
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .diagnosis import Excerpt, Header, Samples, headers
+from .diagnosis import Excerpt, Samples, first_headers
 from .frame_totals import Powers, decibels
 from .medium import Source
 
@@ -22,8 +21,6 @@ _DEAD_DB = 18
 _MISTUNED = 1e-4
 # The receiver finds a carrier within 0.06 cycles a sample of each of these.
 _SHIFTS = (0.1, -0.1, 0.2, -0.2, 0.3, -0.3, 0.4, -0.4, 0.5)
-# Enough for a median, and quick to find.
-_HEADERS = 8
 
 
 class Fault(NamedTuple):
@@ -31,16 +28,12 @@ class Fault(NamedTuple):
     spoils: bool = True  # whether a measurement would be worthless
 
 
-def _first_headers(source: Source, pieces: Sequence[Samples], mirror: bool = False,
-                   shift: float = 0) -> list[Header]:
-    moved = (p * np.exp(-2j * np.pi * shift * np.arange(len(p))).astype("c8") if shift else p
-             for p in (piece.conj() if source.swap_iq != mirror else piece for piece in pieces))
-    return list(itertools.islice(headers(moved, source.fft_len, False), _HEADERS))
-
-
 def _carrier(source: Source, pieces: Sequence[Samples], shifts: Sequence[float]) -> float | None:
     for shift in shifts:
-        if found := _first_headers(source, pieces, shift=shift):
+        # A mirror turns the shift round.
+        turn = 2j * np.pi * (shift if source.swap_iq else -shift)
+        moved = (p * np.exp(turn * np.arange(len(p))).astype("c8") if shift else p for p in pieces)
+        if found := first_headers(moved, source.fft_len, source.swap_iq):
             return shift + statistics.median(header.carrier_offset for header in found)
     return None
 
@@ -51,7 +44,7 @@ def _of_second_look(source: Source, antennas: Sequence[Sequence[Samples]],
     carriers = [_carrier(source, pieces, [0]) for pieces in antennas]
     if carriers.count(None) == 1:
         deaf = carriers.index(None)
-        if _first_headers(source, antennas[deaf], mirror=True):
+        if first_headers(antennas[deaf], source.fft_len, not source.swap_iq):
             return Fault(f"antenna {deaf} is mirrored: its I and Q are swapped, and the other's "
                          "are not. It is left out until that is put right")
         carriers[deaf] = _carrier(source, antennas[deaf][:1], _SHIFTS)

@@ -18,6 +18,8 @@ _FFT_LENS = (64, 128)
 # A wrong type of the right size, as int8 for uint8, distorts the samples and leaves headers
 # readable. The right one then raises the SNR by far more than this.
 _CLEARLY_BETTER_DB = 3
+# Enough for a median, and quick to find.
+_FEW_HEADERS = 8
 
 
 class Header(NamedTuple):
@@ -42,11 +44,15 @@ def headers(pieces: Iterable[Samples], fft_len: int, swap_iq: bool) -> Iterator[
         yield from map(Header._make, scan(piece.conj() if swap_iq else piece))
 
 
+def first_headers(pieces: Iterable[Samples], fft_len: int, swap_iq: bool) -> list[Header]:
+    return list(itertools.islice(headers(pieces, fft_len, swap_iq), _FEW_HEADERS))
+
+
 def clarity(excerpts: Sequence[Excerpt], fft_len: int, swap_iq: bool) -> float | None:
     """The SNR of the first few headers on the better antenna, or None if there are none."""
     found = []
     for antenna in zip(*excerpts):
-        if first := [h.snr_db for h in itertools.islice(headers(antenna, fft_len, swap_iq), 8)]:
+        if first := [h.snr_db for h in first_headers(antenna, fft_len, swap_iq)]:
             found.append(statistics.median(first))
     return max(found, default=None)
 
@@ -78,8 +84,8 @@ def explain(excerpts: list[Excerpt], others: Iterable[Reading], fft_len: int,
 def share_a_frame(excerpts: Sequence[Excerpt], fft_len: int, swap_iq: bool) -> bool:
     """Whether two antennas' first frames have one number at one moment."""
     for excerpt in excerpts:
-        first, second = ([h for h in itertools.islice(headers([antenna], fft_len, swap_iq), 8)
-                          if not h.idle] for antenna in excerpt)
+        first, second = ([h for h in first_headers([antenna], fft_len, swap_iq) if not h.idle]
+                         for antenna in excerpt)
         if first and second:
             return any(a.sequence == b.sequence and abs(a.start - b.start) <= fft_len // 4
                        for a in first for b in second)

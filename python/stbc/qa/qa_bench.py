@@ -75,6 +75,12 @@ def test_one_fault_is_named_and_loses_no_frame(spoil, finding):
     assert len(said) == bool(finding) and finding in "".join(said)
 
 
+def test_a_mistuned_antenna_is_found_where_both_are_mirrored():
+    y = GOOD @ sent("--frames 20 --code alamouti --constellation qam16")
+    record(np.conj([y[0], turned(y[1], 0.2)]))
+    assert "carrier is +200 kHz" in command("rx --iq c d --swap-iq").stderr
+
+
 def test_clipping_is_named_and_more_signal_is_not_asked_for():
     Path("file").write_bytes(DATA)
     command("tx --input file --constellation qam16 --iq a b")
