@@ -26,9 +26,10 @@ from ..measure.console import Console
 from ..measure.frame_rows import FrameRows
 from ..measure.measurement import GAIN, SNR, Measurement, Setup, Watcher
 from ..measure.numbering import scheme_key
-from ..measure.one_radio import Pattern, on_the_air
+from ..measure.one_radio import on_the_air
 from ..measure.plan import Plan, describe_radio
 from ..measure.step import Rule
+from ..measure.transmitter import Pattern
 from ..sweep.scheme import Scheme
 from ..sweep.store import PipedStore, Store
 from ..util import interrupts

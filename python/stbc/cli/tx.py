@@ -12,8 +12,8 @@ from ..link import Medium, sending
 from ..link.medium import USUAL_FFT_LEN
 from ..link.radio import Radio
 from ..link.recordings.track import USUAL_DATATYPE
-from ..measure.one_radio import Pattern
 from ..measure.plan import send_plan
+from ..measure.transmitter import Pattern
 from ..sweep.scheme import Scheme
 from ..util import interrupts
 from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of

@@ -16,9 +16,9 @@ from ..files.atomic_file import require_writable, unused, write_atomically
 from ..link.medium import USUAL_FFT_LEN, join
 from ..link.sending import USUAL_FRAME_BYTES, USUAL_PEAK
 from ..measure.measurement import GAIN, Measurement, Setup
-from ..measure.one_radio import Pattern, take_turns
 from ..measure.step import Rule
 from ..measure.stepping import GainStep
+from ..measure.transmitter import Pattern, take_turns
 from ..sweep.results_file import as_text
 from ..sweep.scheme import Scheme
 from .curve_chart import CurveChart

@@ -4,7 +4,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from .. import stbc_python as core
 from ..link.listening import Frames, Listener
@@ -16,37 +16,7 @@ from ..sweep.scheme import Scheme
 from .measurement import Measurement
 from .step import Step
 from .stepping import GainStep
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """The settings of the frames."""
-
-    fft_len: int
-    frame_bytes: int
-    peak: float
-
-    def transmitter(self, usual: Scheme, fill: str) -> core.link_tx:
-        return core.link_tx(usual.built, fill, self.fft_len, self.peak, self.frame_bytes,
-                            usual.fec)
-
-
-def take_turns(tx: core.link_tx, schemes: Sequence[Scheme]) -> None:
-    tx.set_turns([(scheme.built, scheme.fec) for scheme in schemes])
-
-
-def gain_setter(radio: Radio, sink: RadioSink, gains: Sequence[float]) -> Callable[[float], None]:
-    """Raises ValueError now, while nothing is sent, if the radio lacks any of those gains."""
-    def set_gain(gain: float) -> None:
-        radio.set_gain(sink.block, gain, 2)
-
-    try:
-        set_gain(max(gains))
-        set_gain(min(gains))
-    except ValueError as error:
-        cause = str(error).replace("--gain", "gain")
-        raise ValueError(f"the radio refused --tx-gain: {cause}") from None
-    return set_gain
+from .transmitter import Pattern, gain_setter, take_turns
 
 
 class OneRadio:

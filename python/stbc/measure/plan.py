@@ -18,7 +18,7 @@ from ..link.sending import LEAD_IN_SAMPLES, Transmission, transmit
 from ..sweep.scheme import Scheme
 from .first_light import SCHEME
 from .numbering import scheme_heard, scheme_key
-from .one_radio import Pattern, gain_setter, take_turns
+from .transmitter import Pattern, gain_setter, take_turns
 
 _MAGIC, _VERSION = b"STM", 1
 ANNOUNCEMENTS = 4
