@@ -6,6 +6,7 @@ set(STBC_KERNEL_SOURCES
     kernels/clipped_search.cc
     kernels/soft_search.cc
     kernels/ldpc.cc
+    kernels/whiten.cc
     kernels/random.cc
     kernels/dispatch.cc)
 
@@ -36,6 +37,7 @@ set(STBC_CORE_SOURCES
     core/design/optimiser.cc
     core/design/peak_power.cc
     core/detect/clipped_detector.cc
+    core/detect/decoding_calls.cc
     core/detect/detector.cc
     core/detect/linear_detector.cc
     core/detect/ml_detector.cc
@@ -43,6 +45,7 @@ set(STBC_CORE_SOURCES
     core/detect/real_channel.cc
     core/detect/search_plan.cc
     core/detect/sphere_decoder.cc
+    core/detect/whitening.cc
     core/fec/interleaver.cc
     core/fec/ldpc.cc
     core/fec/ldpc_table.cc

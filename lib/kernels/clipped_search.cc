@@ -24,6 +24,7 @@ namespace {
 // clang-format off
 #include "kernels/lanes-inl.h"
 #include "kernels/batch-inl.h"
+#include "kernels/transpose-inl.h"
 #include "kernels/moments-inl.h"
 #include "kernels/slicers-inl.h"
 #include "kernels/problems-inl.h"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/stbc/noise_cov.h>
 #include <algorithm>
 #include <array>
 #include <complex>
@@ -98,6 +99,18 @@ inline observation advanced(observation in, size_t first)
     return in;
 }
 
+//! The same for their noise.
+inline noise_cov advanced(noise_cov noise, size_t n_rx, size_t first)
+{
+    const auto advance = [&](auto*& values) {
+        const bool variances = std::is_floating_point_v<std::decay_t<decltype(*values)>>;
+        values += variances ? first : first * n_rx * n_rx;
+    };
+    if (!noise.shared)
+        std::visit(advance, noise.values);
+    return noise;
+}
+
 //! One bit per codeword of a batch.
 struct codeword_set {
     uint64_t words[max_batch / 64] = {};
@@ -160,6 +173,31 @@ doubts clipped_search(const search_plan& plan,
                       size_t count,
                       llr_scale scale,
                       float* llrs);
+
+//! What a covariance must keep to.
+struct covariance_limits {
+    //! Of a variance. Single precision then holds the inverse of its root.
+    static constexpr double least = 1e-60, most = 1e60;
+    //! Of an entry's distance from its mirror's conjugate, over the root of the two
+    //! variances. It is a hundred roundings of single precision.
+    static constexpr double asymmetry = 1e-5;
+    //! Of an antenna's variance, what must be left once the antennas before it have
+    //! predicted what they can. Any less may be only the rounding of a singular matrix.
+    template <class Real>
+    static constexpr double unpredicted = sizeof(Real) == sizeof(float) ? 1e-6 : 1e-13;
+};
+
+/*!
+ * Multiplies Y and H by the inverse of the covariance's Cholesky factor, which leaves
+ * white noise of variance 1, and writes them as [codeword][rx][2]. `count` <= max_batch
+ * may be any number, but `in`, `y` and `h` must have room to the end of its last granule.
+ * Returns the codewords whose noise is outside the limits. Their H becomes zero.
+ */
+codeword_set whiten(const observation& in,
+                    const noise_cov& noise,
+                    size_t count,
+                    std::complex<float>* y,
+                    std::complex<float>* h);
 
 //! Writes Threefry-4x32-20's four words for each of `count` counters from `first`.
 void random_words(random_key key, uint64_t first, size_t count, uint32_t* words);

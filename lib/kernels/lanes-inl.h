@@ -14,6 +14,11 @@ constexpr int_tag di;
 constexpr size_t lanes = hn::MaxLanes(df);
 static_assert(granule % lanes == 0);
 
+//! A vector of doubles, which holds one of `wide_parts` parts of a vector of codewords.
+using wide_vec = hn::Vec<hn::ScalableTag<double>>;
+constexpr size_t wide_lanes = hn::MaxLanes(hn::ScalableTag<double>());
+constexpr size_t wide_parts = lanes / wide_lanes;
+
 //! Above every real metric, yet safe to add to.
 constexpr float huge = 1e30F;
 

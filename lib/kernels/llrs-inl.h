@@ -4,22 +4,6 @@
 //! For each label of one symbol, the best metric with the other symbols free.
 using profile = vec[max_points];
 
-#if HWY_TARGET != HWY_SCALAR
-//! Stores each 128-bit block of `v`, `step` values apart.
-template <class Tag>
-HWY_INLINE void store_blocks(Tag d, hn::Vec<Tag> v, float* p, size_t step)
-{
-    constexpr size_t blocks = hn::MaxLanes(Tag()) / 4;
-    if constexpr (blocks == 1) {
-        hn::StoreU(v, d, p);
-    } else {
-        const hn::Half<Tag> half;
-        store_blocks(half, hn::LowerHalf(half, v), p, step);
-        store_blocks(half, hn::UpperHalf(half, v), p + blocks / 2 * step, step);
-    }
-}
-#endif
-
 //! Turns the profiles of one vector of codewords into LLRs, and judges their rounding.
 class llr_writer
 {

@@ -23,6 +23,7 @@ namespace {
 // Each builds on those before it.
 // clang-format off
 #include "kernels/lanes-inl.h"
+#include "kernels/transpose-inl.h"
 #include "kernels/moments-inl.h"
 #include "kernels/slicers-inl.h"
 #include "kernels/problems-inl.h"

@@ -28,6 +28,7 @@ add_executable(qa_stbc
                qa_spurs.cc
                qa_stages.cc
                qa_tracking.cc
+               qa_whitening.cc
                released_calls.cc
                support/main.cc
                ${STBC_RADIO_SOURCES})

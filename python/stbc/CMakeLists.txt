@@ -8,6 +8,7 @@ pybind11_add_module(stbc_python NO_EXTRAS
                     bindings/code.cc
                     bindings/constellation.cc
                     bindings/counters.cc
+                    bindings/decoding.cc
                     bindings/fec.cc
                     bindings/link.cc
                     bindings/media.cc

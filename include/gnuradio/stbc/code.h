@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/stbc/constellation.h>
+#include <gnuradio/stbc/noise_cov.h>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -149,6 +150,31 @@ public:
                         double noise_var,
                         double clip,
                         float* llrs) const;
+
+    /*!
+     * \brief As decode_by(), in noise that is not white, or that differs from codeword to
+     * codeword.
+     *
+     * \throws std::invalid_argument for a covariance that is not Hermitian and positive
+     * definite, naming its codeword.
+     */
+    void decode(const gr_complex* y,
+                const gr_complex* h,
+                int n_rx,
+                size_t codewords,
+                const noise_cov& noise,
+                uint8_t* labels,
+                const std::string& detector = "ml") const;
+
+    //! As soft_decode_by(), in such noise.
+    void soft_decode(const gr_complex* y,
+                     const gr_complex* h,
+                     int n_rx,
+                     size_t codewords,
+                     const noise_cov& noise,
+                     float* llrs,
+                     double clip = no_clip,
+                     const std::string& detector = "ml") const;
 
     /*!
      * As decode(), but writes each symbol's least-squares value given the ML decisions on

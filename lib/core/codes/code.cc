@@ -4,7 +4,6 @@
 #include "core/codes/codeword_encoder.h"
 #include "core/design/coding_gain.h"
 #include "core/design/peak_power.h"
-#include "core/detect/noise_estimate.h"
 #include "core/util/names.h"
 #include <gnuradio/stbc/design.h>
 
@@ -152,79 +151,6 @@ void code::encode(const uint8_t* labels, size_t codewords, gr_complex* x) const
                                                   " is outside 0 to ",
                                                   size - 1));
     codeword_encoder(*this).from_labels(labels, codewords, { { x, x + 2 }, 4 });
-}
-
-void code::decode(const gr_complex* y,
-                  const gr_complex* h,
-                  int n_rx,
-                  size_t codewords,
-                  uint8_t* labels) const
-{
-    d_parts->ml->decide(packed(y, h, n_rx), codewords, labels);
-}
-
-void code::soft_decode(const gr_complex* y,
-                       const gr_complex* h,
-                       int n_rx,
-                       size_t codewords,
-                       double noise_var,
-                       float* llrs) const
-{
-    soft_decode(y, h, n_rx, codewords, noise_var, no_clip, llrs);
-}
-
-void code::soft_decode(const gr_complex* y,
-                       const gr_complex* h,
-                       int n_rx,
-                       size_t codewords,
-                       double noise_var,
-                       double clip,
-                       float* llrs) const
-{
-    require_noise_var(noise_var);
-    make_detector(*this, { clip })
-        ->soft_decide(packed(y, h, n_rx), codewords, noise_var, llrs);
-}
-
-void code::decode_by(const std::string& detector,
-                     const gr_complex* y,
-                     const gr_complex* h,
-                     int n_rx,
-                     size_t codewords,
-                     std::optional<double> noise_var,
-                     uint8_t* labels) const
-{
-    detector_choice choice{ no_clip, find_detector(detector, *this, n_rx) };
-    const kernels::observation in = packed(y, h, n_rx);
-    if (noise_var)
-        require_noise_var(*noise_var);
-    if (choice.kind == detector_kind::mmse)
-        choice.noise_var =
-            noise_var ? *noise_var : estimate_noise_var(*this, in, codewords);
-    make_detector(*this, choice)->decide(in, codewords, labels);
-}
-
-void code::soft_decode_by(const std::string& detector,
-                          const gr_complex* y,
-                          const gr_complex* h,
-                          int n_rx,
-                          size_t codewords,
-                          double noise_var,
-                          double clip,
-                          float* llrs) const
-{
-    require_noise_var(noise_var);
-    make_detector(*this, { clip, find_detector(detector, *this, n_rx) })
-        ->soft_decide(packed(y, h, n_rx), codewords, noise_var, llrs);
-}
-
-void code::estimate_symbols(const gr_complex* y,
-                            const gr_complex* h,
-                            int n_rx,
-                            size_t codewords,
-                            gr_complex* symbols) const
-{
-    d_parts->ml->estimate(packed(y, h, n_rx), codewords, symbols);
 }
 
 } // namespace gr::stbc

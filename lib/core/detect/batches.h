@@ -11,20 +11,44 @@ namespace gr::stbc {
 //! Whether a kernel can divide by this and stay well inside single precision's range.
 inline bool fits_float(double noise_var) { return noise_var > 1e-35 && noise_var < 1e35; }
 
-//! Runs `fast` on fewer codewords than a granule, through zero-padded copies.
+//! A copy of fewer codewords than a granule, with zeros after them.
+class padded_granule
+{
+public:
+    padded_granule(const kernels::observation& in, size_t count) : d_n_rx(in.n_rx)
+    {
+        std::copy_n(in.h, 2 * in.n_rx * count, d_h);
+        for (size_t rx = 0; rx < in.n_rx; rx++)
+            for (size_t i = 0; i < count; i++)
+                std::copy_n(in.y[rx] + i * in.y_stride, 2, d_y[rx] + 2 * i);
+    }
+
+    kernels::observation codewords() const
+    {
+        return { { d_y[0], d_y[1], d_y[2], d_y[3] }, d_h, 2, d_n_rx };
+    }
+
+private:
+    size_t d_n_rx;
+    gr_complex d_y[kernels::max_rx][2 * kernels::granule] = {};
+    gr_complex d_h[2 * kernels::max_rx * kernels::granule] = {};
+};
+
+//! Of the codewords that are `left`, how many the next batch takes.
+inline size_t batch_size(size_t left)
+{
+    using kernels::granule;
+    return left < granule ? left : std::min(left - left % granule, kernels::max_batch);
+}
+
+//! Runs `fast` on fewer codewords than a granule.
 template <class Out, class Fast>
 kernels::doubts run_padded(
     const kernels::observation& in, size_t count, size_t width, Out* out, Fast fast)
 {
-    gr_complex y[kernels::max_rx][2 * kernels::granule] = {},
-                                      h[2 * kernels::max_rx * kernels::granule] = {};
     Out results[kernels::max_bits * kernels::granule];
-    std::copy_n(in.h, 2 * in.n_rx * count, h);
-    for (size_t rx = 0; rx < in.n_rx; rx++)
-        for (size_t i = 0; i < count; i++)
-            std::copy_n(in.y[rx] + i * in.y_stride, 2, y[rx] + 2 * i);
     kernels::doubts doubt =
-        fast({ { y[0], y[1], y[2], y[3] }, h, 2, in.n_rx }, kernels::granule, results);
+        fast(padded_granule(in, count).codewords(), kernels::granule, results);
     std::copy_n(results, count * width, out);
     doubt.words[0] &= (uint64_t{ 1 } << count) - 1;
     return doubt;
@@ -56,9 +80,7 @@ size_t run_in_batches(const kernels::observation& in,
         return redone;
     }
     for (size_t first = 0, count = 0; first < codewords; first += count) {
-        const size_t left = codewords - first;
-        count =
-            left < granule ? left : std::min(left - left % granule, kernels::max_batch);
+        count = batch_size(codewords - first);
         const kernels::doubts doubt =
             count < granule
                 ? run_padded(advanced(in, first), count, width, out + first * width, fast)

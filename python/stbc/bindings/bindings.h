@@ -3,6 +3,7 @@
 
 #include "whole.h"
 #include <gnuradio/stbc/amplifier_model.h>
+#include <gnuradio/stbc/code.h>
 #include <gnuradio/stbc/fading_model.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -15,6 +16,7 @@ namespace gr::stbc::python {
 
 void bind_constellation(py::module& m);
 void bind_code(py::module& m);
+void bind_decoding(py::class_<code>& binding);
 void bind_fec(py::module& m);
 void bind_amplifier(py::module& m);
 void bind_simulation(py::module& m);
@@ -30,8 +32,21 @@ using dense = py::array_t<T, py::array::c_style | py::array::forcecast>;
 py::array
 numeric_array(const py::object& value, const char* name, const char* kinds = "iufc");
 
+//! The same for LLRs, which then fit single precision.
+py::array llr_array(const py::object& value, const char* name);
+
 //! "(3, 2)"
 std::string shape_text(const py::array& array);
+
+//! The array's shape, with `tail` in place of its last `dropped` axes.
+inline std::vector<py::ssize_t> with_tail(const py::array& array,
+                                          py::ssize_t dropped,
+                                          std::initializer_list<py::ssize_t> tail)
+{
+    std::vector<py::ssize_t> shape(array.shape(), array.shape() + array.ndim() - dropped);
+    shape.insert(shape.end(), tail);
+    return shape;
+}
 
 //! From a name, a list of points, or a constellation of ours or of gr-digital's.
 constellation constellation_from(const py::object& source);

@@ -64,16 +64,6 @@ code make_code(const py::object& source,
     return *result;
 }
 
-//! The array's shape, with `tail` in place of its last `dropped` axes.
-std::vector<py::ssize_t> with_tail(const py::array& array,
-                                   py::ssize_t dropped,
-                                   std::initializer_list<py::ssize_t> tail)
-{
-    std::vector<py::ssize_t> shape(array.shape(), array.shape() + array.ndim() - dropped);
-    shape.insert(shape.end(), tail);
-    return shape;
-}
-
 py::array dispersion_of(const code& self)
 {
     return py::array(py::cast(self.dispersion())).attr("reshape")(2, -1, 2, 2);
@@ -124,91 +114,18 @@ py::array_t<gr_complex> encode(const code& self, const py::object& source)
     return x;
 }
 
-//! Checks y and h, then calls run(y, h, n_rx, codewords, out) without the GIL.
-template <class Out, class Run>
-py::array_t<Out>
-detect(const py::object& any_y, const py::object& any_h, py::ssize_t width, Run run)
-{
-    const dense<gr_complex> y = numeric_array(any_y, "y");
-    const py::ssize_t n_rx = y.ndim() < 2 ? 0 : y.shape(y.ndim() - 2);
-    if (n_rx < 1 || n_rx > 4 || y.shape(y.ndim() - 1) != 2)
-        throw py::value_error("y must have shape (..., rx, 2) with rx from 1 to 4, not " +
-                              shape_text(y));
-    const py::array given = numeric_array(any_h, "h");
-    bool fits = given.ndim() >= 2 && given.ndim() <= y.ndim();
-    for (py::ssize_t back = 1; fits && back <= given.ndim(); back++) {
-        const py::ssize_t size = given.shape(given.ndim() - back);
-        fits = size == y.shape(y.ndim() - back) || (size == 1 && back > 2);
-    }
-    if (!fits)
-        throw py::value_error("h must have shape (..., rx, tx) = " + shape_text(y) +
-                              " to match y, or broadcast to that, not " +
-                              shape_text(given));
-    const dense<gr_complex> h =
-        given.size() == y.size()
-            ? py::object(given)
-            : py::module::import("numpy").attr("broadcast_to")(given, y.attr("shape"));
-    py::array_t<Out> result(with_tail(y, 2, { width }));
-    Out* out = result.mutable_data();
-    {
-        const py::gil_scoped_release unlocked;
-        run(y.data(),
-            h.data(),
-            static_cast<int>(n_rx),
-            static_cast<size_t>(y.size() / (2 * n_rx)),
-            out);
-    }
-    return result;
-}
-
-py::array_t<uint8_t> decode(const code& self,
-                            const py::object& y,
-                            const py::object& h,
-                            const std::string& detector,
-                            std::optional<double> noise_var)
-{
-    return detect<uint8_t>(
-        y,
-        h,
-        self.symbols_per_codeword(),
-        [&](auto samples, auto csi, int n_rx, size_t count, uint8_t* out) {
-            self.decode_by(detector, samples, csi, n_rx, count, noise_var, out);
-        });
-}
-
-py::array_t<float> soft_decode(const code& self,
-                               const py::object& y,
-                               const py::object& h,
-                               double noise_var,
-                               std::optional<double> clip,
-                               const std::string& detector)
-{
-    return detect<float>(y,
-                         h,
-                         self.bits_per_codeword(),
-                         [&](auto samples, auto csi, int n_rx, size_t count, float* out) {
-                             self.soft_decode_by(detector,
-                                                 samples,
-                                                 csi,
-                                                 n_rx,
-                                                 count,
-                                                 noise_var,
-                                                 clip.value_or(no_clip),
-                                                 out);
-                         });
-}
-
 } // namespace
 
 void bind_code(py::module& m)
 {
     const py::call_guard<py::gil_scoped_release> unlocked;
-    value_class<code>(
+    auto binding = value_class<code>(
         m,
         "code",
         "A 2x2 space-time code on a constellation, with its exact ML decoder.",
         &state_of,
-        &from_state)
+        &from_state);
+    binding
         .def(
             py::init(&make_code),
             py::arg("name"),
@@ -251,39 +168,6 @@ void bind_code(py::module& m)
              &encode,
              py::arg("labels"),
              "Labels (..., symbols) to complex64 (..., tx, time), as transmitted: X/2.")
-        .def("decode",
-             &decode,
-             py::arg("y"),
-             py::arg("h"),
-             py::arg("detector") = "ml",
-             py::arg("noise_var") = py::none(),
-             "y (..., rx, time) and h (..., rx, tx) to the ML labels, uint8 (..., "
-             "symbols). h is broadcast to the shape of y.\n"
-             "detector is 'ml', 'zf' or 'mmse'. 'mmse' needs noise_var, the variance of "
-             "a complex noise sample, and estimates it from y and h if it is not given.")
-        .def(
-            "soft_decode",
-            &soft_decode,
-            py::arg("y"),
-            py::arg("h"),
-            py::arg("noise_var"),
-            py::arg("clip") = py::none(),
-            py::arg("detector") = "ml",
-            "As decode, to max-log LLRs ln P(1)/P(0), float32 (..., bits_per_codeword).\n"
-            "clip clamps them to plus and minus that, to within 0.25, and is much faster "
-            "on large constellations. A clip of 8 costs an LDPC decoder nothing.")
-        .def(
-            "estimate_symbols",
-            [](const code& self, const py::object& y, const py::object& h) {
-                return detect<gr_complex>(
-                    y, h, self.symbols_per_codeword(), [&](auto... arguments) {
-                        self.estimate_symbols(arguments...);
-                    });
-            },
-            py::arg("y"),
-            py::arg("h"),
-            "As decode, to each symbol's least-squares value given the ML decisions on "
-            "the others, for drawing.")
         .def("__str__",
              [](const code& self) {
                  return self.name() + " on " + self.constellation().name();
@@ -292,6 +176,7 @@ void bind_code(py::module& m)
             return py::str("<stbc.code {} on {}>")
                 .format(self.name(), self.constellation().name());
         });
+    bind_decoding(binding);
 }
 
 } // namespace gr::stbc::python

@@ -60,13 +60,7 @@ py::array_t<uint8_t> encode_blocks(const ldpc& self, const py::object& source)
 py::array_t<uint8_t>
 decode_blocks(const ldpc& self, const py::object& source, int iterations)
 {
-    py::array llrs = numeric_array(source, "llr", "iuf");
-    if (llrs.dtype().kind() == 'u')
-        throw py::type_error(
-            "llr must be of a signed type; for hard decisions give 2.0 * bits - 1");
-    // Narrowing would turn a huge double into infinity, with a warning.
-    if (llrs.dtype().kind() == 'f' && llrs.itemsize() > 4)
-        llrs = numeric_array(llrs.attr("clip")(-3e38, 3e38), "llr");
+    const py::array llrs = llr_array(source, "llr");
     return on_blocks<float>(llrs, "llr", self.n(), self.k(), [&](auto... arguments) {
         self.decode(arguments..., iterations);
     });

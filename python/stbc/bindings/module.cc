@@ -17,6 +17,19 @@ py::array numeric_array(const py::object& value, const char* name, const char* k
     return array;
 }
 
+py::array llr_array(const py::object& value, const char* name)
+{
+    py::array llrs = numeric_array(value, name, "iuf");
+    if (llrs.dtype().kind() == 'u')
+        throw py::type_error(
+            std::string(name) +
+            " must be of a signed type; for hard decisions give 2.0 * bits - 1");
+    // Narrowing would turn a huge double into infinity, with a warning.
+    if (llrs.dtype().kind() == 'f' && llrs.itemsize() > 4)
+        llrs = numeric_array(llrs.attr("clip")(-3e38, 3e38), name);
+    return llrs;
+}
+
 std::string shape_text(const py::array& array) { return py::str(array.attr("shape")); }
 
 int64_t count_from(const py::object& value, const char* name)

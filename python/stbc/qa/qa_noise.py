@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decoding in noise that is not white, against NumPy's Cholesky factor."""
+
+import numpy as np
+import pytest
+from gnuradio import stbc
+
+from support import gaussian, transmission
+
+CODE = stbc.code("rgy", "qam16")
+
+
+def interfered(count, n_rx=2):
+    """Labels, y, h and r, with an interferer as strong as the signal."""
+    labels, y, h = transmission(CODE, count, 25, n_rx)
+    random = np.random.default_rng(2)
+    direction = gaussian(random, count, n_rx, 1).astype(complex)
+    r = direction @ direction.conj().swapaxes(1, 2) + 10**-2.5 * np.eye(n_rx)
+    return labels, (y + direction @ gaussian(random, count, 1, 2)).astype("c8"), h, r
+
+
+def whitened(r, *arrays):
+    return [np.linalg.inv(np.linalg.cholesky(r.astype(complex))) @ array for array in arrays]
+
+
+@pytest.mark.parametrize("detector", stbc.code.detectors())
+@pytest.mark.parametrize("n_rx, dtype", [(2, "c8"), (3, "c16"), (4, "c8")])
+def test_every_detector_sees_white_noise(detector, n_rx, dtype):
+    _, y, h, each = interfered(601, n_rx)
+    for r in (each.astype(dtype), each[0].astype(dtype), each[:1].real):
+        white = whitened(r, y, h)
+        assert np.array_equal(CODE.decode(y, h, detector, noise_cov=r),
+                              CODE.decode(*white, detector, 1))
+        assert np.allclose(CODE.soft_decode(y, h, noise_cov=r, clip=8, detector=detector),
+                           CODE.soft_decode(*white, 1, 8, detector), atol=0.05)
+
+
+def test_a_third_antenna_cancels_an_interferer():
+    labels, y, h, r = interfered(2000, 3)
+    assert np.mean(CODE.decode(y, h, noise_cov=r) != labels) < 0.01
+    assert np.mean(CODE.decode(y, h) != labels) > 0.5
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_variances_broadcast_over_codewords(dtype):
+    _, y, h = transmission(CODE, 60, 15)
+    y, h = y.reshape(3, 20, 2, 2), h.reshape(3, 20, 2, 2)
+    variances = np.array([[0.01], [0.1], [1]], dtype)
+    llrs, labels = CODE.soft_decode(y, h, variances), CODE.decode(y, h, "mmse", variances)
+    for row, [variance] in enumerate(variances):
+        assert np.allclose(llrs[row], CODE.soft_decode(y[row], h[row], variance), 2e-3, 0.02)
+        assert np.array_equal(labels[row], CODE.decode(y[row], h[row], "mmse", variance))
+
+
+FAULTS = [([[1, 1j], [-1j, 1]], "singular"), ([[1, 2], [2, 1]], "not positive definite"),
+          ([[1, 0.5j], [0.5j, 1]], "not Hermitian"), ([[1 + 1j, 0], [0, 1]], "not Hermitian"),
+          ([[1, np.nan], [0, 1]], "not finite"), ([[np.inf, 0], [0, 1]], "not finite"),
+          ([[1, 0], [0, 0]], "must be positive"), ([[-1, 0], [0, -1]], "must be positive")]
+
+
+@pytest.mark.parametrize("matrix, cause", FAULTS)
+def test_an_invalid_covariance_is_named(matrix, cause):
+    _, y, h, r = interfered(300)
+    r[290] = matrix
+    for call in (CODE.decode, CODE.soft_decode):
+        with pytest.raises(ValueError, match=f"in codeword 290, noise_cov.*{cause}"):
+            call(y, h, noise_cov=r)
+        with pytest.raises(ValueError, match=f"^noise_cov.*{cause}"):
+            call(y, h, noise_cov=matrix)
+
+
+def test_a_singular_matrix_is_refused_however_it_was_rounded():
+    _, y, h = transmission(CODE, 1, 20)
+    for direction in gaussian(np.random.default_rng(1), 200, 2, 1):
+        for column in (direction, direction.astype(complex) / 3):
+            with pytest.raises(ValueError, match="singular"):
+                CODE.decode(y, h, noise_cov=column @ column.conj().T)
+
+
+@pytest.mark.parametrize("noise, cause", [
+    ({}, "needs noise_var or noise_cov"), ({"noise_var": 1, "noise_cov": np.eye(2)}, "not both"),
+    ({"noise_cov": np.eye(3)}, r"\(5, 2, 2\)"), ({"noise_cov": 1}, "rx, rx"),
+    ({"noise_var": np.ones(4)}, r"\(5,\)"), ({"noise_var": np.eye(2)}, "shape"),
+    ({"noise_var": [1, 1, 0, 1, 1]}, "codeword 2, noise_var"), ({"noise_var": 1j}, "real")])
+def test_noise_of_the_wrong_form_is_refused(noise, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        CODE.soft_decode(*transmission(CODE, 5, 20)[1:], **noise)
