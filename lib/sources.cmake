@@ -5,6 +5,7 @@ set(STBC_KERNEL_SOURCES
     kernels/hard_search.cc
     kernels/clipped_search.cc
     kernels/soft_search.cc
+    kernels/extrinsic_search.cc
     kernels/ldpc.cc
     kernels/whiten.cc
     kernels/random.cc

@@ -6,15 +6,12 @@
 template <class T>
 HWY_INLINE T spread(const T& item, size_t lane)
 {
-    const auto* from = reinterpret_cast<const char*>(&item) + lane * sizeof(float);
+    const auto* from = reinterpret_cast<const vec*>(&item);
     T result;
     auto* to = reinterpret_cast<vec*>(&result);
     HWY_UNROLL(32)
-    for (size_t i = 0; i < sizeof(T) / sizeof(vec); i++) {
-        float value = 0;
-        std::memcpy(&value, from + i * sizeof(vec), sizeof(value));
-        to[i] = all(value);
-    }
+    for (size_t i = 0; i < sizeof(T) / sizeof(vec); i++)
+        to[i] = all(lane_of(from[i], lane));
     return result;
 }
 

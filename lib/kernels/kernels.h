@@ -82,12 +82,19 @@ struct search_plan {
     bool exact_structure;
 };
 
+//! What is known of the codewords' bits from elsewhere.
+struct prior_llrs {
+    const float* llrs = nullptr; //!< ln P(1)/P(0), and never NaN. Null for nothing.
+    size_t width = 0;            //!< the bits in a codeword
+};
+
 //! Where a run of codewords lies. Strides count complex values from codeword to codeword.
 struct observation {
     const std::complex<float>* y[max_rx]; //!< two time slots per codeword
     const std::complex<float>* h;         //!< 2 * n_rx per codeword, H row by row
     size_t y_stride;
     size_t n_rx;
+    prior_llrs prior{};
 };
 
 //! The same run, from codeword `first` on.
@@ -96,6 +103,7 @@ inline observation advanced(observation in, size_t first)
     for (size_t rx = 0; rx < in.n_rx; rx++)
         in.y[rx] += first * in.y_stride;
     in.h += first * 2 * in.n_rx;
+    in.prior.llrs += first * in.prior.width;
     return in;
 }
 
@@ -166,8 +174,15 @@ doubts soft_search(const search_plan& plan,
                    llr_scale scale,
                    float* llrs);
 
-//! The same from only the candidates that the clip leaves in play. It takes a paired or
-//! layered code on at least `granule` points.
+//! The same for an observation with priors: each bit's posterior, less its own prior.
+doubts extrinsic_search(const search_plan& plan,
+                        const observation& in,
+                        size_t count,
+                        llr_scale scale,
+                        float* llrs);
+
+//! As soft_search(), from only the candidates that the clip leaves in play. It takes a
+//! paired or layered code on at least `granule` points.
 doubts clipped_search(const search_plan& plan,
                       const observation& in,
                       size_t count,

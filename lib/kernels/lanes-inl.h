@@ -27,6 +27,15 @@ HWY_INLINE ivec all_index(size_t i) { return hn::Set(di, static_cast<int32_t>(i)
 HWY_INLINE vec load(const float* p) { return hn::Load(df, p); }
 HWY_INLINE void store(vec v, float* p) { hn::Store(v, df, p); }
 
+//! One lane of a vector that is in memory.
+HWY_INLINE float lane_of(const vec& v, size_t lane)
+{
+    float value = 0;
+    std::memcpy(
+        &value, reinterpret_cast<const char*>(&v) + lane * sizeof(value), sizeof(value));
+    return value;
+}
+
 //! first, first + 1, ... Highway 1.0's Iota() goes through memory unless it is constant.
 HWY_INLINE ivec indices_from(size_t first) { return hn::Iota(di, 0) + all_index(first); }
 

@@ -40,11 +40,19 @@ public:
             }
             const vec difference = (zero - one) * unit;
             closest = hn::Min(closest, hn::Abs(difference));
-            d_llrs[d_count++] =
-                hn::Min(hn::Max(difference * d_per_metric, all(-d_clip)), all(d_clip));
+            d_llrs[d_count++] = llr_of(difference);
         }
         d_closest = closest;
         d_best = hn::Max(d_best, metrics[0] * unit);
+    }
+
+    //! Takes the next bit, as the best metrics for its two values.
+    HWY_INLINE void add_bit(vec zero, vec one)
+    {
+        const vec difference = zero - one;
+        d_closest = hn::Min(d_closest, hn::Abs(difference));
+        d_best = hn::Max(d_best, hn::Min(zero, one));
+        d_llrs[d_count++] = llr_of(difference);
     }
 
     //! In the lanes of `swapped`, the last two symbols added change places.
@@ -116,6 +124,11 @@ private:
     static constexpr float clipped_error = 0.2F;
 
     HWY_INLINE bool clips() const { return !std::isinf(d_clip); }
+
+    HWY_INLINE vec llr_of(vec difference) const
+    {
+        return hn::Min(hn::Max(difference * d_per_metric, all(-d_clip)), all(d_clip));
+    }
 
     vec d_llrs[max_bits];
     vec d_per_metric; //!< the LLR that a difference of 1 gives

@@ -15,6 +15,32 @@ struct lone_problem {
         d = m.pivot(symbol);
         z = m.matched(symbol) * (splat<V>(1) / d);
     }
+
+    //! Calls visit(metrics, first bit, bits) with the profile of the label, in units of
+    //! d, or with that of each axis.
+    template <class Visit>
+    HWY_INLINE void visit_profiles(const search_plan& plan, Visit visit) const
+    {
+        const point_table& points = plan.by_label;
+        profile metrics;
+        if (plan.im_bits == 0) {
+            for (size_t label = 0; label < points.size; label++)
+                metrics[label] = norm(z - one_point(points, label));
+            return visit(metrics, 0, plan.bits);
+        }
+        const auto axis =
+            [&](vec t, const float* levels, size_t step, size_t first, size_t bits)
+                HWY_ATTR {
+                    for (size_t i = 0; i < size_t{ 1 } << bits; i++) {
+                        const vec error = t - all(levels[i * step]);
+                        metrics[i] = error * error;
+                    }
+                    visit(metrics, first, bits);
+                };
+        const size_t re_bits = plan.bits - plan.im_bits;
+        axis(z.re, points.re, size_t{ 1 } << plan.im_bits, 0, re_bits);
+        axis(z.im, points.im, 1, re_bits, plan.im_bits);
+    }
 };
 
 /*!
@@ -124,3 +150,44 @@ HWY_NOINLINE void reduce_in_double(const search_plan& plan,
     for (size_t i = 0; i < fields; i++)
         field[i] = hn::IfThenElse(kept, field[i], hn::Load(df, rounded + i * lanes));
 }
+
+//! A vector of codewords on its way to LLRs, each reduced in the precision that it needs.
+template <code_shape shape>
+struct soft_vector {
+    moments m;
+    mask unfit, single;
+    llr_writer out;
+    reduced<shape, vec> reduction;
+
+    HWY_INLINE soft_vector(const search_plan& plan,
+                           const observation& in,
+                           size_t first,
+                           llr_scale scale)
+        : m(plan, in, first), unfit(m.unfit), out(scale, m.power)
+    {
+        reduction.reduce(m);
+        // A dead transmit antenna can leave a pivot too small for single precision.
+        single = hn::AndNot(hn::AndNot(unfit, m.unfit), out.affords(m.tolerance()));
+        if (!hn::AllTrue(df, single))
+            reduce_in_double(plan, in, first, single, reduction);
+    }
+
+    //! Writes the LLRs, given the rounding of the search. Returns the lanes in doubt.
+    HWY_INLINE uint64_t finish(const search_plan& plan,
+                               float search_error,
+                               float* llrs,
+                               size_t first) const
+    {
+        out.write(llrs, first);
+        mask unsure =
+            hn::Or(hn::Or(unfit, reduction.unfit > hn::Zero(df)), out.overflows());
+        if (!hn::AllTrue(df, single)) {
+            const vec fixed_error =
+                plan.exact_structure
+                    ? all(search_error + 4 * pivot_floor * plan.signal_bound)
+                    : m.tolerance();
+            unsure = hn::Or(unsure, hn::AndNot(single, out.unsure(fixed_error, m.size)));
+        }
+        return mask_bits(unsure);
+    }
+};

@@ -36,26 +36,10 @@ HWY_INLINE void orthogonal_llrs(const search_plan& plan,
                                 const lone_problem<vec> (&problems)[2],
                                 llr_writer& out)
 {
-    const point_table& points = plan.by_label;
-    profile metrics;
-    for (const auto& p : problems) {
-        if (plan.im_bits == 0) {
-            for (size_t label = 0; label < points.size; label++)
-                metrics[label] = norm(p.z - one_point(points, label));
-            out.add(metrics, plan.bits, p.d);
-            continue;
-        }
-        const auto axis = [&](vec t, const float* levels, size_t step, size_t bits)
-                              HWY_ATTR {
-                                  for (size_t i = 0; i < size_t{ 1 } << bits; i++) {
-                                      const vec error = t - all(levels[i * step]);
-                                      metrics[i] = error * error;
-                                  }
-                                  out.add(metrics, bits, p.d);
-                              };
-        axis(p.z.re, points.re, size_t{ 1 } << plan.im_bits, plan.bits - plan.im_bits);
-        axis(p.z.im, points.im, 1, plan.im_bits);
-    }
+    for (const auto& p : problems)
+        p.visit_profiles(plan, [&](vec* metrics, size_t, size_t bits) HWY_ATTR {
+            out.add(metrics, bits, p.d);
+        });
 }
 
 //! Each symbol in turn, with its partner sliced.
@@ -181,18 +165,9 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
                                   bool direct,
                                   float* llrs)
 {
-    moments m(plan, in, first);
-    const mask unfit = m.unfit;
-    llr_writer out(scale, m.power);
-    reduced<shape, vec> reduction;
-    const auto& problems = reduction.problems;
-    reduction.reduce(m);
-    // A dead transmit antenna can leave a pivot too small for single precision.
-    const mask single =
-        hn::AndNot(hn::AndNot(unfit, m.unfit), out.affords(m.tolerance()));
-    if (!hn::AllTrue(df, single))
-        reduce_in_double(plan, in, first, single, reduction);
-
+    soft_vector<shape> codewords(plan, in, first, scale);
+    const auto& problems = codewords.reduction.problems;
+    llr_writer& out = codewords.out;
     if constexpr (shape == code_shape::orthogonal)
         orthogonal_llrs(plan, problems, out);
     else if constexpr (shape == code_shape::split)
@@ -204,17 +179,7 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
     else
         direct ? layered_llrs<direct_slicer>::run(plan, problems, out)
                : with_slicer<layered_llrs>(plan, problems, out);
-    out.write(llrs, first);
-
-    mask unsure = hn::Or(hn::Or(unfit, reduction.unfit > hn::Zero(df)), out.overflows());
-    if (!hn::AllTrue(df, single)) {
-        const vec fixed_error = plan.exact_structure
-                                    ? all((direct ? 0 : score_error(plan)) +
-                                          4 * pivot_floor * plan.signal_bound)
-                                    : m.tolerance();
-        unsure = hn::Or(unsure, hn::AndNot(single, out.unsure(fixed_error, m.size)));
-    }
-    return mask_bits(unsure);
+    return codewords.finish(plan, direct ? 0 : score_error(plan), llrs, first);
 }
 
 // Each codeword has its own choice of precision and of slicer. If a whole vector shared

@@ -22,6 +22,7 @@ add_executable(qa_stbc
                qa_ldpc.cc
                qa_link.cc
                qa_prbs.cc
+               qa_priors.cc
                qa_radio.cc
                qa_sequence.cc
                qa_simulation.cc
@@ -38,8 +39,8 @@ set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites bench bicm channel decoder design device large ldpc link prbs radio sequence
-           simulation spurs stages tracking)
+set(suites bench bicm channel decoder design device large ldpc link prbs priors radio
+           sequence simulation spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)
@@ -49,8 +50,8 @@ foreach(suite ${suites} itpp)
 endforeach()
 
 # Another compiler, Highway or VOLK could make these give other answers.
-set_tests_properties(cpp_channel cpp_decoder cpp_ldpc cpp_link cpp_radio cpp_spurs cpp_stages
-                     cpp_tracking PROPERTIES LABELS system)
+set_tests_properties(cpp_channel cpp_decoder cpp_ldpc cpp_link cpp_priors cpp_radio cpp_spurs
+                     cpp_stages cpp_tracking PROPERTIES LABELS system)
 
 # conda has no IT++. Without it, ctest lists that suite as not run.
 if(Itpp_FOUND)

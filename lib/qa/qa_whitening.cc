@@ -71,8 +71,13 @@ QA_TEST(decoder, is_exact_in_coloured_noise)
                 std::vector<uint8_t> labels(d.sent.size());
                 std::vector<float> llrs(d.codewords * bits);
                 c.decode(d.y.data(), d.h.data(), n_rx, d.codewords, noise, labels.data());
-                c.soft_decode(
-                    d.y.data(), d.h.data(), n_rx, d.codewords, noise, llrs.data());
+                c.soft_decode(d.y.data(),
+                              d.h.data(),
+                              n_rx,
+                              d.codewords,
+                              noise,
+                              nullptr,
+                              llrs.data());
                 for (size_t i = 0; i < d.codewords; i++) {
                     QA_CHECK(truth[i].excess(&labels[i * c.symbols_per_codeword()]) <
                                  1e-14,

@@ -166,12 +166,19 @@ public:
                 uint8_t* labels,
                 const std::string& detector = "ml") const;
 
-    //! As soft_decode_by(), in such noise.
+    /*!
+     * \brief As soft_decode_by() in such noise, and with what is known of the bits.
+     *
+     * `prior` is null, or has an LLR for each bit, which may be infinite but not NaN. The
+     * result is then extrinsic: each bit's max-log posterior, less its own prior. Only
+     * the detector "ml" takes priors.
+     */
     void soft_decode(const gr_complex* y,
                      const gr_complex* h,
                      int n_rx,
                      size_t codewords,
                      const noise_cov& noise,
+                     const float* prior,
                      float* llrs,
                      double clip = no_clip,
                      const std::string& detector = "ml") const;

@@ -17,6 +17,11 @@ class padded_granule
 public:
     padded_granule(const kernels::observation& in, size_t count) : d_n_rx(in.n_rx)
     {
+        if (const size_t width = in.prior.width; width != 0) {
+            std::fill(
+                std::copy_n(in.prior.llrs, count * width, d_llrs), std::end(d_llrs), 0);
+            d_prior = { d_llrs, width };
+        }
         std::copy_n(in.h, 2 * in.n_rx * count, d_h);
         for (size_t rx = 0; rx < in.n_rx; rx++)
             for (size_t i = 0; i < count; i++)
@@ -25,13 +30,15 @@ public:
 
     kernels::observation codewords() const
     {
-        return { { d_y[0], d_y[1], d_y[2], d_y[3] }, d_h, 2, d_n_rx };
+        return { { d_y[0], d_y[1], d_y[2], d_y[3] }, d_h, 2, d_n_rx, d_prior };
     }
 
 private:
     size_t d_n_rx;
     gr_complex d_y[kernels::max_rx][2 * kernels::granule] = {};
     gr_complex d_h[2 * kernels::max_rx * kernels::granule] = {};
+    float d_llrs[kernels::max_bits * kernels::granule];
+    kernels::prior_llrs d_prior;
 };
 
 //! Of the codewords that are `left`, how many the next batch takes.

@@ -20,6 +20,18 @@ void in_white_noise(const kernels::observation& in,
             noise_fault(kernels::advanced(noise, in.n_rx, *invalid), in.n_rx));
 }
 
+void require_no_nan(const float* prior, size_t codewords, size_t width)
+{
+    const auto is_nan = [](float llr) { return std::isnan(llr); };
+    const float* end = prior + codewords * width;
+    // Counting vectorises, where a search does not.
+    if (std::count_if(prior, end, is_nan) != 0)
+        throw std::invalid_argument(
+            join_text("in codeword ",
+                      (std::find_if(prior, end, is_nan) - prior) / width,
+                      ", prior is NaN; give 0 for a bit of which nothing is known"));
+}
+
 } // namespace
 
 void code::decode(const gr_complex* y,
@@ -79,7 +91,8 @@ void code::soft_decode_by(const std::string& detector,
                           double clip,
                           float* llrs) const
 {
-    soft_decode(y, h, n_rx, codewords, { &noise_var, true }, llrs, clip, detector);
+    soft_decode(
+        y, h, n_rx, codewords, { &noise_var, true }, nullptr, llrs, clip, detector);
 }
 
 void code::decode(const gr_complex* y,
@@ -105,6 +118,7 @@ void code::soft_decode(const gr_complex* y,
                        int n_rx,
                        size_t codewords,
                        const noise_cov& noise,
+                       const float* prior,
                        float* llrs,
                        double clip,
                        const std::string& detector) const
@@ -112,8 +126,14 @@ void code::soft_decode(const gr_complex* y,
     const auto soft =
         make_detector(*this, { clip, find_detector(detector, *this, n_rx) });
     const size_t width = bits_per_codeword();
+    if (prior) {
+        require_priors(find_detector(detector, *this, n_rx));
+        require_no_nan(prior, codewords, width);
+    }
     const auto detect =
         [&](kernels::observation in, size_t first, size_t count, double noise_var = 1) {
+            if (prior)
+                in.prior = { prior + first * width, width };
             soft->soft_decide(in, count, noise_var, llrs + first * width);
         };
     // White noise of one variance needs no whitening.

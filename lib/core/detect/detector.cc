@@ -36,6 +36,12 @@ detector_kind find_detector(const std::string& name, const code& code, int n_rx)
     return kind;
 }
 
+void require_priors(detector_kind kind)
+{
+    require(kind == detector_kind::ml,
+            "only the detector ml takes priors, and so more than one pass");
+}
+
 kernels::observation packed(const gr_complex* y, const gr_complex* h, int n_rx)
 {
     require_n_rx(n_rx);

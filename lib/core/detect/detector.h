@@ -21,7 +21,7 @@ public:
     virtual size_t
     decide(const kernels::observation& in, size_t codewords, uint8_t* labels) const = 0;
 
-    //! Writes one LLR, ln P(1)/P(0), per bit.
+    //! Writes one LLR, ln P(1)/P(0), per bit. With priors they are extrinsic.
     virtual size_t soft_decide(const kernels::observation& in,
                                size_t codewords,
                                double noise_var,
@@ -36,6 +36,9 @@ enum class detector_kind : uint8_t { ml, zf, mmse };
 //! \throws std::invalid_argument for an unknown name, or zero forcing with too few
 //! antennas.
 detector_kind find_detector(const std::string& name, const code& code, int n_rx);
+
+//! \throws std::invalid_argument unless that detector reads an observation's priors.
+void require_priors(detector_kind kind);
 
 //! Which detector to use. The defaults give exact ML decisions and exact max-log LLRs.
 struct detector_choice {

@@ -68,6 +68,8 @@ size_t ml_detector::clipped_llrs(const observation& in,
             const kernels::llr_scale scale{ static_cast<float>(noise_var),
                                             static_cast<float>(clips ? largest
                                                                      : no_clip) };
+            if (batch.prior.llrs)
+                return kernels::extrinsic_search(*d_plan, batch, count, scale, out);
             return clips && pruning_pays(*d_plan)
                        ? kernels::clipped_search(*d_plan, batch, count, scale, out)
                        : kernels::soft_search(*d_plan, batch, count, scale, out);

@@ -7,6 +7,48 @@
 
 namespace gr::stbc {
 
+namespace {
+
+//! What a symbol's priors add to the metric: the size of each that a label goes against.
+class symbol_prior
+{
+public:
+    symbol_prior() = default;
+
+    symbol_prior(const float* llrs, size_t bits, double llr_per_metric)
+    {
+        for (size_t place = 0; place < bits; place++)
+            if (const float llr = llrs[bits - 1 - place]; llr != 0) {
+                d_sizes[place] =
+                    std::isinf(llr) ? HUGE_VAL : std::abs(llr) / llr_per_metric;
+                d_ones |= llr > 0 ? 1U << place : 0;
+                d_heard |= 1U << place;
+            }
+    }
+
+    //! The same, for only the bits that are in `mask`.
+    symbol_prior only(unsigned mask) const
+    {
+        symbol_prior part = *this;
+        part.d_heard &= mask;
+        return part;
+    }
+
+    double cost(size_t label) const
+    {
+        double sum = 0;
+        for (size_t wrong = (label ^ d_ones) & d_heard; wrong != 0; wrong &= wrong - 1)
+            sum += d_sizes[__builtin_ctzll(wrong)];
+        return sum;
+    }
+
+private:
+    std::array<double, kernels::max_bits / 4> d_sizes{};
+    unsigned d_ones = 0, d_heard = 0;
+};
+
+} // namespace
+
 class sphere_decoder::search
 {
 public:
@@ -18,20 +60,25 @@ public:
     search(const sphere_decoder& owner, const real_channel& channel)
         : d_owner(owner), d_channel(channel), d_centre(channel.centre(owner.d_reach))
     {
-        const auto gradient = channel.gradient(d_centre);
-        const size_t size = owner.d_points.size();
-        for (size_t k = 0; k < owner.symbols(); k++) {
-            double* penalty = d_penalty[k];
-            double least = HUGE_VAL;
-            for (size_t m = 0; m < size; m++) {
-                penalty[m] = gradient[2 * k] * owner.d_points[m].real() +
-                             gradient[2 * k + 1] * owner.d_points[m].imag();
-                least = std::min(least, penalty[m]);
-            }
-            for (size_t m = 0; m < size; m++)
-                penalty[m] -= least;
-            find_row_penalties(k);
+        d_gradient = channel.gradient(d_centre);
+        for (size_t k = 0; k < owner.symbols(); k++)
+            penalise(k, {});
+    }
+
+    //! Sets symbol k's penalties: the gradient's, and those of the priors on its bits.
+    void penalise(size_t k, const symbol_prior& prior)
+    {
+        const size_t size = d_owner.d_points.size();
+        double* penalty = d_penalty[k];
+        double least = HUGE_VAL;
+        for (size_t m = 0; m < size; m++) {
+            penalty[m] = d_gradient[2 * k] * d_owner.d_points[m].real() +
+                         d_gradient[2 * k + 1] * d_owner.d_points[m].imag();
+            least = std::min(least, penalty[m]);
         }
+        for (size_t m = 0; m < size; m++)
+            penalty[m] = penalty[m] - least + prior.cost(m);
+        find_row_penalties(k);
     }
 
     //! Rules out all but these labels for symbol k.
@@ -139,7 +186,7 @@ private:
 
     const sphere_decoder& d_owner;
     const real_channel& d_channel;
-    real_channel::vector d_centre;
+    real_channel::vector d_centre, d_gradient{};
     real_channel::triangle d_triangle;
     double d_penalty[4][kernels::max_points];
     double d_row_penalty[4][kernels::max_points];
@@ -194,22 +241,33 @@ void sphere_decoder::soft_decide(const kernels::observation& in,
     if (!channel.usable())
         return;
     search tree(*this, channel);
+    const double llr_per_metric = channel.scale() * channel.scale() / noise_var;
+    symbol_prior priors[4];
+    for (size_t k = 0; k < symbols() && in.prior.llrs; k++) {
+        priors[k] = { in.prior.llrs + k * d_bits, d_bits, llr_per_metric };
+        tree.penalise(k, priors[k]);
+    }
     tree.arrange(0);
     const search::candidate best = tree.run(0, 0);
-    const double llr_per_metric = channel.scale() * channel.scale() / noise_var;
-    // Kept above the best, so that an exact tie is found however small the clip.
-    const double bound = std::nextafter(best.metric + clip / llr_per_metric, HUGE_VAL);
     for (size_t k = 0; k < symbols(); k++) {
         tree.arrange(1U << k);
         for (unsigned mask = 1U << (d_bits - 1); mask != 0; mask >>= 1) {
+            // Neither side of a bit's LLR counts that bit's own prior.
+            tree.penalise(k, priors[k].only(~mask));
+            const double own = best.metric - priors[k].only(mask).cost(best.labels[k]);
+            // Kept above that, so that an exact tie is found however small the clip.
+            const double bound = std::nextafter(own + clip / llr_per_metric, HUGE_VAL);
             const unsigned bit = best.labels[k] & mask;
             const double rival = tree.run(mask, bit ^ mask, bound).metric;
-            const double margin = rival - best.metric;
-            const double size = rival >= bound ? clip
-                                : margin > 0   ? std::min(margin * llr_per_metric, clip)
-                                               : 0;
+            // Without priors, only rounding can put the rival ahead.
+            const double least = in.prior.llrs ? -clip : 0;
+            const double size =
+                rival >= bound ? clip
+                : rival == own ? 0
+                               : std::clamp((rival - own) * llr_per_metric, least, clip);
             *llrs++ = static_cast<float>(bit != 0 ? size : -size);
         }
+        tree.penalise(k, priors[k]);
     }
 }
 

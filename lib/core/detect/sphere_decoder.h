@@ -33,7 +33,7 @@ public:
                 const kernels::doubts::rival_labels* rivals = nullptr) const;
 
     //! Writes max-log LLRs clamped to `clip`, which a float must hold, or 0 for such a
-    //! codeword.
+    //! codeword. With priors they are extrinsic.
     void soft_decide(const kernels::observation& in,
                      double noise_var,
                      double clip,

@@ -9,7 +9,11 @@ namespace gr::stbc::qa {
 class exhaustive
 {
 public:
-    exhaustive(const code& code, const trial& data, size_t codeword);
+    //! With a `prior` for each of its bits, llrs() are extrinsic, at the trial's noise.
+    exhaustive(const code& code,
+               const trial& data,
+               size_t codeword,
+               const float* prior = nullptr);
 
     //! How far these labels' metric is above the least, over the size of the terms in it.
     double excess(const uint8_t* labels) const;
@@ -20,10 +24,15 @@ public:
 private:
     using samples = std::array<complex, 8>;
 
-    size_t d_symbols, d_size;
+    //! The priors that a label of symbol k goes against, but for the bits in `skipped`.
+    double cost(size_t k, size_t label, size_t skipped = 0) const;
+
+    size_t d_symbols, d_size, d_bits;
     samples d_y{};
     std::vector<samples> d_terms; //!< [symbol][label]; zero for a symbol the code lacks
-    std::vector<double> d_least;  //!< the least metric by [symbol][label]
+    //! The least metric by [symbol][label], with the other symbols' priors in it.
+    std::vector<double> d_least;
+    std::vector<double> d_prior; //!< for each bit, times the noise's variance
     double d_scale = 0;
 };
 

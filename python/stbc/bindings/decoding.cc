@@ -155,13 +155,21 @@ py::array_t<float> soft_decode(const code& self,
                                const py::object& noise_var,
                                std::optional<double> clip,
                                const std::string& detector,
-                               const py::object& noise_cov)
+                               const py::object& noise_cov,
+                               const py::object& any_prior)
 {
     const received in(y, h);
     const given_noise given(in, noise_var, noise_cov);
     if (!given.is_given())
         throw py::type_error("soft_decode needs noise_var or noise_cov");
     const py::ssize_t width = self.bits_per_codeword();
+    std::optional<dense<float>> prior;
+    if (!any_prior.is_none())
+        prior = broadcast(llr_array(any_prior, "prior"),
+                          "prior",
+                          in.shape({ width }),
+                          1,
+                          "(..., bits_per_codeword)");
     return in.detect<float>(
         width, [&](auto samples, auto csi, int n_rx, size_t count, float* out) {
             self.soft_decode(samples,
@@ -169,6 +177,7 @@ py::array_t<float> soft_decode(const code& self,
                              n_rx,
                              count,
                              given.noise(),
+                             prior ? prior->data() : nullptr,
                              out,
                              clip.value_or(no_clip),
                              detector);
@@ -212,10 +221,13 @@ void bind_decoding(py::class_<code>& binding)
             py::arg("clip") = py::none(),
             py::arg("detector") = "ml",
             py::arg("noise_cov") = py::none(),
+            py::arg("prior") = py::none(),
             "As decode, to max-log LLRs ln P(1)/P(0), float32 (..., bits_per_codeword). "
             "It needs noise_var or noise_cov.\n"
             "clip clamps them to plus and minus that, to within 0.25, and is much faster "
-            "on large constellations. A clip of 8 costs an LDPC decoder nothing.")
+            "on large constellations. A clip of 8 costs an LDPC decoder nothing.\n"
+            "prior has an LLR for each bit, which may be infinite. The result is then "
+            "extrinsic: each bit's max-log posterior, less its own prior.")
         .def("estimate_symbols",
              &estimate_symbols,
              py::arg("y"),
