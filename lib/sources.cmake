@@ -47,6 +47,7 @@ set(STBC_CORE_SOURCES
     core/detect/search_plan.cc
     core/detect/sphere_decoder.cc
     core/detect/whitening.cc
+    core/fec/block_decoder.cc
     core/fec/interleaver.cc
     core/fec/ldpc.cc
     core/fec/ldpc_table.cc

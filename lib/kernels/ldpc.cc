@@ -135,6 +135,26 @@ public:
         return true;
     }
 
+    HWY_INLINE void recall(const ldpc_memory& memory)
+    {
+        static_assert(sizeof(d_slots) <= sizeof(memory.messages));
+        std::memcpy(static_cast<void*>(d_slots), memory.messages, slot_bytes());
+    }
+
+    HWY_INLINE void remember(const fixed_llrs& llrs, ldpc_memory& memory) const
+    {
+        std::memcpy(memory.messages, d_slots, slot_bytes());
+        for (size_t column = 0; column < ldpc_graph::columns; column++) {
+            int16_t* out = memory.extrinsic + column * lift;
+            const int16_t* rotated = d_posteriors + column * stride;
+            std::rotate_copy(
+                rotated, rotated + lift - d_graph.rotation[column], rotated + lift, out);
+        }
+        for (size_t bit = 0; bit < ldpc_graph::columns * lift; bit++)
+            memory.extrinsic[bit] = static_cast<int16_t>(
+                memory.extrinsic[bit] - llrs.values[fixed_llrs::margin + bit]);
+    }
+
     HWY_INLINE void write_bits(uint8_t* bits) const
     {
         const size_t columns = ldpc_graph::columns - d_graph.layers;
@@ -160,6 +180,11 @@ private:
     static constexpr size_t stride = (vectors + 1) * lanes;
     //! Vectors that share one loop over the edges. Three fit in 16 registers.
     static constexpr size_t group = 3;
+
+    HWY_INLINE size_t slot_bytes() const
+    {
+        return d_graph.first_edge[d_graph.layers] * sizeof(d_slots[0]);
+    }
 
     static HWY_INLINE hn::Mask<decltype(d)> first_lanes(size_t count)
     {
@@ -267,31 +292,45 @@ private:
 template <size_t lift>
 HWY_NOINLINE ldpc_outcome decode_lifted(const ldpc_graph& graph,
                                         const fixed_llrs& llrs,
-                                        unsigned max_iterations,
-                                        uint8_t* bits)
+                                        ldpc_effort effort,
+                                        uint8_t* bits,
+                                        ldpc_memory* memory)
 {
-    layered_decoder<lift> decoder(graph, llrs);
+    fixed_llrs posteriors;
+    if (memory) {
+        posteriors = llrs;
+        for (size_t bit = 0; bit < ldpc_graph::columns * lift; bit++)
+            posteriors.values[fixed_llrs::margin + bit] = static_cast<int16_t>(
+                llrs.values[fixed_llrs::margin + bit] + memory->extrinsic[bit]);
+    }
+    layered_decoder<lift> decoder(graph, memory ? posteriors : llrs);
+    if (memory)
+        decoder.recall(*memory);
     ldpc_outcome outcome{ decoder.checks_hold(), 0 };
-    while (!outcome.checks_hold && outcome.iterations < max_iterations) {
-        if (outcome.iterations++ == 0)
+    while (!(outcome.checks_hold && effort.stops_early) &&
+           outcome.iterations < effort.iterations) {
+        if (outcome.iterations++ == 0 && !memory)
             decoder.template iterate<true>();
         else
             decoder.template iterate<false>();
         outcome.checks_hold = decoder.checks_hold();
     }
     decoder.write_bits(bits);
+    if (memory)
+        decoder.remember(llrs, *memory);
     return outcome;
 }
 
 ldpc_outcome run_decode(const ldpc_graph& graph,
                         const fixed_llrs& llrs,
-                        unsigned max_iterations,
-                        uint8_t* bits)
+                        ldpc_effort effort,
+                        uint8_t* bits,
+                        ldpc_memory* memory)
 {
     const auto decode = graph.lift == 27   ? decode_lifted<27>
                         : graph.lift == 54 ? decode_lifted<54>
                                            : decode_lifted<81>;
-    return decode(graph, llrs, max_iterations, bits);
+    return decode(graph, llrs, effort, bits, memory);
 }
 
 } // namespace
@@ -309,11 +348,12 @@ ldpc_shortage ldpc_quantise(const float* llrs, size_t count, float gain, fixed_l
 
 ldpc_outcome ldpc_decode(const ldpc_graph& graph,
                          const fixed_llrs& llrs,
-                         unsigned max_iterations,
-                         uint8_t* bits)
+                         ldpc_effort effort,
+                         uint8_t* bits,
+                         ldpc_memory* memory)
 {
     static constexpr decltype(&ldpc_decode) table[] = STBC_KERNEL_TABLE(run_decode);
-    return table[active_backend()](graph, llrs, max_iterations, bits);
+    return table[active_backend()](graph, llrs, effort, bits, memory);
 }
 
 } // namespace gr::stbc::kernels

@@ -51,11 +51,27 @@ struct ldpc_outcome {
     unsigned iterations;
 };
 
-//! Layered offset min-sum, until the checks hold. Writes the information bits, one per
-//! byte.
+//! What the checks have told the bits, so that a block can go on with new LLRs. All zero
+//! is a fresh start.
+struct ldpc_memory {
+    //! A lift, rounded up to whole vectors of the widest kind.
+    static constexpr size_t padded_lift = 96;
+    alignas(64) int16_t messages[ldpc_graph::max_edges * padded_lift];
+    //! For each bit, the sum of its messages: its posterior less its own LLR.
+    int16_t extrinsic[ldpc_graph::columns * ldpc_graph::max_lift];
+};
+
+struct ldpc_effort {
+    unsigned iterations;
+    bool stops_early = true; //!< as soon as the checks hold
+};
+
+//! Layered offset min-sum. Writes the information bits, one per byte. Given a `memory`,
+//! it goes on from that, and leaves its own there.
 ldpc_outcome ldpc_decode(const ldpc_graph& graph,
                          const fixed_llrs& llrs,
-                         unsigned max_iterations,
-                         uint8_t* bits);
+                         ldpc_effort effort,
+                         uint8_t* bits,
+                         ldpc_memory* memory = nullptr);
 
 } // namespace gr::stbc::kernels

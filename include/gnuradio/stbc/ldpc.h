@@ -69,8 +69,21 @@ public:
                   uint8_t* bits,
                   int iterations = default_iterations) const;
 
-private:
+    /*!
+     * As decode(), but writes the posterior LLR of each of a block's n() bits. That less
+     * the LLR that was given is a prior for code::soft_decode(). It runs all the
+     * iterations, even once the checks hold.
+     */
+    void soft_decode(const float* llrs,
+                     size_t blocks,
+                     float* posteriors,
+                     int iterations = default_iterations) const;
+
     struct parts;
+    //! For the library's own use.
+    const parts& internals() const { return *d_parts; }
+
+private:
     std::shared_ptr<const parts> d_parts;
 };
 

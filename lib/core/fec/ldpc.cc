@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/fec/block_decoder.h"
 #include "core/fec/ldpc_table.h"
 #include "core/util/common.h"
 #include <gnuradio/stbc/ldpc.h>
@@ -74,78 +75,7 @@ void add_parity(const ldpc_graph& graph, uint8_t* word)
     }
 }
 
-/*!
- * Min-sum's corrections suit true LLRs, and fixed point holds only so much. The sign of a
- * wrong scale is the information that the LLRs claim to leave missing, as a share of the
- * parity bits that erasures leave spare. For true LLRs at the edge of decoding it is
- * about this.
- */
-constexpr float usual_shortfall = 0.7F;
-//! More than the parity could ever supply, so the LLRs are either hopeless or too small.
-constexpr float hopeless_shortfall = 1.15F;
-//! True LLRs this good hardly ever fail, so if these do they are too large.
-constexpr float safe_shortfall = 0.4F;
-
-class block_decoder
-{
-public:
-    block_decoder(const ldpc_graph& graph, const float* llrs)
-        : d_graph(graph), d_llrs(llrs)
-    {
-    }
-
-    kernels::ldpc_outcome run(unsigned iterations, uint8_t* bits)
-    {
-        const float shortfall = quantise(0);
-        if (shortfall > hopeless_shortfall)
-            rescale(0, max_exponent);
-        kernels::ldpc_outcome outcome =
-            kernels::ldpc_decode(d_graph, d_fixed, iterations, bits);
-        // Only now, since scaling true LLRs down would erase those of faded bits.
-        if (!outcome.checks_hold && shortfall < safe_shortfall) {
-            rescale(-max_exponent, 0);
-            const unsigned spent = outcome.iterations;
-            outcome = kernels::ldpc_decode(d_graph, d_fixed, iterations, bits);
-            outcome.iterations += spent;
-        }
-        return outcome;
-    }
-
-private:
-    //! Of a gain, which with the fixed point's unit a float must still hold.
-    static constexpr float max_exponent = 123;
-
-    //! With a gain of 2^exponent. Returns the shortfall.
-    float quantise(float exponent)
-    {
-        const size_t lift = d_graph.lift;
-        const kernels::ldpc_shortage shortage = kernels::ldpc_quantise(
-            d_llrs, ldpc_graph::columns * lift, std::exp2(exponent), d_fixed);
-        const float spare = static_cast<float>(d_graph.layers * lift) - shortage.erased;
-        // With no parity to spare, no scale is better than another.
-        return spare > 0 ? shortage.doubted / spare : usual_shortfall;
-    }
-
-    //! Finds the usual shortfall by bisection, to an eighth of an octave.
-    void rescale(float low, float high)
-    {
-        for (int step = 0; step < 10; step++) {
-            const float middle = (low + high) / 2;
-            (quantise(middle) > usual_shortfall ? low : high) = middle;
-        }
-    }
-
-    const ldpc_graph& d_graph;
-    const float* d_llrs;
-    kernels::fixed_llrs d_fixed;
-};
-
 } // namespace
-
-struct ldpc::parts {
-    std::string rate;
-    ldpc_graph graph;
-};
 
 ldpc::ldpc(const std::string& rate, int length)
 {
@@ -195,13 +125,23 @@ ldpc::decode(const float* llrs, size_t blocks, uint8_t* bits, int iterations) co
     require_range("iterations", iterations, 1, max_iterations);
     report total{ 0, 0 };
     for (size_t block = 0; block < blocks; block++) {
-        const kernels::ldpc_outcome outcome =
-            block_decoder(d_parts->graph, llrs + block * n())
-                .run(iterations, bits + block * k());
+        const kernels::ldpc_outcome outcome = block_decoder(*this, llrs + block * n())
+                                                  .decode(iterations, bits + block * k());
         total.failures += outcome.checks_hold ? 0 : 1;
         total.iterations += outcome.iterations;
     }
     return total;
+}
+
+void ldpc::soft_decode(const float* llrs,
+                       size_t blocks,
+                       float* posteriors,
+                       int iterations) const
+{
+    require_range("iterations", iterations, 1, max_iterations);
+    for (size_t block = 0; block < blocks; block++)
+        block_decoder(*this, llrs + block * n())
+            .soft_decode(iterations, posteriors + block * n());
 }
 
 } // namespace gr::stbc

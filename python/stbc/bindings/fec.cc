@@ -22,8 +22,8 @@ ldpc make_ldpc(const py::object& rate, const py::object& length)
 }
 
 //! Calls run(in, blocks, out) without the GIL, on the last axis of an array.
-template <class In, class Run>
-py::array_t<uint8_t> on_blocks(
+template <class In, class Out = uint8_t, class Run>
+py::array_t<Out> on_blocks(
     const py::array& given, const char* name, size_t in_size, size_t out_size, Run run)
 {
     if (given.ndim() == 0 ||
@@ -33,8 +33,8 @@ py::array_t<uint8_t> on_blocks(
     const dense<In> in = given;
     std::vector<py::ssize_t> shape(in.shape(), in.shape() + in.ndim());
     shape.back() = static_cast<py::ssize_t>(out_size);
-    py::array_t<uint8_t> result(shape);
-    uint8_t* out = result.mutable_data();
+    py::array_t<Out> result(shape);
+    Out* out = result.mutable_data();
     {
         const py::gil_scoped_release unlocked;
         run(in.data(), in.size() / in_size, out);
@@ -64,6 +64,15 @@ decode_blocks(const ldpc& self, const py::object& source, int iterations)
     return on_blocks<float>(llrs, "llr", self.n(), self.k(), [&](auto... arguments) {
         self.decode(arguments..., iterations);
     });
+}
+
+py::array_t<float>
+soft_decode_blocks(const ldpc& self, const py::object& source, int iterations)
+{
+    return on_blocks<float, float>(
+        llr_array(source, "llr"), "llr", self.n(), self.n(), [&](auto... arguments) {
+            self.soft_decode(arguments..., iterations);
+        });
 }
 
 } // namespace
@@ -100,6 +109,13 @@ void bind_fec(py::module& m)
              "k).\n"
              "LLRs may be of any size, and NaN counts as 0. A block that cannot be "
              "decoded gets the last guess.")
+        .def("soft_decode",
+             &soft_decode_blocks,
+             py::arg("llr"),
+             py::arg("iterations") = ldpc::default_iterations,
+             "As decode, to each coded bit's posterior LLR, float32 (blocks, n). That "
+             "less llr is a prior for code.soft_decode. It runs all the iterations, even "
+             "once the checks hold.")
         .def("__str__",
              [](const ldpc& self) {
                  return py::str("{} of length {}").format(self.rate(), self.n());

@@ -33,3 +33,33 @@ def test_priors_of_the_wrong_form_are_refused(more, cause):
     code = stbc.code("rgy", "qam16")
     with pytest.raises((ValueError, TypeError), match=cause):
         code.soft_decode(*transmission(code, 5, 20)[1:], 0.01, **more)
+
+
+def noisy_words(fec, count, deviation):
+    """LDPC words, and true LLRs of them."""
+    random = np.random.default_rng(1)
+    words = fec.encode(random.integers(2, size=(count, fec.k())))
+    return words, (deviation**2 * (words - 0.5) + random.normal(0, deviation, words.shape))
+
+
+@pytest.mark.parametrize("length", stbc.ldpc.lengths())
+@pytest.mark.parametrize("scale", [1, 1e-6, 1e6])
+def test_posteriors_correct_every_bit_at_any_scale(length, scale):
+    fec = stbc.ldpc("1/2", length)
+    words, llr = noisy_words(fec, 10, 3)
+    llr[:, 0], llr[:, 1] = np.nan, np.where(words[:, 1], np.inf, -np.inf)
+    posterior = fec.soft_decode(llr * scale)
+    assert posterior.dtype == np.float32 and np.array_equal(posterior > 0, words)
+    assert np.all((posterior[:, 2:] / scale - llr[:, 2:]) * (words[:, 2:] - 0.5) > 0)
+
+
+def test_where_a_block_fails_the_other_bits_still_say_something_of_each():
+    fec = stbc.ldpc("1/2")
+    words, llr = noisy_words(fec, 60, 2.05)
+    failed = np.any(fec.decode(llr) != words[:, :fec.k()], 1)
+    signs, llr = 2.0 * words[failed] - 1, llr[failed]
+    extrinsic = (fec.soft_decode(llr, 8) - llr) * signs
+    strong = abs(extrinsic) > np.median(abs(extrinsic))
+    assert np.mean(extrinsic[strong] < 0) < 0.25 < np.mean(extrinsic[~strong] < 0)
+    # A bit's own noise must hardly come back to it.
+    assert failed.sum() > 20 and abs(np.corrcoef(extrinsic.flat, (llr * signs).flat)[0, 1]) < 0.1
