@@ -77,10 +77,11 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
         labels.resize(frame.codewords() * frame.code->symbols_per_codeword());
         ml->decide(frame.observed(), frame.codewords(), labels.data());
     }
+    const codeword_run run{
+        ml.get(), frame.observed(), frame.codewords(), frame.code->bits_per_codeword(), 1
+    };
     const std::vector<uint8_t>& decided =
-        header.fec()
-            ? d_codec.decode(frame.plan, *ml, frame.observed(), frame.codewords(), 1)
-            : labels;
+        header.fec() ? d_codec.decode(frame.plan, { run }) : labels;
     decoded_frame result;
     result.payload = repack(decided, header.fec() ? 1 : width, 8);
     result.intact = open_payload(result.payload, header.length, header.sequence);

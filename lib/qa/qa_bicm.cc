@@ -54,10 +54,8 @@ QA_TEST(bicm, shortened_blocks_come_back_punctured_or_repeated)
         // One codeword in 20 has no channel, and is erased.
         for (size_t i = 0; i < count; i++)
             h[4 * i] = h[4 * i + 3] = i % 20 == 0 ? 0 : 1;
-        QA_CHECK(
-            codec.decode(
-                plan, *make_detector(c), packed(x.data(), h.data(), 2), count, 0.1) ==
-                bits,
-            count);
+        const auto ml = make_detector(c);
+        const codeword_run run{ ml.get(), packed(x.data(), h.data(), 2), count, 8, 0.1 };
+        QA_CHECK(codec.decode(plan, { run }) == bits, count);
     }
 }

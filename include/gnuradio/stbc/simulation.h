@@ -50,6 +50,9 @@ struct transceiver {
     std::string detector = "ml"; //!< one of code::detectors()
     //! The detector is given H times its gain, and takes its distortion for more noise.
     std::optional<amplifier_setting> amplifier{};
+    //! The most times that a block is detected, from 1 to 32. Each time after the first
+    //! has the LDPC decoder's priors.
+    int passes = 1;
 };
 
 //! One point of a BER curve: random labels through encoder, fading channel and ML

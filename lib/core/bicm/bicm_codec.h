@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/detect/detector.h"
-#include <gnuradio/stbc/ldpc.h>
+#include "core/fec/block_decoder.h"
 #include <deque>
 
 namespace gr::stbc {
@@ -19,6 +19,19 @@ struct block_plan {
     bool operator==(const block_plan& other) const;
 };
 
+//! Codewords of one scheme, and how to detect them.
+struct codeword_run {
+    const detector* soft;
+    kernels::observation in;
+    size_t codewords;
+    size_t width; //!< the bits in a codeword
+    double noise_var;
+};
+
+//! \throws std::invalid_argument unless a bicm_codec can make that many with that
+//! detector.
+void require_passes(int passes, detector_kind kind = detector_kind::ml);
+
 /*!
  * Bit-interleaved coded modulation, for sweeps and the link alike. LDPC blocks are
  * shortened, punctured or repeated to the number of bits that is sent, and those are
@@ -31,16 +44,16 @@ public:
     std::vector<uint8_t> encode(const block_plan& plan, const uint8_t* information);
 
     /*!
-     * Detects the fewest `codewords` that hold plan.sent bits, and decodes their LLRs. A
-     * block that fails gives the decoder's last guess.
+     * Detects the `runs`, whose bits after the first `skipped` are the plan's, and
+     * decodes their LLRs. While a block fails, each further pass detects them again with
+     * the LDPC decoder's priors. A block that still fails gives the decoder's last guess.
      */
     const std::vector<uint8_t>& decode(const block_plan& plan,
-                                       const detector& soft,
-                                       const kernels::observation& in,
-                                       size_t codewords,
-                                       double noise_var);
+                                       const std::vector<codeword_run>& runs,
+                                       int passes = 1,
+                                       size_t skipped = 0);
 
-    //! The detector's, from the last decode(), for every bit of its codewords.
+    //! The detector's, from the last decode()'s first pass, for every bit of its runs.
     const float* llrs() const { return d_llrs.data(); }
 
 private:
@@ -51,11 +64,23 @@ private:
         std::vector<uint32_t> places;
     };
 
+    struct failed_block {
+        size_t number;
+        kernels::ldpc_memory memory;
+    };
+
     const prepared& prepare(const block_plan& plan);
+    void deinterleave(const prepared& ready, const float* llrs);
+    void resume(const prepared& ready, unsigned iterations);
+    bool find_priors(const prepared& ready, const float* llrs, float* priors);
 
     std::deque<prepared> d_prepared; //!< for the latest few plans, which may take turns
-    std::vector<uint8_t> d_information, d_words;
-    std::vector<float> d_llrs, d_word_llrs;
+    std::vector<uint8_t> d_information; //!< with the blocks' padding, until the end
+    std::vector<uint8_t> d_words;
+    //! In the order that the bits were sent.
+    std::vector<float> d_llrs, d_priors, d_later_llrs;
+    std::vector<float> d_word_llrs; //!< in the order of the blocks
+    std::vector<failed_block> d_failed;
 };
 
 } // namespace gr::stbc

@@ -43,6 +43,7 @@ struct coded_simulation::setup {
     ldpc fec;
     std::shared_ptr<const stbc::detector> detector;
     sweep_channel channel;
+    int passes;
     uint64_t cluster = 0;
 };
 
@@ -57,11 +58,13 @@ coded_simulation::coded_simulation(const code& code,
                                    double clip,
                                    const transceiver& ends)
 {
-    const auto made = std::make_shared<setup>(setup{
-        code,
-        fec,
-        make_detector(code, { clip, find_detector(ends.detector, code, n_rx) }),
-        { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier } });
+    const auto made = std::make_shared<setup>(
+        setup{ code,
+               fec,
+               make_detector(code, { clip, find_detector(ends.detector, code, n_rx) }),
+               { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier },
+               ends.passes });
+    require_passes(ends.passes, find_detector(ends.detector, code, n_rx));
     d_setup = made;
     const uint64_t block = codewords_per_block();
     made->cluster = block * blocks_per_cluster(block, made->channel.span(), coherence);
@@ -123,11 +126,11 @@ coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds
         std::vector<uint8_t> sent = codec.encode(plan, data.data());
         sent.insert(sent.end(), data.data() + k, data.data() + data.size());
         const auto labels = repack(sent, 1, s.code.constellation().bits_per_symbol());
-        const auto& decoded = codec.decode(plan,
-                                           *s.detector,
-                                           channel.send(at, length, labels.data()),
-                                           length,
-                                           channel.noise_var());
+        const kernels::observation heard = channel.send(at, length, labels.data());
+        const auto& decoded = codec.decode(
+            plan,
+            { { s.detector.get(), heard, length, width, channel.noise_var() } },
+            s.passes);
         const uint64_t wrong = wrong_codewords(sent, codec.llrs(), width),
                        errors = count_bit_errors(data.data(), decoded.data(), k);
         const double weight = channel.weight(0);

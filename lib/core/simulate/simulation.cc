@@ -24,6 +24,7 @@ simulation::simulation(const code& code,
                        bool importance,
                        const transceiver& ends)
 {
+    require(ends.passes == 1, "passes need an LDPC code, and so a coded_simulation");
     const auto made = std::make_shared<setup>(setup{
         code,
         { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier } });

@@ -77,11 +77,11 @@ void check_coded_payload(std::vector<uint8_t> payload, uint32_t choices)
         repack(bits, 1, c.constellation().bits_per_symbol()).data(), count, x.data());
     for (size_t i = 0; i < count; i++)
         h[4 * i] = h[4 * i + 3] = 1;
-    const auto& decoded = codec.decode(plan.blocks,
-                                       *make_detector(c, { 8 }),
-                                       packed(x.data(), h.data(), 2),
-                                       count,
-                                       1e-4);
+    const auto ml = make_detector(c, { 8 });
+    const codeword_run run{
+        ml.get(), packed(x.data(), h.data(), 2), count, c.bits_per_codeword(), 1e-4
+    };
+    const auto& decoded = codec.decode(plan.blocks, { run }, 2);
     require(repack(decoded, 1, 8) == payload, "a coded payload comes back");
 }
 

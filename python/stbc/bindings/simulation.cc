@@ -48,18 +48,29 @@ auto run_for(const Simulation& self,
     return self.run(first, count, seconds.value_or(HUGE_VAL));
 }
 
+//! It removes its own keywords from `options`, and leaves the channel's.
 transceiver ends_from(const std::string& detector,
                       const py::object& amplifier,
                       std::optional<double> backoff_db,
-                      double rolloff)
+                      double rolloff,
+                      const py::kwargs& options)
 {
+    transceiver ends{ detector };
     if (!amplifier.is_none() && backoff_db)
-        return { detector,
-                 amplifier_setting{ amplifier_from(amplifier), *backoff_db, rolloff } };
-    if (!amplifier.is_none() || backoff_db || rolloff != 0)
+        ends.amplifier =
+            amplifier_setting{ amplifier_from(amplifier), *backoff_db, rolloff };
+    else if (!amplifier.is_none() || backoff_db || rolloff != 0)
         throw py::value_error(
             "amplifier and backoff_db go together, and rolloff needs both");
-    return { detector };
+    const auto take = [&](const char* name, auto usual) {
+        return options.attr("pop")(name, usual);
+    };
+    const auto count = [&](const char* name, int usual) {
+        return static_cast<int>(
+            std::clamp<int64_t>(count_from(take(name, usual), name), INT_MIN, INT_MAX));
+    };
+    ends.passes = count("passes", 1);
+    return ends;
 }
 
 } // namespace
@@ -158,15 +169,16 @@ void bind_simulation(py::module& m)
                          std::optional<double> backoff_db,
                          double rolloff,
                          const py::kwargs& options) {
-                 return std::make_unique<simulation>(
-                     code,
-                     snr_db,
-                     seed_from(seed),
-                     n_rx,
-                     count_from(coherence, "coherence"),
-                     fading_from(options, n_rx),
-                     importance,
-                     ends_from(detector, amplifier, backoff_db, rolloff));
+                 const transceiver ends =
+                     ends_from(detector, amplifier, backoff_db, rolloff, options);
+                 return std::make_unique<simulation>(code,
+                                                     snr_db,
+                                                     seed_from(seed),
+                                                     n_rx,
+                                                     count_from(coherence, "coherence"),
+                                                     fading_from(options, n_rx),
+                                                     importance,
+                                                     ends);
              }),
              py::arg("code"),
              py::arg("snr_db"),
@@ -230,6 +242,8 @@ void bind_simulation(py::module& m)
                          std::optional<double> backoff_db,
                          double rolloff,
                          const py::kwargs& options) {
+                 const transceiver ends =
+                     ends_from(detector, amplifier, backoff_db, rolloff, options);
                  return std::make_unique<coded_simulation>(
                      code,
                      fec,
@@ -240,7 +254,7 @@ void bind_simulation(py::module& m)
                      fading_from(options, n_rx),
                      importance,
                      clip.value_or(no_clip),
-                     ends_from(detector, amplifier, backoff_db, rolloff));
+                     ends);
              }),
              py::arg("code"),
              py::arg("fec"),

@@ -63,3 +63,28 @@ def test_where_a_block_fails_the_other_bits_still_say_something_of_each():
     assert np.mean(extrinsic[strong] < 0) < 0.25 < np.mean(extrinsic[~strong] < 0)
     # A bit's own noise must hardly come back to it.
     assert failed.sum() > 20 and abs(np.corrcoef(extrinsic.flat, (llr * signs).flat)[0, 1]) < 0.1
+
+
+def block_error_rate(code, points, rate, snr_db, blocks=400, **options):
+    simulation = stbc.coded_simulation(stbc.code(code, points), stbc.ldpc(rate), snr_db, 1,
+                                       **options)
+    return simulation.run(0, blocks * simulation.codewords_per_block()).block_errors / blocks
+
+
+# Where a separate simulator, with sum-product decoding, loses a tenth after four passes.
+@pytest.mark.filterwarnings("ignore:.*full diversity")
+@pytest.mark.parametrize("code, points, rate, snr_db", [
+    ("rgy", "qam4", "1/2", 3.3), ("rgy", "qam16", "1/2", 10.45), ("vblast", "qam16", "1/2", 9.55),
+    ("rgy", "qam16", "3/4", 14.8), ("vblast", "qam16", "3/4", 14.15),
+    ("rgy", "grid-apsk16", "3/4", 15.35)])
+def test_four_passes_are_within_a_quarter_of_a_db_of_the_reference(code, points, rate, snr_db):
+    assert block_error_rate(code, points, rate, snr_db + 0.25, passes=4) < 0.1
+    assert block_error_rate(code, points, rate, snr_db + 0.25, 50) > 0.4
+
+
+@pytest.mark.parametrize("options, cause", [
+    ({"passes": 0}, "passes must be"), ({"passes": 33}, "passes must be"),
+    ({"passes": 2.5}, "passes"), ({"passes": 2, "detector": "mmse"}, "ml")])
+def test_passes_that_cannot_be_made_are_refused(options, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        block_error_rate("rgy", "qam4", "1/2", 5, **options)
