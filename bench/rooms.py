@@ -55,9 +55,9 @@ class Rooms:
         return Rooms(draws * np.sqrt(powers / powers.sum() / 2)[:, None, None], DELAYS)
 
 
-def receiver_after(tx: Any, air: Any) -> Any:
+def receiver_after(tx: Any, air: Any, passes: int = stbc.link_rx.default_passes) -> Any:
     """Runs the link to its end."""
-    graph, rx = gr.top_block(), stbc.link_rx()
+    graph, rx = gr.top_block(), stbc.link_rx(passes=passes)
     for port in range(2):
         graph.connect((tx, port), (air, port), (rx, port))
     graph.run()
@@ -70,19 +70,20 @@ def pattern(scheme: Scheme, frames: int) -> Any:
     return tx
 
 
-def through_rooms(scheme: Scheme, rooms: Rooms, snr_db: float) -> Any:
+def through_rooms(scheme: Scheme, rooms: Rooms, snr_db: float, **receiver: int) -> Any:
     tx = pattern(scheme, len(rooms.gains))
     return receiver_after(tx, stbc.radio_channel(
         snr_db, seed=1, gains=rooms.gains, delays=rooms.delays,
-        room_length=tx.frame_length(FRAME_BYTES), **FAULTS))
+        room_length=tx.frame_length(FRAME_BYTES), **FAULTS), **receiver)
 
 
-def link_delivery(scheme: Scheme, rooms: Rooms, snr_db: float) -> float:
-    return float(through_rooms(scheme, rooms, snr_db).stats()["frames_ok"] / len(rooms.gains))
+def link_delivery(scheme: Scheme, rooms: Rooms, snr_db: float, **receiver: int) -> float:
+    stats = through_rooms(scheme, rooms, snr_db, **receiver).stats()
+    return float(stats["frames_ok"] / len(rooms.gains))
 
 
 def ideal_delivery(scheme: Scheme, rooms: Rooms, snr_db: float) -> float:
-    """With perfect timing and CSI, and whole LDPC blocks shuffled over the frame."""
+    """With perfect timing and CSI, one pass, and whole LDPC blocks shuffled over the frame."""
     code, fec, random = scheme.build(), stbc.ldpc(scheme.fec), np.random.default_rng(1)
     width, blocks = code.constellation().bits_per_symbol(), -(-_INFORMATION // fec.k())
     bits = random.integers(2, size=(blocks, fec.k()), dtype=np.uint8)

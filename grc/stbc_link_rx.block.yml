@@ -20,6 +20,11 @@ parameters:
     dtype: raw
     default: '[]'
     hide: part
+-   id: passes
+    label: Passes
+    dtype: int
+    default: '4'
+    hide: part
 -   id: restart
     label: Restart at Marks
     dtype: bool
@@ -61,13 +66,14 @@ outputs:
 
 asserts:
 - ${ 1 <= n_rx <= 2 }
+- ${ 1 <= passes <= 32 }
 - ${ fft_len in (64, 128) }
 - ${ isinstance(codes, (list, tuple)) }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.link_rx(${n_rx}, ${fft_len}, ${codes})
+        stbc.link_rx(${n_rx}, ${fft_len}, ${codes}, ${passes})
         self.${id}.set_restart_at_marks(${restart})
     callbacks:
     - 'reset()  # when ${reset_on} changes'
@@ -80,7 +86,7 @@ cpp_templates:
     make: |-
         <% from gnuradio.stbc import companion as c %>\
         this->${id} = stbc::link_rx::make(${c.cpp(n_rx)}, ${c.cpp(fft_len)},
-            {${', '.join(map(c.literal, codes()))}});
+            {${', '.join(map(c.literal, codes()))}}, ${c.cpp(passes)});
         this->${id}->set_restart_at_marks(${c.literal(restart())});
     callbacks:
     - reset() /* when ${reset_on} changes */
@@ -103,6 +109,9 @@ documentation: |-
 
     Own Codes: the receiver learns named codes and constellations from each header. List here
     any STBC Code with your own points, r or matrices.
+
+    Passes: while a block of a coded frame fails, the frame is detected again with what the LDPC
+    decoder has learnt, up to this many times in all. Four gain about 1 dB over one.
 
     Restart at Marks: with Yes, the counts start again at the first frame after an STBC Radio
     Channel changes its SNR.

@@ -35,10 +35,10 @@ pmt::pmt_t number(int64_t value)
 class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
 {
 public:
-    link_rx_impl(int n_rx, int fft_len, const std::vector<code>& codes)
+    link_rx_impl(int n_rx, int fft_len, const std::vector<code>& codes, int passes)
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
-          d_receiver(n_rx, fft_len, codes, *this),
+          d_receiver(n_rx, fft_len, codes, passes, *this),
           d_adaptation(fft_len),
           d_subcarrier_noise(
               Eigen::ArrayXf::Ones(link::frame_layout(fft_len).subcarriers()))
@@ -359,9 +359,10 @@ private:
 
 } // namespace
 
-link_rx::sptr link_rx::make(int n_rx, int fft_len, const std::vector<code>& codes)
+link_rx::sptr
+link_rx::make(int n_rx, int fft_len, const std::vector<code>& codes, int passes)
 {
-    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, fft_len, codes);
+    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, fft_len, codes, passes);
 }
 
 } // namespace gr::stbc

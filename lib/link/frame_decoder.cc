@@ -81,7 +81,7 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
         ml.get(), frame.observed(), frame.codewords(), frame.code->bits_per_codeword(), 1
     };
     const std::vector<uint8_t>& decided =
-        header.fec() ? d_codec.decode(frame.plan, { run }) : labels;
+        header.fec() ? d_codec.decode(frame.plan, { run }, d_passes) : labels;
     decoded_frame result;
     result.payload = repack(decided, header.fec() ? 1 : width, 8);
     result.intact = open_payload(result.payload, header.length, header.sequence);

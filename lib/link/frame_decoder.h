@@ -20,6 +20,9 @@ public:
     //! Clipping LLRs here costs the LDPC decoder 0.02 dB or less, and saves much time.
     static constexpr double llr_clip = 8;
 
+    //! A coded frame is detected up to `passes` times, while any of its blocks fails.
+    explicit frame_decoder(int passes) : d_passes(passes) { require_passes(passes); }
+
     decoded_frame decode(const demodulated_frame& frame);
 
     //! From now on it also gives the EVM and the wrong codewords and blocks, which takes
@@ -32,6 +35,7 @@ private:
                        const std::vector<uint8_t>& decided,
                        decoded_frame& result);
 
+    int d_passes;
     bool d_detailed = false;
     bicm_codec d_codec;
 };

@@ -7,9 +7,11 @@ namespace gr::stbc::link {
 frame_receiver::frame_receiver(int antennas,
                                int fft_len,
                                const std::vector<code>& own_codes,
+                               int passes,
                                frame_listener& listener)
     : d_listener(listener),
       d_demodulator(new ofdm_demodulator(antennas, fft_len, own_codes, *this)),
+      d_decoder(passes),
       d_sequence(d_demodulator->scale(), d_stats),
       d_log(fft_len)
 {

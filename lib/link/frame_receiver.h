@@ -23,6 +23,7 @@ public:
     frame_receiver(int antennas,
                    int fft_len,
                    const std::vector<code>& own_codes,
+                   int passes,
                    frame_listener& listener);
 
     // As the demodulator's.

@@ -26,12 +26,21 @@ class STBC_API link_rx : virtual public gr::block
 public:
     using sptr = std::shared_ptr<link_rx>; //!< A shared handle.
 
+    //! These gain about 1 dB, and ten would gain only 0.2 dB more.
+    static constexpr int default_passes = 4;
+
     /*!
      * \param n_rx receive antennas: 1 or 2
      * \param fft_len 64 or 128, as at the transmitter
      * \param codes any codes with your own points, r or matrices. Named ones are known.
+     * \param passes the most times that a coded frame is detected, from 1 to 32. Those
+     *        after the first have the LDPC decoder's priors, and are made only while a
+     *        block fails.
      */
-    static sptr make(int n_rx = 2, int fft_len = 64, const std::vector<code>& codes = {});
+    static sptr make(int n_rx = 2,
+                     int fft_len = 64,
+                     const std::vector<code>& codes = {},
+                     int passes = default_passes);
 
     //! The counts so far, and the readings of the latest frame.
     virtual link_stats stats() const = 0;

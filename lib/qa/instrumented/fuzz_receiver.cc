@@ -17,7 +17,7 @@ public:
     explicit trial(FuzzedDataProvider& script)
         : d_script(script),
           d_fft_len(script.ConsumeBool() ? 128 : 64),
-          d_receiver(script.ConsumeBool() ? 1 : 2, d_fft_len, {}, *this),
+          d_receiver(script.ConsumeBool() ? 1 : 2, d_fft_len, {}, 2, *this),
           d_writer(code("rgy", constellation("qam4")), d_fft_len, 0.7)
     {
     }

@@ -2,6 +2,7 @@
 #include "qa/support/link_trial.h"
 #include "core/channel/radio_simulator.h"
 #include "core/simulate/bit_errors.h"
+#include <gnuradio/stbc/link_rx.h>
 #include <random>
 
 namespace gr::stbc::qa {
@@ -81,7 +82,7 @@ antenna_samples through_radio(const antenna_samples& sent,
 }
 
 link_log::link_log(int antennas, int fft_len, const std::vector<code>& codes)
-    : receiver(antennas, fft_len, codes, *this)
+    : receiver(antennas, fft_len, codes, link_rx::default_passes, *this)
 {
 }
 

@@ -254,7 +254,11 @@ void bind_link(py::module& m)
              py::arg("n_rx") = 2,
              py::arg("fft_len") = 64,
              py::arg("codes") = std::vector<code>(),
-             "codes lists any with your own points, r or matrices. Named ones are known.")
+             py::arg("passes") = link_rx::default_passes,
+             "codes lists any with your own points, r or matrices. Named ones are known. "
+             "A coded frame is detected up to passes times, while any of its blocks "
+             "fails.")
+        .def_readonly_static("default_passes", &link_rx::default_passes)
         .def("stats",
              &stats_of,
              "The running counts and the latest frame's readings, as a dict.")

@@ -17,7 +17,7 @@ from ..figures.drawing import draw_curves
 from ..files import streams
 from ..files.atomic_file import require_writable, unused
 from ..link import Medium, Recordings, channels_file, receiving, sending
-from ..link.listening import Listener
+from ..link.listening import USUAL_PASSES, Listener
 from ..link.medium import USUAL_FFT_LEN, Source, join
 from ..link.radio import Radio
 from ..link.transfer import require_apart
@@ -61,6 +61,10 @@ class _Run:
         self.kept = self._files_to_keep()
         self.store = options.output and stack.enter_context(closing(
             PipedStore() if options.output == streams.STANDARD else Store(options.output)))
+        earlier = self.store and self.store.earlier
+        # A measurement goes on as it began.
+        self.passes: int = options.passes or (
+            earlier["parameters"].get("passes", 1) if earlier else USUAL_PASSES)
         self.watchers: list[Watcher] = [Console(None if options.json else out)]
         if "frames" in self.kept:
             self.watchers.append(stack.enter_context(closing(FrameRows(self.kept["frames"]))))
@@ -91,7 +95,7 @@ class _Run:
         seed = (self.options.seed or (earlier and earlier["parameters"]["seed"])
                 or 1 + secrets.randbelow(10**9))
         setup = Setup(schemes, axis, list(dict.fromkeys(levels)), self.rule(usual), antennas, rate,
-                      seed, bench)
+                      seed, bench, self.passes)
         measurement = Measurement(setup, self.watchers, self.store, self.options.extend)
         if earlier:
             _say(f"Continuing from {self.store.path}" if measurement.pending() else
@@ -154,7 +158,7 @@ def _with_one_radio(run: _Run, radio: Radio) -> Measurement | None:
     if not measurement.pending():
         return measurement
     with on_the_air(radio, o.tx_antenna, o.tx_gain, schemes, pattern, antennas, run.signals,
-                    run.tap, o.duration or math.inf) as bench:
+                    run.tap, run.passes, o.duration or math.inf) as bench:
         found = None if o.no_check else first_light.check(
             bench.run, bench.listener.source, o.tx_gain, radio.gain, o.leakage)
         if found:
@@ -182,7 +186,7 @@ def _with_two_radios(run: _Run) -> Measurement | None:
     o = run.options
     with ExitStack() as stack:
         source = stack.enter_context(closing(run.open_source()))
-        listener = Listener(source, [scheme.built for scheme in run.given])
+        listener = Listener(source, [scheme.built for scheme in run.given], passes=run.passes)
         listener.rx.keep_pdus()
         run.tap(listener, stack)
         if source.live:

@@ -5,8 +5,9 @@ import argparse
 from typing import Any
 
 from ..link import Medium, Recordings, Soapy, Usrp
+from ..link.listening import USUAL_PASSES
 from ..link.recordings.track import SAMPLE_BYTES, usual_datatype
-from .values import DEFAULT, file_path, real, whole
+from .values import DEFAULT, file_path, passes, real, whole
 
 DATATYPE_HELP = f"{', '.join(SAMPLE_BYTES)}, or UHD's fc32, sc16 and sc8"
 
@@ -69,6 +70,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
                              "stream (default: 2, or what the recordings hold)")
     parser.add_argument("--swap-iq", action="store_true",
                         help="for samples with I and Q swapped, or a mirrored spectrum")
+    parser.add_argument("--passes", type=passes, metavar="N",
+                        help="the most times that a coded frame is detected, while a block of it "
+                             f"fails (default: {USUAL_PASSES})")
     files = parser.add_argument_group("only for IQ files")
     files.add_argument("--datatype", type=datatype, metavar="TYPE",
                        help=f"{DATATYPE_HELP} (default: what the files say, or cf32_le)")

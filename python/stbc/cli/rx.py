@@ -6,6 +6,7 @@ import sys
 from typing import Any, TextIO
 
 from ..link import Reception, receiving
+from ..link.listening import USUAL_PASSES
 from ..sweep.scheme import Scheme
 from ..util.text import printable
 from .radio_options import add_radio_options, add_reading_options, medium_of
@@ -122,7 +123,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         codes=[Scheme.find(options.code, options.constellation, options.r).build()],
         antennas=options.n_rx, fft_len=options.fft_len, swap_iq=options.swap_iq,
         duration=options.duration, timeout=options.timeout, on_status=_show_status,
-        save_channels=options.save_channels)
+        save_channels=options.save_channels, passes=options.passes or USUAL_PASSES)
     report(_for_json(got) if options.json else _for_table(got), options.json, out)
     for line in got.problems:
         print(f"gr_stbc: {printable(line)}", file=sys.stderr)

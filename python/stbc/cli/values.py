@@ -49,6 +49,9 @@ def whole(low: int, high: int = 10**17) -> Callable[[str], int]:
     return parse
 
 
+passes = whole(1, 32)
+
+
 def file_path(text: str) -> Path:
     """'-' is standard input or output. Refuses what was not meant as a plain file."""
     if re.fullmatch(r"/dev/stderr|/(dev|proc/self)/fd/2", os.path.abspath(text)):

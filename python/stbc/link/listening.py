@@ -18,6 +18,8 @@ from .running import Running
 Stats = dict[str, Any]
 Frames = list[core.frame_record]
 
+USUAL_PASSES = core.link_rx.default_passes
+
 _STALL_SECONDS = 3
 # A radio's latest samples are examined this often, which at 1 MS/s misses none.
 _EXAMINE_SECONDS = 0.2
@@ -33,9 +35,9 @@ class Listener:
     """Its `graph` has the source, any blocks `between`, and `rx`. More may be added."""
 
     def __init__(self, source: Source, codes: Sequence[Any], between: Sequence[Any] = (),
-                 examines: bool = True) -> None:
+                 examines: bool = True, passes: int = USUAL_PASSES) -> None:
         self.source, self.graph = source, gr.top_block()
-        self.rx = core.link_rx(source.antennas, source.fft_len, list(codes))
+        self.rx = core.link_rx(source.antennas, source.fft_len, list(codes), passes)
         self.rx.keep_frames()
         join(self.graph, source.antennas, source, *between, self.rx)
         self.powers, self.schemes = Powers(source.antennas), SchemeCounts()

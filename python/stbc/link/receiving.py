@@ -13,7 +13,7 @@ from typing import Any
 from ..files import streams
 from ..util import interrupts
 from . import channels_file, diagnosis, transfer
-from .listening import Listener, Stats
+from .listening import USUAL_PASSES, Listener, Stats
 from .medium import USUAL_RATE, Medium
 from .running import Running
 
@@ -55,13 +55,13 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
             antennas: int | None = None, fft_len: int | None = None, swap_iq: bool = False,
             duration: float | None = None, timeout: float = USUAL_TIMEOUT,
             on_status: Callable[[Stats], None] | None = None,
-            save_channels: streams.PathLike | None = None) -> Reception:
+            save_channels: streams.PathLike | None = None, passes: int = USUAL_PASSES) -> Reception:
     """Reads recordings to their end.
 
     A radio is read until the file is whole, until `timeout` seconds after the last frame, or
     for `duration` seconds. `codes` lists any with your own points, r or matrices, and
     `on_status` is given the counts every two seconds. `save_channels` names a .npy file for the
-    channels that were heard, of shape (frames, tones, antennas, 2).
+    channels that were heard, of shape (frames, tones, antennas, 2). `passes` is link_rx's.
     """
     if duration and not medium.live:
         raise ValueError("--duration is for a radio; IQ files are read to their end")
@@ -73,7 +73,7 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
         transfer.require_apart("--output", streams.as_path(output), medium.files())
         assembler = transfer.Assembler(streams.as_path(output))
     with closing(medium.source(antennas, fft_len, swap_iq)) as source:
-        listener = Listener(source, codes)
+        listener = Listener(source, codes, passes=passes)
         if channels:
             listener.rx.keep_channels(channels_file.MOST_FRAMES)
         with interrupts.deferred() as signals:

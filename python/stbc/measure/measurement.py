@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..link.listening import USUAL_PASSES
 from ..sweep.results_file import AIR_FORMAT, AIR_VERSION
 from ..sweep.scheme import Scheme
 from ..sweep.store import Store
@@ -36,11 +37,16 @@ class Setup:
     rate: float
     seed: int  # of the added noise and of the prediction
     bench: dict[str, Any]  # the radios and their settings, or the recording, for JSON
+    passes: int = USUAL_PASSES
+
+    def passes_of(self, *schemes: Scheme) -> dict[str, int]:
+        """For JSON, which leaves out a single pass."""
+        return {"passes": self.passes} if self.passes > 1 and any(s.fec for s in schemes) else {}
 
     def describe(self) -> dict[str, Any]:
         return {"air": self.bench, "schemes": [scheme.describe() for scheme in self.schemes],
                 self.axis: list(self.levels), "n_rx": self.antennas, "rate": self.rate,
-                **asdict(self.rule), "seed": self.seed}
+                **asdict(self.rule), "seed": self.seed, **self.passes_of(*self.schemes)}
 
 
 class Watcher:
@@ -126,7 +132,7 @@ class Measurement:
             gains = np.concatenate(heard)
             self._channels.append(gains / max(np.sqrt(np.mean(abs(gains)**2)), 1e-15))
         for point in step.points:
-            predict(step, point, self.setup.seed)
+            predict(step, point, self.setup.seed, self.setup.passes)
             point.forget_frames()
         self.save()
         if step.done():
@@ -148,6 +154,7 @@ class Measurement:
             return []
         gain = {GAIN: step.level, "snr_deduced": step.snr_db() is None}
         return [step.describe(point, snr_db) | (gain if self.setup.axis == GAIN else {})
+                | self.setup.passes_of(point.scheme)
                 for point in step.points if point.tally.frames()]
 
     def warnings(self) -> list[str]:

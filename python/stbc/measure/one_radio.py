@@ -57,7 +57,7 @@ class OneRadio:
 @contextmanager
 def on_the_air(receiver: Radio, antenna: str | None, gains: Sequence[float],
                schemes: Sequence[Scheme], pattern: Pattern, antennas: int, signals: list[int],
-               tap: Callable[[Listener, ExitStack], None],
+               tap: Callable[[Listener, ExitStack], None], passes: int,
                duration: float = math.inf) -> Iterator[OneRadio]:
     """`antenna` is the transmitter's connector. `tap` may add to the listener's flowgraph.
 
@@ -67,7 +67,7 @@ def on_the_air(receiver: Radio, antenna: str | None, gains: Sequence[float],
     transmitter = replace(receiver, gain=min(gains), antenna=antenna)
     sink, source = transmitter.both_ends(receiver, antennas, pattern.fft_len)
     set_gain = gain_setter(transmitter, sink, gains)
-    listener = Listener(source, [scheme.built for scheme in schemes], examines=False)
+    listener = Listener(source, [scheme.built for scheme in schemes], examines=False, passes=passes)
     join(listener.graph, 2, tx, sink)
     with ExitStack() as stack:
         tap(listener, stack)

@@ -27,17 +27,20 @@ def heard_channels(step: Step, point: Point) -> NDArray[np.complex64]:
     return scaled
 
 
-def _simulation(point: Point, fec: Any, channel: NDArray[np.complex64], seed: int) -> Any:
+def _simulation(point: Point, fec: Any, channel: NDArray[np.complex64], seed: int,
+                passes: int) -> Any:
     edge = len(channel) // 2
     channel = channel[abs(np.r_[-edge:0, 1:edge + 1]) % _PILOT_SPACING != _PILOT_SPACING // 2]
     power = max(float(np.mean(abs(channel)**2)), 1e-9)
     arguments = decibels(power), seed, channel.shape[1]
     matrices = channel / np.sqrt(power)
-    return (core.coded_simulation(point.scheme.built, fec, *arguments, matrices=matrices) if fec
-            else core.simulation(point.scheme.built, *arguments, matrices=matrices))
+    if not fec:
+        return core.simulation(point.scheme.built, *arguments, matrices=matrices)
+    return core.coded_simulation(point.scheme.built, fec, *arguments, matrices=matrices,
+                                 passes=passes)
 
 
-def predict(step: Step, point: Point, seed: int) -> None:
+def predict(step: Step, point: Point, seed: int, passes: int) -> None:
     """Adds to the point's prediction, for the frames that it has kept.
 
     Each is sent again through its own tones, to a receiver that knows the channel and the timing.
@@ -47,7 +50,7 @@ def predict(step: Step, point: Point, seed: int) -> None:
     frames = min(point.fresh, _MOST_CODEWORDS // point.kept[0].codewords + 1)
     repeats, fec = -(-frames // len(point.kept)), point.scheme.build_fec()
     for number, (frame, channel) in enumerate(zip(point.kept, heard_channels(step, point))):
-        simulation = _simulation(point, fec, channel, (seed + number) % 2**64 or 1)
+        simulation = _simulation(point, fec, channel, (seed + number) % 2**64 or 1, passes)
         length = frame.blocks * simulation.codewords_per_block() if fec else frame.codewords
         for repeat in range(repeats):
             t = simulation.run(repeat * length, length)

@@ -179,7 +179,8 @@ def measure(open_source: Callable[[], Source], reference: Reference, measurement
         step.known_snr_db, counting = level, _Pass(reference, step)
         noise = _AddNoise(setup.antennas, power, [setup.seed, round(level * 1e6) % 2**64])
         with closing(open_source()) as source:
-            listener = Listener(source, [scheme.built for scheme in setup.schemes], [noise])
+            listener = Listener(source, [scheme.built for scheme in setup.schemes], [noise],
+                                passes=setup.passes)
             with closing(listener.play(signals)) as batches:
                 for batch in batches:
                     for frame in batch:

@@ -32,8 +32,14 @@ def stats_after(scheme, frames, snr_db=30, **air):
 def test_the_link_is_within_1_5_db_of_an_ideal_receiver(scheme, near):
     ideal = threshold(lambda snr: ideal_delivery(scheme, ROOMS, snr), near - 3, near + 3)
     assert abs(ideal - near) < 2.5
-    assert link_delivery(scheme, ROOMS, ideal + 1.5) >= 0.9
-    assert link_delivery(scheme, ROOMS, ideal - 1) < 0.9
+    assert link_delivery(scheme, ROOMS, ideal + 1.5, passes=1) >= 0.9
+    assert link_delivery(scheme, ROOMS, ideal - 1, passes=1) < 0.9
+
+
+def test_further_passes_gain_a_db():
+    scheme = Scheme("rgy", "qam16", "3/4")
+    single = threshold(lambda snr: link_delivery(scheme, ROOMS, snr, passes=1), 15, 21)
+    assert link_delivery(scheme, ROOMS, single - 0.9) >= 0.9
 
 
 @pytest.mark.parametrize("paths", [{}, {"delays": DELAYS, "powers_db": POWERS_DB, **FAULTS}])

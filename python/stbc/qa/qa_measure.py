@@ -47,6 +47,18 @@ def test_one_recording_gives_the_simulators_curves_and_its_prediction_is_theirs(
     assert results["points"] == answer("measure --iq c d --snr 8,14,18 --seed 1")["points"]
 
 
+def test_passes_are_recorded_and_predicted_and_a_measurement_goes_on_with_its_own():
+    record("--scheme rgy qam16 1/2 --frames 20")
+    usual, = answer("measure --iq c d --snr 8 --seed 1")["points"]
+    single, = answer("measure --iq c d --snr 8 --seed 1 --passes 1 --output m.json")["points"]
+    assert usual["passes"] == 4 and "passes" not in single
+    assert usual["bler"] < single["bler"] / 2
+    assert usual["predicted"]["bler"] < single["predicted"]["bler"] / 2
+    more = answer("measure --iq c d --snr 12 --output m.json --extend")["points"]
+    assert more[0] == single and "passes" not in more[1]
+    assert "passes" in refusal("measure --iq c d --snr 8,12 --output m.json --passes 4")
+
+
 def test_the_prediction_leaves_out_the_tones_that_carry_pilots():
     command("tx --pattern --scheme vblast qam4 --frames 20 --iq a b")
     a, b = (np.fromfile(name, "c8") for name in "ab")

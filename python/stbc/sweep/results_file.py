@@ -88,7 +88,7 @@ def _require(record: Any, keys: Iterable[str], kind: _Kind, optional: bool = Fal
 
 def _check_parameters(parameters: dict[str, Any]) -> None:
     _require(parameters, ["seed"], _COUNT)
-    _require(parameters, ["n_rx", "coherence"], _COUNT, optional=True)
+    _require(parameters, ["n_rx", "coherence", "passes"], _COUNT, optional=True)
     _require(parameters, ["clip"], ("a number or null", lambda v: v is None or _SETTING[1](v)),
              optional=True)
     _require(parameters, ["fading"], _OBJECT, optional=True)
