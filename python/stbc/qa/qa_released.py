@@ -39,6 +39,8 @@ def test_every_python_call_takes_what_it_took():
     now = interface.python_names()
     for name, parameters in PINNED["python"].items():
         assert name in now, name
+        # One that had to be given may have gained a default.
+        now[name] = [p.split("=")[0] if p.split("=")[0] in parameters else p for p in now[name]]
         kept = positional(parameters)
         assert positional(now[name])[:len(kept)] == kept, name
         assert set(parameters) - {"*"} <= set(now[name]), name
