@@ -53,6 +53,15 @@ struct transceiver {
     //! The most times that a block is detected, from 1 to 32. Each time after the first
     //! has the LDPC decoder's priors.
     int passes = 1;
+    //! The power of Gaussian error that each transmit antenna adds, over its signal's:
+    //! from -100 to 0 dB.
+    std::optional<double> tx_evm_db{};
+    //! Whether the detector allows for that error, and an amplifier's distortion, coming
+    //! through the channel. Otherwise it takes them for white noise.
+    bool whiten = false;
+    //! If not 0, each fade is estimated by least squares from this many pilot codewords,
+    //! which have the data's SNR and transmit error.
+    int pilots = 0;
 };
 
 //! One point of a BER curve: random labels through encoder, fading channel and ML

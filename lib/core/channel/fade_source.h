@@ -23,6 +23,10 @@ public:
     const std::optional<fade_sampler>& sampler() const { return d_sampler; }
 
     size_t n_rx() const { return d_n_rx; }
+    double csi_error() const { return d_model.csi_error; }
+
+    //! The number of the fade that a codeword meets.
+    uint64_t fade_of(uint64_t codeword) const { return codeword / d_coherence; }
 
     //! A length in codewords such that consecutive stretches of it are independent.
     double independent_span() const;

@@ -40,4 +40,14 @@ private:
 
 inline double noise_variance(double snr_db) { return std::pow(10, -snr_db / 10); }
 
+//! Over the signal's. \throws std::invalid_argument unless it is from -100 to 0 dB.
+inline double tx_error_power(double tx_evm_db)
+{
+    require_range("tx_evm_db, which is negative for an error below the signal,",
+                  tx_evm_db,
+                  -100,
+                  0);
+    return std::pow(10, tx_evm_db / 10);
+}
+
 } // namespace gr::stbc

@@ -17,7 +17,8 @@ enum class random_use : uint8_t {
     phase,
     interleaver,
     interference,
-    neighbours
+    neighbours,
+    tx_error
 };
 
 //! `seed`, or a fresh one that is not 0 and that JSON readers hold exactly, if it is 0.

@@ -62,7 +62,7 @@ coded_simulation::coded_simulation(const code& code,
         setup{ code,
                fec,
                make_detector(code, { clip, find_detector(ends.detector, code, n_rx) }),
-               { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier },
+               { code, snr_db, seed, n_rx, coherence, model, importance, ends },
                ends.passes });
     require_passes(ends.passes, find_detector(ends.detector, code, n_rx));
     d_setup = made;

@@ -25,9 +25,8 @@ simulation::simulation(const code& code,
                        const transceiver& ends)
 {
     require(ends.passes == 1, "passes need an LDPC code, and so a coded_simulation");
-    const auto made = std::make_shared<setup>(setup{
-        code,
-        { code, snr_db, seed, n_rx, coherence, model, importance, ends.amplifier } });
+    const auto made = std::make_shared<setup>(
+        setup{ code, { code, snr_db, seed, n_rx, coherence, model, importance, ends } });
     made->detector = make_detector(
         code,
         { no_clip, find_detector(ends.detector, code, n_rx), made->channel.noise_var() });

@@ -3,6 +3,7 @@
 
 #include "core/amplifier/amplified_encoder.h"
 #include "core/channel/flat_channel.h"
+#include <gnuradio/stbc/simulation.h>
 
 namespace gr::stbc {
 
@@ -18,18 +19,13 @@ public:
                   int64_t coherence,
                   const fading_model& model,
                   bool importance,
-                  const std::optional<amplifier_setting>& amplifier);
+                  const transceiver& ends);
 
     //! For the data, which then depends on the seed and the SNR as the channel does.
     kernels::random_key key() const { return d_key; }
 
-    //! All that the CSI does not explain. The antennas send unit power together, so an
-    //! error in the gains adds its own variance, and an amplifier its mean distortion.
-    double noise_var() const
-    {
-        return noise_variance(d_snr_db) + d_csi_error +
-               (d_amplified ? d_amplified->distortion() : 0);
-    }
+    //! All that the CSI does not explain, in what send() gives.
+    double noise_var() const { return d_whitens ? 1 : d_white_noise + d_distortion; }
 
     std::optional<operating_point> amplifier_point() const
     {
@@ -50,13 +46,26 @@ public:
     double heavy_weight() const;
 
 private:
-    double d_snr_db, d_csi_error;
+    void add_tx_error(uint64_t first, size_t count, std::array<gr_complex*, 2> sent);
+    void spoil_pilots(uint64_t first, size_t count);
+    kernels::observation whitened(const kernels::observation& heard, size_t count);
+
+    double d_snr_db;
+    //! Powers at a receive antenna. The second comes through the channel, and the third
+    //! is the part of it that is not the amplifier's.
+    double d_white_noise = 0, d_distortion = 0, d_tx_error = 0;
+    int d_pilots;
+    bool d_whitens;
     kernels::random_key d_key;
     codeword_encoder d_encoder;
     std::optional<amplified_encoder> d_amplified;
     flat_channel d_channel;
+    //! For each transmit antenna's data, and then for the pilots.
+    std::vector<random_sequence> d_tx_errors;
     uint64_t d_span;
     ops::buffer d_samples, d_csi, d_scaled_csi;
+    std::vector<complex> d_covariances;
+    std::vector<gr_complex> d_white_y, d_white_h;
 };
 
 } // namespace gr::stbc

@@ -70,6 +70,10 @@ transceiver ends_from(const std::string& detector,
             std::clamp<int64_t>(count_from(take(name, usual), name), INT_MIN, INT_MAX));
     };
     ends.passes = count("passes", 1);
+    ends.pilots = count("pilots", 0);
+    ends.whiten = py::bool_(take("whiten", false));
+    if (const py::object evm = take("tx_evm_db", py::none()); !evm.is_none())
+        ends.tx_evm_db = py::float_(evm);
     return ends;
 }
 
@@ -192,7 +196,10 @@ void bind_simulation(py::module& m)
              py::arg("rolloff") = 0,
              "detector is one of code.detectors(). amplifier is an amplifier_model or "
              "what makes one, and needs backoff_db; with a rolloff it acts on the "
-             "pulse-shaped waveform. Further keywords are rayleigh_channel's.")
+             "pulse-shaped waveform. tx_evm_db=-20 adds a transmitter's error, "
+             "whiten=True makes the detector allow for that and for distortion, and "
+             "pilots=N estimates each fade from N codewords. Further keywords are "
+             "rayleigh_channel's.")
         .def("amplifier_point",
              &simulation::amplifier_point,
              "The amplifier's operating_point, or None.")
@@ -268,8 +275,9 @@ void bind_simulation(py::module& m)
              py::arg("amplifier") = py::none(),
              py::arg("backoff_db") = py::none(),
              py::arg("rolloff") = 0,
-             "fec is an stbc.ldpc, and clip is as in code.soft_decode. The rest are as "
-             "for simulation.")
+             "fec is an stbc.ldpc, and clip is as in code.soft_decode. With passes=N, a "
+             "block that fails is detected again with the LDPC decoder's priors, up to N "
+             "times in all. The rest are as for simulation.")
         .def("amplifier_point",
              &coded_simulation::amplifier_point,
              "The amplifier's operating_point, or None.")

@@ -20,8 +20,8 @@ from ..sweep.store import PipedStore, Store
 from ..sweep.team import Ranks, assemble
 from .channel_options import add_channel, channel_of
 from .figures import PlotTarget, add_plot
-from .scheme_options import add_amplifiers, add_fec, add_schemes, schemes_of
-from .values import DEFAULT, MAX_LEVELS, file_path, levels, real, report, whole
+from .scheme_options import add_amplifiers, add_faults, add_fec, add_schemes, schemes_of
+from .values import DEFAULT, MAX_LEVELS, file_path, levels, passes, real, report, whole
 
 INPUTS, OUTPUTS = ("code", "constellation", "amplifier", "channel_file"), ("output", "plot")
 
@@ -58,7 +58,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="the largest LLR; 0 or none leaves them exact, which is slower "
                              f"(default: {Settings.clip:g})")
 
+    coding.add_argument("--passes", type=passes, nargs="+", action="extend", metavar="N",
+                        help="the most times that a block is detected, each after the first with "
+                             "the LDPC decoder's priors; 4 gain about 1 dB (default: 1)")
+
     add_amplifiers(parser)
+    add_faults(parser)
 
     channel = add_channel(parser)
     channel.add_argument("--coherence", type=whole(1), default=1, action=_Noted, metavar="N",

@@ -9,13 +9,14 @@ from typing import Any
 
 from .. import stbc_python as core
 from ..files.reading import names_a_file
-from ..sweep.scheme import Amplifier, Scheme, find_code
-from .values import AMPLIFIER_HELP, CODE_HELP, POINTS_HELP, add_r, levels, real
+from ..sweep.scheme import END_KEYS, Amplifier, Scheme, find_code
+from .values import AMPLIFIER_HELP, CODE_HELP, POINTS_HELP, add_r, levels, real, whole
 
 # Far beyond a readable plot, and it keeps a slip in a range from filling the memory.
 _MOST_SCHEMES = 2000
 _CHOOSING = ("code", "constellation", "r", "scheme", "fec", "fec_length", "detector", "amplifier",
-             "backoff", "rolloff")
+             "backoff", "rolloff", *END_KEYS)
+_WHITENINGS = {"yes": [True], "no": [False], "both": [False, True]}
 
 
 def add_schemes(group: Any, defaults: bool = True) -> None:
@@ -64,6 +65,20 @@ def add_amplifiers(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--rolloff", nargs="+", action="extend", metavar="X",
                        help="amplify the root-raised-cosine waveform, of roll-off 0.05 to 1; "
                             "none, the default, amplifies the symbols")
+
+
+def add_faults(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("a transmitter's error, and what the receiver knows")
+    group.add_argument("--tx-evm", dest="tx_evm_db", type=levels, action="extend", metavar="DB",
+                       help="the power of Gaussian error that each antenna adds, over its "
+                            "signal's, such as -25: a number, a list or start:step:stop")
+    group.add_argument("--whiten", nargs="?", const="yes", choices=_WHITENINGS,
+                       help="let the detector allow for that error, and an amplifier's "
+                            "distortion, coming through the channel (default: no, so it takes "
+                            "them for white noise)")
+    group.add_argument("--pilots", type=whole(0, 10**6), nargs="+", action="extend", metavar="N",
+                       help="estimate each fade from this many pilot codewords at the point's "
+                            "SNR; 0, the default, gives the channel exactly")
 
 
 def _split(items: list[str] | None, separators: str = ",") -> list[str]:
@@ -125,6 +140,30 @@ def _amplified(scheme: Scheme, models: list[Amplifier | None],
     return found
 
 
+def _distinct(schemes: list[Scheme]) -> list[Scheme]:
+    schemes = list({scheme.key(): scheme for scheme in schemes}.values())
+    if len(schemes) > _MOST_SCHEMES:
+        raise ValueError(f"a sweep has at most {_MOST_SCHEMES} schemes, not {len(schemes)}")
+    return schemes
+
+
+def _with_ends(schemes: list[Scheme], given: dict[str, Any]) -> list[Scheme]:
+    """Each setting goes to the schemes that it means something for."""
+    given = {**given, "whiten": _WHITENINGS.get(given["whiten"])}
+    for key in END_KEYS:
+        schemes = _vary(_distinct(schemes), key, given[key] or [])
+    for key, applies, needs in (
+            ("passes", lambda s: s.fec and s.detector == "ml",
+             "an LDPC rate, as --fec 3/4, and the detector ml"),
+            ("whiten", lambda s: s.amplifier or s.tx_evm_db is not None,
+             "--tx-evm or --amplifier")):
+        usual = getattr(Scheme, key)
+        if set(given[key] or []) - {usual} and not any(map(applies, schemes)):
+            raise ValueError(f"--{key} needs {needs}")
+        schemes = [s if applies(s) else replace(s, **{key: usual}) for s in schemes]
+    return schemes
+
+
 def any_chosen(options: argparse.Namespace) -> bool:
     return any(getattr(options, name, None) for name in _CHOOSING)
 
@@ -163,7 +202,4 @@ def schemes_of(options: argparse.Namespace, saved: Sequence[Scheme] = ()) -> lis
     schemes = [each for scheme in schemes for each in _amplified(scheme, models, given)]
     if (given["backoff"] or given["rolloff"]) and not any(s.amplifier for s in schemes):
         raise ValueError("--backoff and --rolloff need an --amplifier, such as rapp:3")
-    schemes = list({scheme.key(): scheme for scheme in schemes}.values())
-    if len(schemes) > _MOST_SCHEMES:
-        raise ValueError(f"a sweep has at most {_MOST_SCHEMES} schemes, not {len(schemes)}")
-    return schemes
+    return _distinct(_with_ends(schemes, given))

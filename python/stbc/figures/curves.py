@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..sweep.scheme import key_of
+from ..sweep.scheme import ends_in_words, key_of
 from .plots import COLOURS
 
 Points = list[dict[str, Any]]
@@ -95,6 +95,8 @@ def name_curves(curves: list[Curve]) -> list[Curve]:
         parts += [f"LDPC {first['fec']}"] if "fec" in first else ["uncoded"] * differ("fec")
         parts += [first.get("detector", "ml").upper()] * ("detector" in first or differ("detector"))
         parts += [first.get("amplifier", "linear")] * differ("amplifier")
+        parts += [words for words in ends_in_words(first)
+                  if any(words not in ends_in_words(other.points[0]) for other in curves)]
         parts += [f"{key} {value}".strip() for key, value in curve.traits.items()
                   if key != "amplifier" and sets_apart(key, value)]
         nth = sum(other.points[0]["code"] == code for other in curves[:number])

@@ -11,6 +11,7 @@ import numpy as np
 from ..figures.curves import RATES, Curve
 from ..figures.drawing import throughput_line
 from ..sweep.results_file import FRAME_COUNTS
+from ..sweep.scheme import END_KEYS, Scheme
 from ..util.text import encodable
 
 FORMAT_VERSION = 1
@@ -84,6 +85,8 @@ def as_mat(curves: list[Curve]) -> bytes:
                      ("code", ""), ("constellation", ""), ("fec", "none"), ("fec_length", math.nan),
                      ("detector", "ml"), ("amplifier", "none"), ("backoff_db", math.nan),
                      ("output_backoff_db", math.nan), ("rolloff", math.nan))},
+                 **{key: first.get(key, getattr(Scheme, key)) for key in END_KEYS
+                    if any(key in other.points[0] for other in curves)},
                  **{key: [_value(point, key) for point in points] for key in (
                      "snr_db", "ebn0_db", "bits", "bit_errors", "codewords", "codeword_errors",
                      "blocks", "block_errors",

@@ -118,7 +118,7 @@ def test_other_parameters_and_other_files_are_left_alone():
     assert "different parameters" in refusal(first)
     assert Path("out.json").read_bytes() == before
     for text, reason in (("notes", "not a whole file"), (before.decode()[:-40], "not a whole file"),
-                         (json.dumps({**saved(), "format_version": 4}), "version 4"),
+                         (json.dumps({**saved(), "format_version": 5}), "version 5"),
                          (before.decode().replace('"bits": ', '"bits": -'), "bits is -")):
         Path("out.json").write_text(text)
         assert reason in refusal(first) and Path("out.json").read_text() == text

@@ -6,8 +6,9 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import stbc
+from scipy.io import loadmat
 
-from support import transmission
+from support import answer, command, refusal, transmission
 
 
 def test_extrinsic_llrs_are_the_posterior_less_the_prior_in_any_noise():
@@ -88,3 +89,18 @@ def test_four_passes_are_within_a_quarter_of_a_db_of_the_reference(code, points,
 def test_passes_that_cannot_be_made_are_refused(options, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         block_error_rate("rgy", "qam4", "1/2", 5, **options)
+
+
+def test_a_sweep_has_a_curve_for_each_number_of_passes_and_saves_them():
+    sweep = "ber --constellation qam4 --fec none 1/2 --seed 1 --max-codewords 3e4 --output s.json"
+    assert answer(sweep, "--snr 3.6")["format_version"] == 2
+    results = answer(sweep, "--passes 1 4 --extend")
+    uncoded, single, several = results["points"]
+    assert results["format_version"] == 4 and several["passes"] == 4 and "passes" not in single
+    assert several["bler"] < single["bler"] / 5
+    assert len(answer("ber --snr 3 --output s.json --extend")["points"]) == 6
+    command("export s.json --output s.mat")
+    curves = loadmat("s.mat", simplify_cells=True)["curves"]
+    assert [(c["label"], c["passes"]) for c in curves[1:]] == [
+        ("rgy, qam4, LDPC 1/2", 1), ("rgy, qam4, LDPC 1/2, 4 passes", 4)]
+    assert "--fec" in refusal("ber --passes 4")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import gaussian, transmission
+from support import answer, gaussian, refusal, transmission
 
 CODE = stbc.code("rgy", "qam16")
 
@@ -85,3 +85,46 @@ def test_a_singular_matrix_is_refused_however_it_was_rounded():
 def test_noise_of_the_wrong_form_is_refused(noise, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         CODE.soft_decode(*transmission(CODE, 5, 20)[1:], **noise)
+
+
+def numpy_cer(code, snr_db, tx_evm_db=None, whiten=False, pilots=0, count=60000):
+    """It sends the pilots, and fits them by least squares."""
+    random, noise_var = np.random.default_rng(2), 10**(-snr_db / 10)
+    error = 0 if tx_evm_db is None else 10**(tx_evm_db / 10) / 2
+    labels, h = random.integers(4, size=(count, 4)), gaussian(random, count, 2, 2)
+
+    def heard(x):
+        shape = count, 2, x.shape[-1]
+        return (h @ (x + error**0.5 * gaussian(random, *shape))
+                + noise_var**0.5 * gaussian(random, *shape))
+
+    known = np.tile([[1, 1], [1, -1]], pilots) / 2**0.5
+    csi = heard(known) @ np.linalg.pinv(known) if pilots else h
+    cov = noise_var * np.eye(2) + whiten * error * csi @ csi.conj().swapaxes(1, 2)
+    return np.mean(np.any(code.decode(heard(code.encode(labels)), csi, noise_cov=cov) != labels, 1))
+
+
+@pytest.mark.parametrize("ends", [
+    {"tx_evm_db": -11}, {"tx_evm_db": -11, "whiten": True}, {"pilots": 1}, {"pilots": 4},
+    {"tx_evm_db": -14, "whiten": True, "pilots": 2}], ids=str)
+def test_a_sweeps_transmit_error_and_pilots_agree_with_numpy(ends):
+    code, snr_db = stbc.code("rgy", "qam4"), 22 if "tx_evm_db" in ends else 12
+    found = stbc.simulation(code, snr_db, 1, **ends).run(0, 400000).cer()
+    expected = numpy_cer(code, snr_db, **ends)
+    assert found == pytest.approx(expected, abs=3.5 * (expected / 60000)**0.5) and found > 1e-3
+
+
+@pytest.mark.parametrize("fault", ["--tx-evm -16", "--amplifier rapp:3 --backoff 2",
+                                   "--tx-evm -16 --n-rx 4 --snr 300"])
+def test_whitening_helps_where_the_streams_are_hard_to_part(fault):
+    points = answer("ber --constellation qam16 --tx-correlation 0.9 --whiten both --snr 45 --seed 1",
+                    "--max-codewords 2e4 --min-errors 0", fault)["points"]
+    white, whitened = points[len(points) // 2 - 1], points[-1]
+    assert whitened["whiten"] and whitened["ber"] < white["ber"] / 2
+
+
+@pytest.mark.parametrize("options, cause", [
+    ("--tx-evm 20", "negative"), ("--whiten", "--tx-evm"), ("--pilots 2 --csi-error 0.1", "not both"),
+    ("--pilots 2 --importance", "pilots"), ("--tx-evm -20 --importance", "transmit error")])
+def test_faults_that_cannot_be_swept_are_refused(options, cause):
+    assert cause in refusal("ber", options)

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 from ..util.text import printable
 from .point import Point
 from .results_file import csv_columns, csv_line
-from .scheme import Scheme
+from .scheme import Scheme, ends_in_words
 
 
 def duration(seconds: float) -> str:
@@ -104,7 +104,7 @@ def _heading(p: dict[str, Any]) -> str:
                      f"({p['output_backoff_db']:.2f} dB at the output)")
     if p.get("rolloff"):
         parts.append(f"roll-off {p['rolloff']:g}")
-    return ", ".join(parts)
+    return ", ".join(parts + ends_in_words(p))
 
 
 def rate_cells(facts: dict[str, Any], key: str, errors: int) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .point import BLOCK_COUNTS, COUNTS, Point, counts_of, tally_of
-from .scheme import Amplifier, Scheme
+from .scheme import END_KEYS, Amplifier, Scheme
 from .settings import Settings, StopRule, digest
 from .team import Threads
 
@@ -34,7 +34,7 @@ def _scheme(facts: dict[str, Any]) -> Scheme:
                   numbers("points").tolist() if "points" in facts else facts["constellation"],
                   complex(numbers("r")) if "r" in facts else None, facts.get("fec"),
                   facts.get("fec_length", Scheme.fec_length), facts.get("detector", "ml"),
-                  amplifier)
+                  amplifier, **{key: facts[key] for key in END_KEYS if key in facts})
 
 
 def _number(value: Any, kind: type | Any = int | float) -> Any:

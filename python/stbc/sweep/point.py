@@ -121,6 +121,8 @@ class Point:
             cost = 1024 + 8 * size
         if self.coded:
             cost = 2 * cost + 2048  # Soft output searches twice, and then comes the LDPC decoder.
+        # A pass with priors takes up to four times as long as the first.
+        cost *= 4 * settings.schemes[name.scheme].passes - 3
         self._longest: int = min(max(2**27 // cost, 16), 2**19)
 
     def errors(self) -> int:

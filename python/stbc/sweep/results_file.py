@@ -13,9 +13,10 @@ from ..files import streams
 from ..files.reading import say_read
 from ..util.text import encodable
 from .point import BLOCK_COUNTS, BLOCK_SUMS, COUNTS, SUMS, rates_of, tally_of
+from .scheme import END_KEYS
 
 FORMAT = "gr-stbc-ber"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # That of gr_stbc measure. Its points have the same keys, and more.
 AIR_FORMAT, AIR_VERSION = "gr-stbc-air", 1
 FRAME_COUNTS = ("frames", "frames_lost", "frames_dropped", "frame_errors")
@@ -47,12 +48,14 @@ _PAIR: _Kind = "two numbers", lambda value: (isinstance(value, list) and len(val
 def version_for(schemes: list[dict[str, Any]]) -> int:
     """The lowest whose reader would not mistake these schemes for others."""
     keys = {key for scheme in schemes for key in scheme}
+    if keys & {*END_KEYS}:
+        return 4
     return 3 if keys & {"detector", "amplifier"} else 2 if "fec" in keys else 1
 
 
 def csv_columns(schemes: list[dict[str, Any]]) -> tuple[str, ...]:
     extras = {"fec": ("fec", "fec_length", *BLOCK_COUNTS, *_BLOCK_RATES), "detector": ("detector",),
-              "amplifier": ("amplifier", *_AMPLIFIED)}
+              "amplifier": ("amplifier", *_AMPLIFIED), **{key: (key,) for key in END_KEYS}}
     return (*_CSV_COLUMNS, *(column for key, columns in extras.items() for column in columns
                              if any(key in scheme for scheme in schemes)), "cer_low", "cer_high")
 
@@ -86,6 +89,12 @@ def _require(record: Any, keys: Iterable[str], kind: _Kind, optional: bool = Fal
             raise ValueError(f"{key} is {brief(record[key])}, and must be {name}")
 
 
+def _check_ends(facts: dict[str, Any]) -> None:
+    _require(facts, ["passes", "pilots"], _COUNT, optional=True)
+    _require(facts, ["tx_evm_db"], _LEVEL, optional=True)
+    _require(facts, ["whiten"], ("true", lambda value: value is True), optional=True)
+
+
 def _check_parameters(parameters: dict[str, Any]) -> None:
     _require(parameters, ["seed"], _COUNT)
     _require(parameters, ["n_rx", "coherence", "passes"], _COUNT, optional=True)
@@ -102,6 +111,7 @@ def _check_parameters(parameters: dict[str, Any]) -> None:
         _require(scheme, ["fec", "detector", "amplifier"], _TEXT, optional=True)
         _require(scheme, ["fec_length"], _COUNT, optional=True)
         _require(scheme, _AMPLIFIED, _LEVEL, optional=True)
+        _check_ends(scheme)
 
 
 def _deduced_codeword_squares(point: dict[str, Any]) -> float:
@@ -133,6 +143,7 @@ def _check_point(point: dict[str, Any], seconds: Any, of_air: bool) -> None:
     _require(point, ["snr_db", "ebn0_db"], _LEVEL)
     _require(point, ["detector", "amplifier"], _TEXT, optional=True)
     _require(point, _AMPLIFIED, _LEVEL, optional="amplifier" not in point)
+    _check_ends(point)
     _require({"weighted_codeword_squares": 0, **point, "seconds": seconds},
              [*SUMS, "cer", "ber", "ber_low", "ber_high", "seconds"], _AMOUNT)
     shares = [("codeword_errors", "codewords"), ("bit_errors", "bits"), ("clusters", "codewords")]

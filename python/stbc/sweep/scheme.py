@@ -15,13 +15,22 @@ from ..files.array_file import load_array
 from ..files.points_file import load_points
 from ..files.reading import names_a_file, say_read
 
+# A scheme's fields that a simulation takes as they are. Results leave out any at its default.
+END_KEYS = ("passes", "tx_evm_db", "whiten", "pilots")
 # What tells one curve's points from the next's. All but the first two may be left out.
 SCHEME_KEYS = ("code", "constellation", "fec", "fec_length", "detector", "amplifier", "backoff_db",
-               "rolloff")
+               "rolloff", *END_KEYS)
 
 
 def key_of(facts: dict[str, Any]) -> tuple[Any, ...]:
     return tuple(map(facts.get, SCHEME_KEYS))
+
+
+def ends_in_words(facts: dict[str, Any]) -> list[str]:
+    """Whichever of END_KEYS are among the facts, for a heading or a legend."""
+    phrases = {"passes": "{} passes", "tx_evm_db": "EVM {:g} dB", "whiten": "whitened",
+               "pilots": "pilots {}"}
+    return [phrases[key].format(facts[key]) for key in END_KEYS if key in facts]
 
 
 def _named_or_file(text: str, lookup: Callable[[str], str]) -> str | None:
@@ -87,6 +96,10 @@ class Scheme:
     fec_length: int = core.ldpc.default_length
     detector: str = "ml"
     amplifier: Amplifier | None = None
+    passes: int = 1
+    tx_evm_db: float | None = None
+    whiten: bool = False
+    pilots: int = 0  # 0 for a channel that is known
 
     @staticmethod
     def find(code: str, constellation: str, r: complex | None = None) -> "Scheme":
@@ -115,8 +128,13 @@ class Scheme:
     def ends(self) -> dict[str, Any]:
         """A simulation's keywords for the transmitter and the receiver."""
         a = self.amplifier
-        return {"detector": self.detector, **({"amplifier": a.model, "backoff_db": a.backoff_db,
-                                               "rolloff": a.rolloff} if a else {})}
+        amplified = {"amplifier": a.model, "backoff_db": a.backoff_db,
+                     "rolloff": a.rolloff} if a else {}
+        return {"detector": self.detector, **amplified, **self._unusual_ends()}
+
+    def _unusual_ends(self) -> dict[str, Any]:
+        return {key: value for key in END_KEYS
+                if (value := getattr(self, key)) != getattr(Scheme, key)}
 
     def labels(self) -> dict[str, Any]:
         """What names it in results."""
@@ -127,7 +145,7 @@ class Scheme:
             found["detector"] = self.detector
         if a := self.amplifier:
             found |= {"amplifier": a.label, "backoff_db": a.backoff_db, "rolloff": a.rolloff}
-        return found
+        return found | self._unusual_ends()
 
     def key(self) -> tuple[Any, ...]:
         return key_of(self.labels())
