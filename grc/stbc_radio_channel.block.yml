@@ -31,6 +31,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: room_length
+    label: Room Length (samples)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if room_length else 'part' }
 -   id: seed
     label: Seed
     dtype: int
@@ -155,6 +160,12 @@ parameters:
     dtype: real
     default: '10'
     hide: ${ 'none' if amplifier else 'part' }
+-   id: tx_evm_db
+    label: Transmit EVM (dB)
+    category: Transmitter
+    dtype: raw
+    default: None
+    hide: ${ 'part' if tx_evm_db is None else 'none' }
 
 inputs:
 -   label: tx
@@ -175,6 +186,8 @@ asserts:
 - ${ 0 <= min(delays) and max(delays) <= 128 }
 - ${ len(powers_db) in (0, len(delays)) }
 - ${ 0 <= doppler <= 1e-3 }
+- ${ room_length >= 0 and not (room_length and doppler) }
+- ${ tx_evm_db is None or -100 <= tx_evm_db <= 0 }
 - ${ abs(carrier_offset) <= 0.5 }
 - ${ abs(clock_ppm) <= 200 }
 - ${ 0 <= burst_length <= burst_period }
@@ -192,7 +205,8 @@ templates:
             burst_length=${burst_length}, burst_period=${burst_period},
             interference=${interference}, interference_db=${interference_db},
             gain_step_db=${gain_step_db}, gain_step_period=${gain_step_period},
-            amplifier=${amplifier}, backoff_db=${backoff_db})
+            amplifier=${amplifier}, backoff_db=${backoff_db},
+            room_length=${room_length}, tx_evm_db=${tx_evm_db})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -226,10 +240,14 @@ cpp_templates:
             model_.burst_period = ${c.cpp(burst_period)};
             model_.interference_db = ${c.cpp(interference_db)};
             model_.backoff_db = ${c.cpp(backoff_db)};
+            model_.room_length = ${c.cpp(room_length)};
             model_.interference = ${c.vector(interference(), 'gr_complex')};
         % for frequency, power_db in tones():
             model_.tones.emplace_back(${c.literal(frequency)}, ${c.literal(power_db)});
         % endfor
+        % if tx_evm_db() is not None:
+            model_.tx_evm_db = ${c.literal(tx_evm_db())};
+        % endif
         % if amplifier() is not None:
             model_.amplifier = ${c.cpp_amplifier(amplifier())};
         % endif
@@ -252,7 +270,9 @@ documentation: |-
     Path Delays (samples) and Path Powers (dB): the room's echoes. Each path is Rayleigh,
     drawn once from the Seed, or from a fresh one if that is 0. If Doppler (cycles/sample) is
     not 0, the paths fade. Fixed Gains, of shape (paths, receive antennas, 2), replaces them;
-    leave the powers as [] then.
+    leave the powers as [] then. With a Room Length (samples), the paths are drawn anew that often.
+    For 3GPP's rooms, take the delays and powers_db of stbc.delay_profile("tdl-a", 2), whose
+    rms spread is then 2 samples.
 
     The Radios tab has the hardware's faults. Carrier Offset and Clock Offset are between the
     two ends. Transmit Skew and Receive Skew delay the second antenna. Phase Noise, DC, IQ
@@ -267,6 +287,7 @@ documentation: |-
     Recording Power.
 
     Amplifier: None, "rapp:3", "saleh" or stbc.load_amplifier("table.csv"). It acts on each
-    transmit antenna, Back-off below saturation.
+    transmit antenna, Back-off below saturation. Transmit EVM (dB), such as -25, adds Gaussian
+    error of that power, over the signal's.
 
 file_format: 1

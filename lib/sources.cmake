@@ -17,6 +17,7 @@ set(STBC_CORE_SOURCES
     core/amplifier/amplifier_stage.cc
     core/amplifier/pulse_shaper.cc
     core/bicm/bicm_codec.cc
+    core/channel/delay_profile.cc
     core/channel/fade_sampler.cc
     core/channel/fade_source.cc
     core/channel/flat_channel.cc

@@ -5,6 +5,7 @@
 #include <gnuradio/stbc/api.h>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::stbc {
@@ -52,6 +53,16 @@ struct fading_model {
     std::vector<gr_complex> matrices;
     //! In place of `matrices`, where many simulations would each copy and check those.
     matrix_set shared_matrices{};
+
+    /*!
+     * The name of a delay_profile, which makes the channel that of OFDM. Codewords then
+     * take the tones in turn, and `coherence` and `doppler` count the codewords on one
+     * tone.
+     */
+    std::string profile{};
+    double delay_spread = 100e-9;  //!< rms, in seconds. This is 3GPP's nominal one.
+    double tone_spacing = 312.5e3; //!< in Hz. This is Wi-Fi's.
+    int tones = 52;                //!< side by side, up to 4,096
 };
 
 /*!

@@ -43,12 +43,16 @@ struct radio_model {
     //! The receiver's gain rises by this, and falls back, by turns.
     double gain_step_db = 0;
     uint64_t gain_step_period = 0; //!< samples from one step to the next
-    //! If not 0, `gains` is [room][path][rx][tx], and each room lasts this many samples.
+    //! If not 0, each room lasts this many samples. `gains` is then [room][path][rx][tx],
+    //! and without any the Rayleigh paths are drawn anew for each room.
     uint64_t room_length = 0;
 
     //! On each transmit antenna, as the block `amplifier` is on half of input_power.
     std::optional<amplifier_model> amplifier{};
     double backoff_db = 10; //!< as in amplifier_setting
+    //! White Gaussian error that each transmit antenna adds last, in dB above half of
+    //! input_power, from -100 to 0. It is there even while nothing is sent.
+    std::optional<double> tx_evm_db{};
 };
 
 } // namespace gr::stbc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/fade_source.h"
+#include <gnuradio/stbc/delay_profile.h>
 #include <algorithm>
 #include <utility>
 
@@ -26,8 +27,20 @@ void check(int n_rx, int64_t coherence, const fading_model& m)
             measured.n_rx(),
             ", not ",
             n_rx);
-    require(measured.size() == 0 || (!is_shaped(m) && m.doppler == 0),
-            "measured matrices cannot be combined with Rician K, correlation or Doppler");
+    require(measured.size() == 0 ||
+                (!is_shaped(m) && m.doppler == 0 && m.profile.empty()),
+            "measured matrices cannot be combined with Rician K, correlation, Doppler or "
+            "a profile");
+    const fading_model usual;
+    require(!m.profile.empty() ||
+                std::tie(m.delay_spread, m.tone_spacing, m.tones) ==
+                    std::tie(usual.delay_spread, usual.tone_spacing, usual.tones),
+            "delay_spread, tone_spacing and tones are for a profile, such as tdl-a");
+    require_range("delay_spread, in seconds,", m.delay_spread, 0, 1e-3);
+    require_range("tone_spacing, in Hz,", m.tone_spacing, 1, 1e9);
+    require_range("tones", m.tones, 1, 4096);
+    require(m.profile.empty() || coherence <= INT64_MAX / m.tones,
+            "coherence is too long");
 }
 
 } // namespace
@@ -65,38 +78,58 @@ fade_source::fade_source(kernels::random_key key,
         d_model.shared_matrices = { std::exchange(d_model.matrices, {}), n_rx };
     }
     check(n_rx, coherence, d_model);
+    if (!d_model.profile.empty())
+        lay_out_tones();
     if (d_model.doppler > 0)
-        for (size_t path = 0; path < 2 * d_n_rx; path++)
+        for (size_t path = 0; path < gains_in_a_room(); path++)
             d_paths.emplace_back(key, path);
+}
+
+void fade_source::lay_out_tones()
+{
+    const delay_profile paths(d_model.profile,
+                              d_model.delay_spread * d_model.tone_spacing);
+    d_tones = static_cast<uint64_t>(d_model.tones);
+    d_responses.resize(static_cast<Eigen::Index>(paths.delays.size()), d_model.tones);
+    for (int path = 0; path < d_responses.rows(); path++)
+        for (int tone = 0; tone < d_model.tones; tone++)
+            d_responses(path, tone) =
+                gr_complex(std::polar(std::pow(10, paths.powers_db[path] / 20),
+                                      -2 * pi * tone * paths.delays[path]));
+}
+
+size_t fade_source::gains_in_a_room() const
+{
+    return 2 * d_n_rx * std::max<size_t>(d_responses.rows(), 1);
 }
 
 void fade_source::favour_deep_fades(double weak)
 {
     require(!is_shaped(d_model) && d_model.doppler == 0 && d_model.csi_error == 0 &&
-                d_model.shared_matrices.size() == 0,
+                d_model.shared_matrices.size() == 0 && d_model.profile.empty(),
             "importance sampling needs plain Rayleigh fading: no Rician K, correlation, "
-            "Doppler, CSI error or measured matrices");
+            "Doppler, CSI error, profile or measured matrices");
     d_sampler.emplace(d_key, d_n_rx, weak);
 }
 
 double fade_source::independent_span() const
 {
-    const auto coherence = static_cast<double>(d_coherence);
-    if (d_paths.empty())
-        return coherence;
-    return coherence * std::ceil(jakes_process::memory / (d_model.doppler * coherence));
+    const double periods = d_model.doppler * static_cast<double>(d_coherence);
+    return static_cast<double>(room_length()) *
+           (d_paths.empty() ? 1 : std::ceil(jakes_process::memory / periods));
 }
 
 double fade_source::fade_length() const
 {
     // After two Doppler periods, the correlation of the fades' power stays under 0.03.
     const double moving = d_paths.empty() ? 0 : std::ceil(2 / d_model.doppler);
-    return std::max(static_cast<double>(d_coherence), moving);
+    return std::max(static_cast<double>(d_coherence), moving) *
+           static_cast<double>(d_tones);
 }
 
 gr_complex* fade_source::scattered(uint64_t first, size_t count)
 {
-    const size_t width = 2 * d_n_rx;
+    const size_t width = gains_in_a_room();
     if (d_paths.empty())
         return d_gains.gaussians(first * width, count * width);
     d_fades.resize(count * width);
@@ -107,6 +140,18 @@ gr_complex* fade_source::scattered(uint64_t first, size_t count)
             d_fades[i * width + path] = d_paths[path].at(periods);
     }
     return d_fades.data();
+}
+
+gr_complex* fade_source::on_tones(const gr_complex* paths, size_t rooms)
+{
+    const auto width = static_cast<Eigen::Index>(2 * d_n_rx);
+    d_toned.resize(rooms * d_tones * width);
+    for (size_t room = 0; room < rooms; room++)
+        Eigen::MatrixXcf::Map(&d_toned[room * d_tones * width], width, d_responses.cols())
+            .noalias() = Eigen::MatrixXcf::Map(
+                             paths + room * gains_in_a_room(), width, d_responses.rows())
+                             .lazyProduct(d_responses);
+    return d_toned.data();
 }
 
 gr_complex* fade_source::measured(uint64_t first, size_t count)
@@ -155,24 +200,29 @@ void fade_source::hold(const gr_complex* fades,
 {
     const size_t width = 2 * d_n_rx;
     if (d_coherence == 1) {
-        std::copy_n(fades, count * width, out);
+        std::copy_n(fades + first % d_tones * width, count * width, out);
         return;
     }
-    for (uint64_t i = 0, age = first % d_coherence; i < count; i++) {
-        std::copy_n(fades, width, out + i * width);
-        if (++age == d_coherence) {
+    for (uint64_t i = 0, age = first % room_length(), tone = first % d_tones; i < count;
+         i++) {
+        std::copy_n(fades + tone * width, width, out + i * width);
+        tone = tone + 1 < d_tones ? tone + 1 : 0;
+        if (++age == room_length()) {
             age = 0;
-            fades += width;
+            fades += d_tones * width;
         }
     }
 }
 
 const gr_complex* fade_source::draw(uint64_t first, size_t count, gr_complex* csi)
 {
-    const uint64_t fade = first / d_coherence;
-    const size_t fades = (first + count - 1) / d_coherence - fade + 1, width = 2 * d_n_rx;
-    gr_complex* h = d_model.shared_matrices.size() == 0 ? scattered(fade, fades)
-                                                        : measured(fade, fades);
+    const uint64_t room = first / room_length(), fade = room * d_tones;
+    const size_t rooms = (first + count - 1) / room_length() - room + 1,
+                 fades = rooms * d_tones, width = 2 * d_n_rx;
+    gr_complex* h = d_model.shared_matrices.size() == 0 ? scattered(room, rooms)
+                                                        : measured(room, rooms);
+    if (!d_model.profile.empty())
+        h = on_tones(h, rooms);
     if (d_sampler)
         d_sampler->bias(fade, fades, h);
     if (is_shaped(d_model))

@@ -3,6 +3,7 @@
 
 #include "core/channel/fade_sampler.h"
 #include "core/channel/jakes_process.h"
+#include "core/util/eigen.h"
 #include <gnuradio/stbc/fading_model.h>
 #include <optional>
 
@@ -25,8 +26,14 @@ public:
     size_t n_rx() const { return d_n_rx; }
     double csi_error() const { return d_model.csi_error; }
 
-    //! The number of the fade that a codeword meets.
-    uint64_t fade_of(uint64_t codeword) const { return codeword / d_coherence; }
+    //! The number of the fade that a codeword meets. Each tone of a room is a fade.
+    uint64_t fade_of(uint64_t codeword) const
+    {
+        return codeword / room_length() * d_tones + codeword % d_tones;
+    }
+
+    //! The codewords from one draw of the paths to the next.
+    uint64_t room_length() const { return d_coherence * d_tones; }
 
     //! A length in codewords such that consecutive stretches of it are independent.
     double independent_span() const;
@@ -38,7 +45,10 @@ public:
     const gr_complex* draw(uint64_t first, size_t count, gr_complex* csi);
 
 private:
+    void lay_out_tones();
+    size_t gains_in_a_room() const;
     gr_complex* scattered(uint64_t first, size_t count);
+    gr_complex* on_tones(const gr_complex* paths, size_t rooms);
     gr_complex* measured(uint64_t first, size_t count);
     void shape(gr_complex* h, size_t count) const;
     void
@@ -46,13 +56,15 @@ private:
 
     kernels::random_key d_key;
     size_t d_n_rx;
-    uint64_t d_coherence;
+    uint64_t d_coherence, d_tones = 1;
+    //! What each path of a profile adds to each tone, [path][tone].
+    Eigen::MatrixXcf d_responses;
     fading_model d_model; //!< any matrices are its shared ones
     bool d_shuffled = false;
     random_sequence d_gains, d_errors, d_choices;
     std::vector<jakes_process> d_paths;
     std::optional<fade_sampler> d_sampler;
-    std::vector<gr_complex> d_fades, d_truth;
+    std::vector<gr_complex> d_fades, d_toned, d_truth;
 };
 
 } // namespace gr::stbc

@@ -4,6 +4,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 #include <boost/math/special_functions/sinc.hpp>
 #include <algorithm>
+#include <utility>
 
 namespace gr::stbc {
 namespace {
@@ -53,7 +54,8 @@ void check(const radio_model& m, int antennas)
             m.room_length > 0 ? "for each room, " : "",
             "not ",
             m.gains.size());
-    require(m.room_length == 0 || !m.gains.empty(), "room_length needs the rooms' gains");
+    require(m.room_length == 0 || m.doppler == 0,
+            "give room_length or doppler, not both");
     require_range("gain_step_db", m.gain_step_db, -40, 40);
     require((m.gain_step_db == 0) == (m.gain_step_period == 0),
             "gain_step_db and gain_step_period must be given together");
@@ -88,13 +90,19 @@ radio_simulator::radio_simulator(radio_model model, int antennas, uint64_t seed)
       d_rate(1 / (1 + d_model.clock_ppm * 1e-6)),
       d_gains(d_model.gains),
       d_interferer(d_model, seed),
-      d_phase_noise({ seed, 0 }, random_use::phase)
+      d_phase_noise({ seed, 0 }, random_use::phase),
+      d_rooms({ seed, 0 }, random_use::gain)
 {
     const radio_model& m = d_model;
     check(m, antennas);
     if (m.amplifier)
         d_amplifier =
             amplifier_stage::for_gaussian(*m.amplifier, m.backoff_db, m.input_power / 2);
+    for (size_t tx = 0; tx < 2 && m.tx_evm_db; tx++) {
+        d_tx_error = m.input_power / 2 * tx_error_power(*m.tx_evm_db);
+        d_tx_errors.emplace_back(
+            kernels::random_key{ seed, 0 }, random_use::tx_error, tx);
+    }
     const double longest = *std::max_element(m.delays.begin(), m.delays.end()) +
                            std::abs(m.tx_skew) + std::abs(m.rx_skew);
     d_taps = round_up(static_cast<size_t>(longest + 2 * latency) + 2, 8);
@@ -115,14 +123,30 @@ radio_simulator::radio_simulator(radio_model model, int antennas, uint64_t seed)
     double total = 0;
     for (size_t path = 0; path < m.delays.size(); path++)
         total += power(path);
-    random_sequence draws({ seed, 0 }, random_use::gain);
-    const gr_complex* still = draws.gaussians(0, count);
     for (size_t i = 0; i < count; i++) {
         d_amplitudes.push_back(static_cast<float>(std::sqrt(power(i / width) / total)));
-        d_gains.push_back(still[i] * d_amplitudes[i]);
         if (m.doppler > 0)
             d_fading.emplace_back(kernels::random_key{ seed, 0 }, i);
     }
+    draw_room();
+}
+
+void radio_simulator::draw_room()
+{
+    const size_t count = d_amplitudes.size();
+    const gr_complex* draws = d_rooms.gaussians(d_room * count, count);
+    d_gains.resize(count);
+    for (size_t i = 0; i < count; i++)
+        d_gains[i] = draws[i] * d_amplitudes[i];
+}
+
+//! The transmitter's faults, on inputs from the next that is to be taken.
+void radio_simulator::distort(size_t tx, gr_complex* x, size_t count)
+{
+    if (d_amplifier)
+        d_amplifier->apply(x, count, x);
+    if (!d_tx_errors.empty())
+        ops::add(x, x, d_tx_errors[tx].gaussians(d_taken, count, d_tx_error), count);
 }
 
 // Within a step the outputs take one input each, and the filter holds the fraction.
@@ -166,7 +190,9 @@ void radio_simulator::design_filters()
         static_cast<double>(newest_input(start)) - input_position(start);
     const std::vector<float>& table = interpolator();
     const size_t room_size = d_model.delays.size() * 2 * d_antennas;
-    d_room = room_at(d_made);
+    if (std::exchange(d_room, room_at(d_made)) != room_at(d_made) &&
+        d_model.gains.empty())
+        draw_room();
     const gr_complex* gains = &d_gains[d_room % (d_gains.size() / room_size) * room_size];
     for (size_t link = 0; link < 2 * d_antennas; link++) {
         const size_t rx = link / 2, tx = link % 2;
@@ -231,8 +257,7 @@ radio_simulator::progress radio_simulator::run(std::array<const gr_complex*, 2> 
                 d_history[tx].insert(d_history[tx].end(),
                                      in[tx] + (d_taken - first_input),
                                      in[tx] + (newest + count - first_input));
-            if (d_amplifier)
-                d_amplifier->apply(&*fresh, newest + count - d_taken, &*fresh);
+            distort(tx, &*fresh, newest + count - d_taken);
         }
         d_taken = std::max(d_taken, newest + count);
         // The history starts with one filter's length of zeros.

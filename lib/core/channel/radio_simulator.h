@@ -46,6 +46,8 @@ private:
 
     uint64_t newest_input(uint64_t position) const;
     uint64_t room_at(uint64_t position) const;
+    void draw_room();
+    void distort(size_t tx, gr_complex* x, size_t count);
     void design_filters();
     void update_gains();
     void impair(size_t rx, gr_complex* y, size_t count, double snr_db);
@@ -59,7 +61,9 @@ private:
     std::vector<random_sequence> d_noise;
     std::optional<amplifier_stage> d_amplifier;
     interferer d_interferer;
-    random_sequence d_phase_noise;
+    random_sequence d_phase_noise, d_rooms;
+    std::vector<random_sequence> d_tx_errors;
+    double d_tx_error = 0;
     std::array<double, 2 + kernels::max_rx> d_phases{}; //!< of each tx, then of each rx
     std::array<ops::buffer, 2 * kernels::max_rx> d_filters; //!< [rx][tx], oldest first
     std::array<gr_complex, step> d_carrier;

@@ -67,7 +67,8 @@ coded_simulation::coded_simulation(const code& code,
     require_passes(ends.passes, find_detector(ends.detector, code, n_rx));
     d_setup = made;
     const uint64_t block = codewords_per_block();
-    made->cluster = block * blocks_per_cluster(block, made->channel.span(), coherence);
+    made->cluster = block * blocks_per_cluster(
+                                block, made->channel.span(), made->channel.room_length());
     // Over several fades a block's weight would be a product, with a useless spread.
     require(!importance || coherence % block == 0,
             "importance sampling of a coded link needs each block to lie in one fade: "

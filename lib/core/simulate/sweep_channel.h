@@ -35,6 +35,8 @@ public:
     //! A length in codewords such that consecutive stretches of it are independent.
     uint64_t span() const { return d_span; }
 
+    uint64_t room_length() const { return d_channel.fades().room_length(); }
+
     //! Sends `count` codewords, numbered from `first`. The result lasts until the next
     //! call.
     kernels::observation send(uint64_t first, size_t count, const uint8_t* labels);

@@ -13,7 +13,7 @@ template <class Table>
 std::vector<std::string> names_in(const Table& table)
 {
     std::vector<std::string> names;
-    names.reserve(table.size());
+    names.reserve(std::size(table));
     for (const auto& row : table)
         names.emplace_back(row.name);
     return names;

@@ -62,7 +62,9 @@ void bind_blocks(py::module& m)
              py::arg("seed") = 0,
              "coherence counts codewords. Seed 0 draws a fresh seed. Further keywords: "
              "rician_k (a ratio), tx_correlation, rx_correlation, doppler (cycles per "
-             "codeword), csi_error (a variance), matrices (..., n_rx, 2) to replay.")
+             "codeword), csi_error (a variance), matrices (..., n_rx, 2) to replay, and "
+             "for OFDM a profile such as 'tdl-a', with delay_spread (seconds), "
+             "tone_spacing (Hz) and tones.")
         .def("set_snr_db",
              &rayleigh_channel::set_snr_db,
              py::arg("snr_db"),

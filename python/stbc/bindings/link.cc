@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include "link/statistics.h"
+#include <gnuradio/stbc/delay_profile.h>
 #include <gnuradio/stbc/ldpc.h>
 #include <gnuradio/stbc/link_rx.h>
 #include <gnuradio/stbc/link_tx.h>
@@ -36,7 +37,8 @@ radio_channel::sptr make_radio(double snr_db,
                                int64_t gain_step_period,
                                int64_t room_length,
                                const py::object& amplifier,
-                               double backoff_db)
+                               double backoff_db,
+                               std::optional<double> tx_evm_db)
 {
     const auto flat = [](const py::object& given, const char* name) {
         if (given.is_none())
@@ -77,7 +79,8 @@ radio_channel::sptr make_radio(double snr_db,
           samples(gain_step_period, "gain_step_period"),
           samples(room_length, "room_length"),
           amplifier.is_none() ? std::nullopt : std::optional(amplifier_from(amplifier)),
-          backoff_db });
+          backoff_db,
+          tx_evm_db });
 }
 
 py::dict stats_of(const link_rx& self)
@@ -304,6 +307,18 @@ void bind_link(py::module& m)
             },
             "The payloads kept since the last call, as a list of bytes.");
 
+    py::class_<delay_profile>(
+        m,
+        "delay_profile",
+        "3GPP's 'tdl-a', 'tdl-b' or 'tdl-c', as radio_channel's delays and powers_db.")
+        .def(py::init<const std::string&, double>(),
+             py::arg("name"),
+             py::arg("spread"),
+             "spread is the rms delay spread, in the unit that the delays are to have.")
+        .def_readonly("name", &delay_profile::name)
+        .def_readonly("delays", &delay_profile::delays)
+        .def_readonly("powers_db", &delay_profile::powers_db);
+
     const radio_model usual;
     block_class<radio_channel>(
         m, "radio_channel", "Multipath, Doppler, noise and two radios' faults.")
@@ -337,12 +352,15 @@ void bind_link(py::module& m)
              py::arg("room_length") = 0,
              py::arg("amplifier") = py::none(),
              py::arg("backoff_db") = usual.backoff_db,
+             py::arg("tx_evm_db") = py::none(),
              "Delays and skews are in samples, doppler and carrier_offset in cycles per "
              "sample. Paths are Rayleigh unless gains (paths, n_rx, 2) fixes them. The "
              "SNR refers to input_power, by default that of a link_tx at its default "
              "peak. So do the powers of tones, a list of (frequency, dB), of bursts of "
              "noise, and of interference, an array of samples that is played in a loop. "
-             "amplifier is an amplifier_model, or what makes one.")
+             "amplifier is an amplifier_model, or what makes one. tx_evm_db is the power "
+             "of each transmitter's Gaussian error. With room_length, the room changes "
+             "every so many samples.")
         .def("set_snr_db",
              &radio_channel::set_snr_db,
              py::arg("snr_db"),

@@ -48,6 +48,12 @@ auto run_for(const Simulation& self,
     return self.run(first, count, seconds.value_or(HUGE_VAL));
 }
 
+int int_from(const py::object& value, const char* name)
+{
+    return static_cast<int>(
+        std::clamp<int64_t>(count_from(value, name), INT_MIN, INT_MAX));
+}
+
 //! It removes its own keywords from `options`, and leaves the channel's.
 transceiver ends_from(const std::string& detector,
                       const py::object& amplifier,
@@ -65,12 +71,8 @@ transceiver ends_from(const std::string& detector,
     const auto take = [&](const char* name, auto usual) {
         return options.attr("pop")(name, usual);
     };
-    const auto count = [&](const char* name, int usual) {
-        return static_cast<int>(
-            std::clamp<int64_t>(count_from(take(name, usual), name), INT_MIN, INT_MAX));
-    };
-    ends.passes = count("passes", 1);
-    ends.pilots = count("pilots", 0);
+    ends.passes = int_from(take("passes", 1), "passes");
+    ends.pilots = int_from(take("pilots", 0), "pilots");
     ends.whiten = py::bool_(take("whiten", false));
     if (const py::object evm = take("tx_evm_db", py::none()); !evm.is_none())
         ends.tx_evm_db = py::float_(evm);
@@ -87,17 +89,24 @@ fading_model fading_from(const py::kwargs& options, int n_rx)
         { "tx_correlation", &model.tx_correlation },
         { "rx_correlation", &model.rx_correlation },
         { "doppler", &model.doppler },
-        { "csi_error", &model.csi_error }
+        { "csi_error", &model.csi_error },
+        { "delay_spread", &model.delay_spread },
+        { "tone_spacing", &model.tone_spacing }
     };
     for (const auto& [key, handle] : options) {
         const auto name = key.cast<std::string>();
         const auto value = py::reinterpret_borrow<py::object>(handle);
         if (numbers.count(name) != 0) {
             *numbers.at(name) = py::float_(value);
+        } else if (name == "profile") {
+            model.profile = value.is_none() ? "" : py::str(value);
+        } else if (name == "tones") {
+            model.tones = int_from(value, "tones");
         } else if (name != "matrices") {
             throw py::type_error("unknown keyword '" + name +
                                  "'; a channel takes rician_k, tx_correlation, "
-                                 "rx_correlation, doppler, csi_error and matrices");
+                                 "rx_correlation, doppler, csi_error, matrices, profile, "
+                                 "delay_spread, tone_spacing and tones");
         } else if (!value.is_none()) {
             model.shared_matrices = matrices_from(value, n_rx);
         }

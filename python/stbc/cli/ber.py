@@ -18,7 +18,7 @@ from ..sweep.runner import Sweep
 from ..sweep.settings import Settings, StopRule
 from ..sweep.store import PipedStore, Store
 from ..sweep.team import Ranks, assemble
-from .channel_options import add_channel, channel_of
+from .channel_options import add_channel, add_profile, add_tones, channel_of, profile_of
 from .figures import PlotTarget, add_plot
 from .scheme_options import add_amplifiers, add_faults, add_fec, add_schemes, schemes_of
 from .values import DEFAULT, MAX_LEVELS, file_path, levels, passes, real, report, whole
@@ -66,8 +66,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_faults(parser)
 
     channel = add_channel(parser)
+    add_profile(channel)
+    add_tones(channel)
     channel.add_argument("--coherence", type=whole(1), default=1, action=_Noted, metavar="N",
-                         help="codewords per fade" + DEFAULT)
+                         help="codewords per fade, or with --profile on each tone" + DEFAULT)
     channel.add_argument("--importance", action="store_true",
                          help="sample deep fades more often, to reach very low error rates")
 
@@ -104,6 +106,7 @@ def _settings(options: argparse.Namespace, earlier: dict[str, Any] | None) -> Se
     base = (saved_settings(parameters, fading.get("matrices")) if earlier and options.extend else
             Settings([], [], stop=StopRule(1000 if options.importance else 200)))
     noted = getattr(options, "noted", {})
+    fading |= profile_of(options, base.fading)
 
     min_errors = options.min_errors
     if min_errors is None and (base.stop.precision or not options.precision):

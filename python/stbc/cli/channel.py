@@ -7,6 +7,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from .. import stbc_python as core
 from ..link import Recordings, through_channel
 from ..link.recordings.loading import load_samples
 from ..link.recordings.track import USUAL_DATATYPE
@@ -14,6 +15,7 @@ from ..link.taps_file import MOST_TAPS, load_taps
 from ..link.transfer import require_apart
 from ..sweep.scheme import find_amplifier
 from ..util import interrupts
+from .channel_options import add_profile, profile_of
 from .radio_options import DATATYPE_HELP, datatype
 from .values import AMPLIFIER_HELP, DEFAULT, coefficient, file_path, real, report, whole
 
@@ -24,7 +26,8 @@ _FAULTS: dict[str, tuple[str, Any, str, str]] = {
     "doppler": ("the room", real(), "CYCLES",
                 "the Rayleigh paths' greatest Doppler shift a sample, to 0.001. At 1 MS/s and "
                 "2.4 GHz, a walker makes 1e-5"),
-    "room_length": ("the room", whole(1), "N", "move to the next room of --taps every N samples"),
+    "room_length": ("the room", whole(1), "N",
+                    "every N samples, draw the paths anew, or move to the next room of --taps"),
     "carrier_offset": ("the radios", real(), "CYCLES", "a sample, within 0.5"),
     "clock_ppm": ("the radios", real(), "PPM", "how much faster the receiver samples, within 200"),
     "tx_skew": ("the radios", real(), "N", "the second antenna's extra delay, within 16 samples"),
@@ -84,6 +87,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help="of up to 32 Rayleigh paths, in samples")
     room.add_argument("--powers-db", type=_numbers, metavar="DB,...",
                       help="one for each path (default: equal)")
+    add_profile(room)
+    room.add_argument("--rate", type=real(1), metavar="HZ",
+                      help="the samples a second, which turn a profile's delays into samples "
+                           "(default: 1e6, or a recording's own)")
     room.add_argument("--taps", type=file_path, metavar="FILE.npy",
                       help=f"in place of those, up to {MOST_TAPS} taps one sample apart, of shape "
                            "(taps, rx, tx) or (rooms, taps, rx, tx)")
@@ -100,15 +107,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                                       help=f"on each transmit antenna: {AMPLIFIER_HELP}")
     groups["the radios"].add_argument("--backoff", type=real(), metavar="DB",
                                       help="its input's saturation power over the mean")
+    groups["the radios"].add_argument("--tx-evm", type=real(), metavar="DB",
+                                      help="the power of Gaussian error that each transmit "
+                                           "antenna adds, over its signal's, such as -25")
     for name, (group, kind, unit, text) in _FAULTS.items():
         groups[group].add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit,
                                    help=text)
 
 
 def _room(options: argparse.Namespace) -> dict[str, Any]:
+    if options.room is not None and not options.taps:
+        raise ValueError("--room is for --taps")
+    if profile := profile_of(options):
+        if options.taps or options.delays or options.powers_db:
+            raise ValueError("--profile is in place of --taps, --delays and --powers-db")
+        return {"profile": core.delay_profile(profile["profile"], profile["delay_spread"])}
     if not options.taps:
-        if options.room is not None or options.room_length:
-            raise ValueError("--room and --room-length are for --taps")
         return {"delays": options.delays or [0], "powers_db": options.powers_db or []}
     if options.delays or options.powers_db or options.doppler:
         raise ValueError("--taps is in place of --delays, --powers-db and --doppler")
@@ -133,9 +147,9 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     if options.interference:
         faults["interference"] = load_samples(options.interference, options.interference_datatype)
     done = through_channel(
-        Recordings(options.iq, datatype=options.datatype, trim=options.trim), heard, options.snr,
-        seed=options.seed, input_power=options.input_power, tones=options.tone or [],
-        **_room(options), **faults)
+        Recordings(options.iq, datatype=options.datatype, rate=options.rate, trim=options.trim),
+        heard, options.snr, seed=options.seed, input_power=options.input_power,
+        tones=options.tone or [], tx_evm_db=options.tx_evm, **_room(options), **faults)
     report({"samples": done.samples, "seed": done.seed, "input_power": done.input_power},
            options.json, out)
     if done.interrupted:

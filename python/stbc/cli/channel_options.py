@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import stbc_python as core
 from ..files.channels import read_channels
 from ..sweep.settings import digest
 from .values import file_path, real, whole
@@ -19,6 +20,8 @@ _FADING = {
     "doppler": "the edge of the Jakes spectrum, in cycles per codeword, from 1e-5 to 0.5",
     "csi_error": "the variance of the error in each gain that the decoder is given",
 }
+# 3GPP's nominal delay spread, and Wi-Fi's tones.
+_OFDM = {"delay_spread": 100e-9, "tones": 52, "tone_spacing": 312.5e3}
 
 
 def add_channel(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> Any:
@@ -31,6 +34,35 @@ def add_channel(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) 
             group.add_argument("--" + name.replace("_", "-"), type=real(), metavar="X", help=text)
     add_channel_file(group, "measured matrices to draw from at random")
     return group
+
+
+def add_profile(group: Any) -> None:
+    group.add_argument("--profile", metavar="NAME",
+                       help="3GPP's delay line tdl-a, tdl-b or tdl-c, from TR 38.901")
+    group.add_argument("--delay-spread", type=real(), metavar="SECONDS",
+                       help=f"its rms, such as 30e-9 (default: {_OFDM['delay_spread']:g})")
+
+
+def add_tones(group: Any) -> None:
+    group.add_argument("--tones", type=whole(1, 4096), metavar="N",
+                       help="with --profile, codewords take this many tones in turn (default: "
+                            f"{_OFDM['tones']})")
+    group.add_argument("--tone-spacing", type=real(), metavar="HZ",
+                       help=f"(default: {_OFDM['tone_spacing']:g})")
+
+
+def profile_of(options: argparse.Namespace, saved: dict[str, Any] | None = None) -> dict[str, Any]:
+    """rayleigh_channel's keywords for a profile, all spelt out. Any `saved` are the defaults."""
+    found = {name: value for name in ("profile", *_OFDM)
+             if (value := getattr(options, name, None)) is not None
+             or (value := (saved or {}).get(name)) is not None}
+    if not found:
+        return {}
+    if "profile" not in found:
+        raise ValueError(f"--{next(iter(found)).replace('_', '-')} is for a --profile, such as tdl-a")
+    if not 0 <= found.get("delay_spread", 0) <= 1e-3:
+        raise ValueError("--delay-spread is in seconds, from 0 to 0.001: 30 ns is 30e-9")
+    return {**_OFDM, **found, "profile": core.delay_profile(found["profile"], 1).name}
 
 
 def add_channel_file(group: Any, purpose: str) -> None:

@@ -16,7 +16,8 @@ _RECONSTRUCTED = ("mtd", "mcc")
 # The traits of curves whose channel is not known.
 _SOURCES = {"live", "from a recording", "over the air"}
 # A curve that lacks one of these is not set apart by that from one that has it.
-_OF_SOME_SCHEMES = ("length", "clip", "amplifier", "back-off", "roll-off")
+_OF_SOME_SCHEMES = ("length", "clip", "amplifier", "back-off", "roll-off", "tones",
+                    "tone_spacing")
 
 
 @dataclass
@@ -52,6 +53,8 @@ def _traits(p: dict[str, Any], scheme: dict[str, Any], first: dict[str, Any]) ->
         found = {"from a recording" if "recording" in p["air"] else "over the air": ""}
     if "matrices_sha256" in found:
         found["measured"] = found.pop("matrices_sha256")[:6]
+    if "profile" in found:
+        found["profile"] = f"{found['profile']} at {found.pop('delay_spread', 0) * 1e9:g} ns"
     if "r" in scheme:
         found["r"] = f"{complex(*scheme['r']):.4g}"
     if "fec" in first and not (p.get("live") or "air" in p):

@@ -26,6 +26,9 @@ def _bound_of(curve: Curve, own_inputs: bool, outage: bool, matrices: Any) -> Bo
     scheme, = settings.schemes
     codewords = -(-scheme.fec_length // scheme.build().bits_per_codeword()) if scheme.fec else 1
     fading = {key: value for key, value in settings.fading.items() if key != "csi_error"}
+    if "profile" in fading and outage:
+        raise ValueError("there is no outage bound for a sweep with --profile; --y throughput "
+                         "shows its capacity")
     if "doppler" in fading:
         fading["doppler"] = min(fading["doppler"] * settings.coherence, 0.5)
     return Bound(replace(scheme, fec=None, amplifier=None) if own_inputs else None,

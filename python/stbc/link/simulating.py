@@ -42,11 +42,12 @@ def _power(source: Source) -> float:
 
 
 def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed: int = 0,
-                    input_power: float | None = None, **faults: Any) -> Passage:
+                    input_power: float | None = None, profile: core.delay_profile | None = None,
+                    **faults: Any) -> Passage:
     """Writes to `heard` what two antennas would receive of `sent`.
 
     `faults` are radio_channel's keywords. Without `input_power`, the SNR refers to the power
-    that `sent` is measured to have.
+    that `sent` is measured to have. A `profile`, whose delays are in seconds, gives the paths.
     """
     for file in heard.files():
         require_apart("--output", file, sent.files())
@@ -55,6 +56,9 @@ def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed:
             raise ValueError("the channel needs both transmit antennas: give --iq two files, or "
                              "one that holds both")
         power = _power(source) if input_power is None else input_power
+        if profile:
+            faults |= {"delays": np.multiply(profile.delays, source.rate),
+                       "powers_db": profile.powers_db}
         # It is made before the output is opened, so that bad settings leave old files alone.
         air = core.radio_channel(snr_db, 2, seed, input_power=power, **faults)
         sink = replace(heard, rate=source.rate, freq=source.freq or heard.freq).sink(source.fft_len)

@@ -45,10 +45,10 @@ _PAIR: _Kind = "two numbers", lambda value: (isinstance(value, list) and len(val
                                              and all(map(_SETTING[1], value)))
 
 
-def version_for(schemes: list[dict[str, Any]]) -> int:
+def version_for(schemes: list[dict[str, Any]], fading: Iterable[str] = ()) -> int:
     """The lowest whose reader would not mistake these schemes for others."""
     keys = {key for scheme in schemes for key in scheme}
-    if keys & {*END_KEYS}:
+    if keys & {*END_KEYS} or "profile" in fading:
         return 4
     return 3 if keys & {"detector", "amplifier"} else 2 if "fec" in keys else 1
 
@@ -103,8 +103,9 @@ def _check_parameters(parameters: dict[str, Any]) -> None:
     _require(parameters, ["fading"], _OBJECT, optional=True)
     _require(parameters, ["schemes"], _LIST, optional=True)
     fading = parameters.get("fading", {})
-    _require(fading, ["matrices_sha256"], _TEXT, optional=True)
-    _require(fading, fading.keys() - {"matrices_sha256"}, _within(-float("inf"), float("inf")))
+    names = {"matrices_sha256", "profile"}
+    _require(fading, names, _TEXT, optional=True)
+    _require(fading, fading.keys() - names, _within(-float("inf"), float("inf")))
     for scheme in parameters.get("schemes", []):
         _require(scheme, ["code", "constellation"], _TEXT)
         _require(scheme, ["r"], _PAIR, optional=True)

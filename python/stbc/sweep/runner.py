@@ -36,7 +36,7 @@ class Sweep:
         self._team, self._store = team, store
         simulations = team.prepare(settings)
         self._parameters: dict[str, Any] = {**settings.describe(), "backend": core.backend()}
-        self._version = version_for(self._parameters["schemes"])
+        self._version = version_for(self._parameters["schemes"], self._parameters["fading"])
         self._saved_at = 0.0
         self.points = [Point(settings, simulations, PointId(scheme, level))
                        for scheme in range(len(settings.schemes)) for level in settings.levels]
