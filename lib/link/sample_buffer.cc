@@ -16,11 +16,12 @@ void sample_buffer::append(const gr_complex* const* in, size_t first, size_t cou
     const uint64_t start = end();
     bool clean = true;
     for (size_t rx = 0; rx < antennas(); rx++) {
-        const size_t before = d_samples[rx].size();
-        d_samples[rx].resize(before + count);
-        std::copy_n(in[rx] + first, count, &d_samples[rx][before]);
+        // This vector only grows, since to fill it with zeros first takes time.
+        d_samples[rx].resize(std::max<size_t>(d_samples[rx].size(), d_held + count));
+        std::copy_n(in[rx] + first, count, &d_samples[rx][d_held]);
         clean = clean && ops::energy(in[rx] + first, count) < ceiling / 2;
     }
+    d_held += count;
     for (size_t i = 0; i < count && !clean; i++)
         for (auto& antenna : d_samples) {
             gr_complex& x = antenna[start - d_base + i];
@@ -45,11 +46,11 @@ void sample_buffer::forget_before(uint64_t position)
         d_breaks.pop_front();
     // Moving the rest down is worth it only once most of the buffer is stale.
     const size_t stale = (std::clamp(position, d_base, end()) - d_base) / 64 * 64;
-    if (stale < 16384 || stale < d_samples[0].size() / 2)
+    if (stale < 16384 || stale < d_held / 2)
         return;
     for (auto& antenna : d_samples)
-        antenna.erase(antenna.begin(),
-                      antenna.begin() + static_cast<std::ptrdiff_t>(stale));
+        std::copy(antenna.data() + stale, antenna.data() + d_held, antenna.data());
+    d_held -= stale;
     d_base += stale;
 }
 

@@ -20,7 +20,7 @@ public:
     explicit sample_buffer(int antennas);
 
     size_t antennas() const { return d_samples.size(); }
-    uint64_t end() const { return d_base + d_samples[0].size(); }
+    uint64_t end() const { return d_base + d_held; }
     const gr_complex* at(size_t antenna, uint64_t position) const
     {
         return d_samples[antenna].data() + (position - d_base);
@@ -42,6 +42,7 @@ public:
 private:
     std::vector<ops::buffer> d_samples;
     uint64_t d_base = 0;
+    size_t d_held = origin;
     std::deque<uint64_t> d_breaks;
 };
 

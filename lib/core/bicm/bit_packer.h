@@ -2,6 +2,7 @@
 #pragma once
 
 #include <boost/endian/conversion.hpp>
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -39,6 +40,14 @@ inline std::vector<uint8_t>
 repack(const std::vector<uint8_t>& in, unsigned from, unsigned to)
 {
     std::vector<uint8_t> out(in.size() * from / to);
+    // The usual labels, in a loop that the compiler vectorises.
+    if (from == 4 && to == 8) {
+        std::generate(out.begin(), out.end(), [pair = in.data()]() mutable {
+            pair += 2;
+            return static_cast<uint8_t>(pair[-2] << 4 | (pair[-1] & 15));
+        });
+        return out;
+    }
     bit_queue queue;
     auto take = [&, next = out.data()](unsigned value, unsigned bits) mutable {
         for (queue.push(value, bits); queue.size() >= to;)

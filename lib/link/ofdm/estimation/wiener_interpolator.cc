@@ -66,17 +66,21 @@ wiener_interpolator::taps wiener_interpolator::at(double time)
     const Index first = std::clamp<Index>(next - window / 2, 0, d_times.size() - count);
     if (first != d_first)
         factor(first, count, d_spread);
+    else if (d_spread == 0)
+        return d_latest;
 
     using column = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, window>;
     const column covariance = d_times.segment(first, count).unaryExpr([&](double then) {
         return d_power * correlation(d_spread, time - then);
     });
     const column weights = d_cholesky.solve(covariance);
-    return { first,
-             weights.cast<float>(),
-             static_cast<float>(
-                 (weights.array().square() * d_noise.segment(first, count)).sum()),
-             static_cast<float>(std::max(d_power - weights.dot(covariance), 0.0)) };
+    return d_latest = {
+        first,
+        weights.cast<float>(),
+        static_cast<float>(
+            (weights.array().square() * d_noise.segment(first, count)).sum()),
+        static_cast<float>(std::max(d_power - weights.dot(covariance), 0.0))
+    };
 }
 
 } // namespace gr::stbc::link

@@ -46,6 +46,7 @@ private:
     //! Of the covariance of the soundings from `d_first`.
     Eigen::LLT<square> d_cholesky;
     Index d_first = -1;
+    taps d_latest{}; //!< which serve a still channel at any time
 };
 
 } // namespace gr::stbc::link
