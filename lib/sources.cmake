@@ -3,6 +3,7 @@
 # The slowest to compile come first, so that they start first.
 set(STBC_KERNEL_SOURCES
     kernels/hard_search.cc
+    kernels/block_products.cc
     kernels/clipped_search.cc
     kernels/soft_search.cc
     kernels/extrinsic_search.cc

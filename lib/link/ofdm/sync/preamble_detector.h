@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/block_products.h"
 #include "link/ofdm/frame_layout.h"
 #include "link/sample_buffer.h"
 #include <optional>
@@ -15,6 +16,9 @@ namespace gr::stbc::link {
  * coefficient at that lag, summed over antennas, so it does not depend on level. A
  * candidate scores high, no lower than its successor, and twice what is scored where the
  * training would be. A steady tone fails the last test.
+ *
+ * Strong noise from one direction hides the repetition on every antenna. So they are also
+ * scored as beams, each less what the earlier antennas predict of it.
  */
 class preamble_detector
 {
@@ -31,6 +35,7 @@ public:
         uint64_t position; //!< up to one period after the start of the frame
         double rotation;   //!< the phase advance over one period, in cycles
         antenna_set ignored{};
+        bool in_beams = false; //!< whether they show it much more clearly
     };
 
     //! What one antenna alone makes of the last candidate. Empty if it shows no sync
@@ -49,25 +54,32 @@ public:
     void seek(uint64_t position);
 
 private:
-    struct block {
-        std::array<float, max_antennas> energy;
-        std::array<complex, max_antennas> product; //!< with the block before
-        double score;                              //!< of the span that starts here
-        complex direction;
-        std::array<double, max_antennas> own_score;
-        std::array<complex, max_antennas> own_direction;
+    struct score {
+        double value = 0;
+        complex direction = 0;
+
+        void add(complex product, double early, double late);
+        double rotation() const { return std::arg(direction) / (2 * pi); }
+    };
+
+    struct block : kernels::block_products {
+        // Of the span that starts here.
+        score antennas, beams;
+        std::array<score, max_antennas> own;
     };
 
     block& ring(uint64_t index) { return d_ring[index % d_ring.size()]; }
     void measure(const sample_buffer& samples, uint64_t index);
-    void score(uint64_t index);
+    void score_antennas(uint64_t index);
+    void score_beams(uint64_t index);
+    bool peaks(score block::*kind);
 
     size_t d_period, d_antennas;
     uint64_t d_next = 0, d_first = 0, d_measured = 0;
     std::array<block, 16> d_ring{}; //!< a power of two, so that indexing is cheap
     static_assert(std::tuple_size_v<decltype(d_ring)> > reach);
     std::array<std::optional<candidate>, max_antennas> d_alone;
-    ops::buffer d_centred; //!< [antenna][block parity]
+    std::array<kernels::centred_block, 2> d_centred{}; //!< even blocks, and odd
 };
 
 } // namespace gr::stbc::link

@@ -36,6 +36,16 @@ int most_cycles(const frame_layout& layout)
     return static_cast<int>(layout.period() / 16);
 }
 
+//! Takes out of each column what the earlier ones predict of it.
+void form_beams(Eigen::Ref<Eigen::MatrixXcf> samples)
+{
+    for (Index j = 0; j < samples.cols(); j++)
+        if (const float energy = samples.col(j).squaredNorm(); energy > 1e-30F)
+            for (Index i = j + 1; i < samples.cols(); i++)
+                samples.col(i) -=
+                    samples.col(j) * (samples.col(j).dot(samples.col(i)) / energy);
+}
+
 } // namespace
 
 synchroniser::synchroniser(const frame_layout& layout, size_t antennas)
@@ -46,7 +56,7 @@ synchroniser::synchroniser(const frame_layout& layout, size_t antennas)
       d_inverse(static_cast<int>(d_size)),
       d_spectra(antennas, ops::buffer(2 * d_size)),
       d_profile(2 * doubt * layout.period()),
-      d_scratch(d_size)
+      d_window(d_size, antennas)
 {
     const size_t length = layout.length_of(training_field);
     const ofdm_modulator modulator(static_cast<int>(layout.fft_len),
@@ -117,18 +127,22 @@ synchroniser::confirm(const sample_buffer& samples,
     const uint64_t first = candidate.position + first_tried * period;
     frame_timing timing{};
     timing.ignored = candidate.ignored;
+    for (size_t rx = 0; rx < d_antennas; rx++)
+        timing.dc[rx] =
+            remove_mean(d_window.col(rx).data(), samples.at(rx, first), d_size);
+    if (candidate.in_beams)
+        form_beams(d_window);
     for (size_t rx = 0; rx < d_antennas; rx++) {
-        timing.dc[rx] = remove_mean(d_scratch.data(), samples.at(rx, first), d_size);
+        const gr_complex* own = d_window.col(rx).data();
         // That of the training's periods. If the middle is silent and a burst begins
         // or ends at an edge, the middle alone would make a chance match look convincing.
         const double middle =
-            ops::energy(&d_scratch[doubt * period], (training_periods - 1) * period) *
+            ops::energy(own + doubt * period, (training_periods - 1) * period) *
             training_periods / (training_periods - 1);
-        const double energy =
-            std::max(middle, ops::energy(d_scratch.data(), d_size) - middle);
+        const double energy = std::max(middle, ops::energy(own, d_size) - middle);
         d_weight[rx] = energy > 0 && !timing.ignored[rx] ? 1 / energy : 0;
         ops::rotate(d_forward.get_inbuf(),
-                    d_scratch.data(),
+                    own,
                     0,
                     -candidate.rotation / static_cast<double>(period),
                     d_size);
@@ -144,28 +158,36 @@ synchroniser::confirm(const sample_buffer& samples,
             best = std::max(best, correlate(cycles), [](const match& a, const match& b) {
                 return a.score < b.score;
             });
-    if (best.score < convincing)
+    // The deviation of noise's score grows with the root of the antennas.
+    const auto heard = static_cast<double>(
+        max_antennas - std::count(d_weight.begin(), d_weight.end(), 0));
+    if (best.score < convincing * std::sqrt(std::max(heard / 2, 1.0)))
         return std::nullopt;
     d_last_cycles = best.cycles;
     timing.skew = best.skew;
     timing.window = first + best.lag + d_layout.prefix / 2;
     timing.offset = (candidate.rotation + best.cycles) / static_cast<double>(period);
-    timing.offset = refine_offset(samples, timing);
+    timing.offset = refine_offset(samples, timing, candidate.in_beams);
     return timing;
 }
 
 // Over the part of the sync field that no path's edge disturbs, at twice the lag.
 double synchroniser::refine_offset(const sample_buffer& samples,
-                                   const frame_timing& timing)
+                                   const frame_timing& timing,
+                                   bool in_beams)
 {
     const size_t lag = d_layout.fft_len, count = lag;
     const uint64_t first =
         timing.window - d_layout.start_of(training_field) + d_layout.prefix / 2;
+    for (size_t rx = 0; rx < d_antennas; rx++)
+        for (const size_t later : { size_t{ 0 }, lag })
+            remove_mean(
+                d_window.col(rx).data() + later, samples.at(rx, first + later), count);
+    if (in_beams)
+        form_beams(d_window.topRows(2 * count));
     complex product = 0;
     for (size_t rx = 0; rx < d_antennas; rx++) {
-        gr_complex *early = d_scratch.data(), *late = early + count;
-        remove_mean(early, samples.at(rx, first), count);
-        remove_mean(late, samples.at(rx, first + lag), count);
+        const gr_complex *early = d_window.col(rx).data(), *late = early + count;
         const complex own = ops::correlate(late, early, count);
         // What does not repeat is noise, and weighs against the antenna. The 1.0001
         // caps its SNR at 40 dB, so that a perfect repeat does not divide by zero.

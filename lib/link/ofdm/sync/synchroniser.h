@@ -43,7 +43,9 @@ private:
     };
 
     match correlate(int cycles);
-    double refine_offset(const sample_buffer& samples, const frame_timing& timing);
+    double refine_offset(const sample_buffer& samples,
+                         const frame_timing& timing,
+                         bool in_beams);
 
     const frame_layout& d_layout;
     size_t d_antennas, d_size;
@@ -53,7 +55,7 @@ private:
     std::vector<ops::buffer> d_spectra; //!< twice over, so that any shift is one run
     std::array<double, max_antennas> d_weight{};
     std::vector<double> d_profile;
-    ops::buffer d_scratch;
+    Eigen::MatrixXcf d_window; //!< a column of samples for each antenna
     int d_last_cycles = 0;
 };
 
