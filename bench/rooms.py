@@ -48,18 +48,31 @@ class Rooms:
     gains: NDArray[Any]  # [room][path][rx][tx]
     delays: tuple[float, ...]
 
+    def narrowed(self, share: float) -> "Rooms":
+        """For two antennas so close that they differ by only this share of what they hear."""
+        mixing = np.array([[1, share], [1, -share]]) / (1 + share**2)**0.5
+        return Rooms(mixing @ self.gains, self.delays)
+
     @staticmethod
-    def rayleigh(count: int, seed: int = 1) -> "Rooms":
+    def rayleigh(count: int, seed: int = 1, n_rx: int = 2) -> "Rooms":
         powers = 10 ** (np.array(POWERS_DB) / 10)
-        draws = np.random.default_rng(seed).normal(size=(count, len(powers), 2, 4)).view(complex)
+        draws = np.random.default_rng(seed).normal(size=(count, len(powers), n_rx, 4)).view(complex)
         return Rooms(draws * np.sqrt(powers / powers.sum() / 2)[:, None, None], DELAYS)
+
+
+def interferer(power_db: float) -> dict[str, Any]:
+    """radio_channel's keywords for unbroken white noise from one direction."""
+    return {"burst_db": power_db, "burst_length": 1, "burst_period": 1}
 
 
 def receiver_after(tx: Any, air: Any, passes: int = stbc.link_rx.default_passes) -> Any:
     """Runs the link to its end."""
-    graph, rx = gr.top_block(), stbc.link_rx(passes=passes)
+    n_rx = air.output_signature().min_streams()
+    graph, rx = gr.top_block(), stbc.link_rx(n_rx, passes=passes)
     for port in range(2):
-        graph.connect((tx, port), (air, port), (rx, port))
+        graph.connect((tx, port), (air, port))
+    for port in range(n_rx):
+        graph.connect((air, port), (rx, port))
     graph.run()
     return rx
 
@@ -70,15 +83,17 @@ def pattern(scheme: Scheme, frames: int) -> Any:
     return tx
 
 
-def through_rooms(scheme: Scheme, rooms: Rooms, snr_db: float, **receiver: int) -> Any:
+def through_rooms(scheme: Scheme, rooms: Rooms, snr_db: float,
+                  passes: int = stbc.link_rx.default_passes, **faults: Any) -> Any:
+    """`faults` are radio_channel's, beyond the usual ones."""
     tx = pattern(scheme, len(rooms.gains))
     return receiver_after(tx, stbc.radio_channel(
-        snr_db, seed=1, gains=rooms.gains, delays=rooms.delays,
-        room_length=tx.frame_length(FRAME_BYTES), **FAULTS), **receiver)
+        snr_db, rooms.gains.shape[2], gains=rooms.gains, delays=rooms.delays,
+        room_length=tx.frame_length(FRAME_BYTES), **{"seed": 1, **FAULTS, **faults}), passes)
 
 
-def link_delivery(scheme: Scheme, rooms: Rooms, snr_db: float, **receiver: int) -> float:
-    stats = through_rooms(scheme, rooms, snr_db, **receiver).stats()
+def link_delivery(scheme: Scheme, rooms: Rooms, snr_db: float, **more: Any) -> float:
+    stats = through_rooms(scheme, rooms, snr_db, **more).stats()
     return float(stats["frames_ok"] / len(rooms.gains))
 
 

@@ -77,7 +77,9 @@ set(STBC_LINK_SOURCES
     link/framing/payload.cc
     link/framing/schemes.cc
     link/framing/sequence_tracker.cc
+    link/interference/noise_fit.cc
     link/interference/noise_profile.cc
+    link/interference/spatial_whitener.cc
     link/interference/spur_canceller.cc
     link/interference/spur_search.cc
     link/interference/spur_watch.cc

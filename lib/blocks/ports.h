@@ -25,10 +25,10 @@ inline std::vector<size_t> antennas_and_csi_rates(int n_rx)
     return rates;
 }
 
-//! The one or two antenna ports of a link's block.
+//! The antenna ports of a link's block.
 inline gr::io_signature::sptr radio_antennas(int count)
 {
-    require_range("n_rx", count, 1, 2);
+    require_n_rx(count);
     return gr::io_signature::make(count, count, sizeof(gr_complex));
 }
 

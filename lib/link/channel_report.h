@@ -38,8 +38,10 @@ struct channel_report : channel_estimate {
     double snr_db = 0; //!< their mean power ratio
     //! The median over subcarriers of the ratio of H's singular values, up to 100 dB.
     double condition_db = 0;
-    double carrier_offset = 0;     //!< in cycles per sample
-    double clock_offset = 0;       //!< how much faster the receiver's is, as a fraction
+    double carrier_offset = 0; //!< in cycles per sample
+    double clock_offset = 0;   //!< how much faster the receiver's is, as a fraction
+    //! The training's gains, mixed as the payload is to make its noise white.
+    grid whitened;
     float excess_noise = 1;        //!< in the payload, over that in the training
     Eigen::ArrayXf relative_noise; //!< as noise_profile::relative() gives it
 };

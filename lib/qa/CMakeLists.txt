@@ -21,6 +21,7 @@ add_executable(qa_stbc
                qa_large.cc
                qa_ldpc.cc
                qa_link.cc
+               qa_noise_fit.cc
                qa_prbs.cc
                qa_priors.cc
                qa_radio.cc
@@ -39,8 +40,8 @@ set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites bench bicm channel decoder design device large ldpc link prbs priors radio
-           sequence simulation spurs stages tracking)
+set(suites bench bicm channel decoder design device large ldpc link noise_fit prbs priors
+           radio sequence simulation spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

@@ -192,7 +192,7 @@ QA_TEST_BOTH_VERSIONS(link, the_result_does_not_depend_on_how_the_stream_is_cut)
     std::mt19937 random(2);
     const burst b(usual(), { 100, 1, 700, 30, 30, 1500, 64 });
     const auto received =
-        qa::through_radio(b.samples, rough_air(random, 64), fec ? 12 : 17, 1);
+        qa::through_radio(b.samples, rough_air(random, 64), fec ? 11 : 17, 1);
     qa::on_every_backend([&] {
         qa::link_log whole;
         whole.run(received);

@@ -51,7 +51,9 @@ antenna_set antenna_selector::misfits(size_t reference) const
             std::remainder(training.rotation(rx) - training.rotation(reference), 2 * pi);
         // The product of two gains at an SNR of s has a phase of variance 1/s + 1/2s^2.
         const double variance = (1 / own + 1 / (2 * own * own) + 1 / best) / products;
-        if (own < std::min(surely_training, best / far_weaker) ||
+        // One that hears only an interferer helps to cancel it.
+        if ((own < std::min(surely_training, best / far_weaker) &&
+             !training.forms_beams()) ||
             std::abs(apart) > most_rotation + 4 * std::sqrt(variance))
             found.set(rx);
     }

@@ -58,7 +58,7 @@ std::optional<decoded_header> header_reader::read(const sample_buffer& samples,
 {
     d_estimator.measure(samples, timing);
     d_heard = d_pairs.read(samples, d_layout.start_of(header_field));
-    d_tracker.start(d_estimator.estimate().gains);
+    d_tracker.start(d_estimator.gains());
     d_tracker.update(0, d_heard);
 
     // With Alamouti's code on 4-QAM, the LLR of all antennas is the sum of their own.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/ofdm_demodulator.h"
+#include "link/interference/noise_fit.h"
 
 namespace gr::stbc::link {
 
@@ -192,8 +193,15 @@ void ofdm_demodulator::describe_frame()
         values->reserve(d_plan.payload_pairs * d_layout.data.size() * 2 *
                         d_samples.antennas());
     }
-    if (d_tracker == &d_midambles)
+    const channel_estimator& training = d_header_reader.training();
+    d_frame.report.whitened = training.gains();
+    if (d_tracker == &d_midambles) {
         d_midambles.start(d_header_reader, d_frame.header, d_plan);
+    } else if (!d_headers_only) {
+        spatial_whitener whitener = fit_across_band(training.noise(), training.gains());
+        whitener.apply(d_frame.report.whitened);
+        d_pilots.set_whitener(std::move(whitener));
+    }
 }
 
 void ofdm_demodulator::note_offsets(const payload_tracker& tracker)
@@ -222,10 +230,13 @@ bool ofdm_demodulator::read_pair()
     note_offsets(*d_tracker);
     // No other frame starts within this one, so its samples need not be searched. An
     // antenna that did not hear it may have frames of its own there.
-    if (d_pair > d_plan.pairs() && d_tracker == &d_pilots && d_pilots.unbroken() &&
-        d_frame.antennas.count() == d_samples.antennas())
-        d_detector.seek(std::max(d_detector.position(),
-                                 d_pairs.needed_for(place) - 3 * d_layout.period()));
+    if (d_pair > d_plan.pairs() && d_tracker->unbroken() &&
+        d_frame.antennas.count() == d_samples.antennas()) {
+        const size_t unchecked =
+            3 * d_layout.period() + (d_plan.midambles > 0 ? d_layout.pair_length() : 0);
+        d_detector.seek(
+            std::max(d_detector.position(), d_pairs.needed_for(place) - unchecked));
+    }
     return true;
 }
 

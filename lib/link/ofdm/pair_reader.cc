@@ -11,12 +11,15 @@ pair_reader::pair_reader(const frame_layout& layout)
 {
 }
 
-void pair_reader::start(const frame_timing& timing, const Eigen::ArrayXf& weights)
+void pair_reader::start(const frame_timing& timing,
+                        const Eigen::ArrayXf& weights,
+                        spatial_whitener beams)
 {
     if (timing.offset != d_timing.offset)
         ops::rotate(d_ramp.data(), d_ones.data(), 0, -timing.offset, d_ramp.size());
     d_timing = timing;
     d_weights = weights;
+    d_beams = std::move(beams);
 }
 
 //! Undoes the carrier's phase at the start of a window.
@@ -51,6 +54,7 @@ grid pair_reader::read(const sample_buffer& samples, size_t place)
             take_bins(phase * d_weights[rx], pair.col(2 * rx + slot));
         }
     }
+    d_beams.apply(pair);
     return pair;
 }
 
@@ -74,12 +78,19 @@ void append_codewords(const frame_layout& layout,
     const size_t first = y.size(), paths = heard.cols();
     y.resize(first + paths * layout.data.size());
     h.resize(y.size());
-    for (size_t path = 0; path < paths; path++) {
-        size_t at = first + path;
-        for (const Index subcarrier : layout.data) {
-            y[at] = heard(subcarrier, path) * layout.sign[subcarrier];
-            h[at] = gains(subcarrier, path);
-            at += paths;
+    for (size_t path = 0; path < paths; path += 2) {
+        const gr_complex *y0 = &heard.coeffRef(0, path),
+                         *y1 = &heard.coeffRef(0, path + 1),
+                         *h0 = &gains.coeffRef(0, path),
+                         *h1 = &gains.coeffRef(0, path + 1);
+        gr_complex *to_y = &y[first + path], *to_h = &h[first + path];
+        for (size_t i = 0; i < layout.data.size(); i++) {
+            const Index k = layout.data[i];
+            const float sign = layout.sign[k];
+            to_y[i * paths] = y0[k] * sign;
+            to_y[i * paths + 1] = y1[k] * sign;
+            to_h[i * paths] = h0[k];
+            to_h[i * paths + 1] = h1[k];
         }
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/interference/spatial_whitener.h"
 #include "link/ofdm/sync/synchroniser.h"
 
 namespace gr::stbc::link {
@@ -12,8 +13,10 @@ class pair_reader
 public:
     explicit pair_reader(const frame_layout& layout);
 
-    //! Each antenna will be scaled by its weight.
-    void start(const frame_timing& timing, const Eigen::ArrayXf& weights);
+    //! Each antenna will be scaled by its weight, and they are then mixed into `beams`.
+    void start(const frame_timing& timing,
+               const Eigen::ArrayXf& weights,
+               spatial_whitener beams = {});
 
     //! The position that the samples must reach for a pair at this place.
     uint64_t needed_for(size_t place) const
@@ -42,6 +45,7 @@ private:
     fft::fft_complex_fwd d_fft;
     frame_timing d_timing{};
     Eigen::ArrayXf d_weights;
+    spatial_whitener d_beams;
     ops::buffer d_ones, d_ramp; //!< which undoes the carrier offset within a window
 };
 

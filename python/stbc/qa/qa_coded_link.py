@@ -17,7 +17,7 @@ from rooms import (DELAYS, FAULTS, POWERS_DB, Rooms, Scheme, ideal_delivery,  # 
 
 ROOMS = Rooms.rayleigh(100)
 # Two antennas close together hear nearly the same.
-NARROW = Rooms(np.array([[1, 0.12], [1, -0.12]]) / 1.0144**0.5 @ ROOMS.gains[:40], DELAYS)
+NARROW = Rooms(ROOMS.gains[:40], DELAYS).narrowed(0.12)
 STURDY = Scheme("rgy", "grid-apsk16", "2/3")
 
 

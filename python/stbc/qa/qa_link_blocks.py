@@ -208,7 +208,7 @@ def test_radio_channel_does_not_depend_on_how_the_stream_is_cut():
     (lambda: stbc.link_tx(CODE, "zeros"), "choose from idle"),
     (lambda: stbc.link_tx(CODE, fft_len=256), "64 or 128"),
     (lambda: stbc.link_tx(CODE, peak=2), "peak"),
-    (lambda: stbc.link_rx(3), "n_rx"),
+    (lambda: stbc.link_rx(5), "n_rx"),
     (lambda: stbc.radio_channel(10, delays=[]), "number of delays"),
     (lambda: stbc.radio_channel(10, delays=[1], powers_db=[0, 1]), "1 delays but 2"),
     (lambda: stbc.radio_channel(10, gains=[1, 2]), "4 values"),
@@ -324,7 +324,7 @@ def test_pattern_frames_take_turns_by_their_numbers_and_data_keeps_its_scheme():
         tx.set_turns(17 * [(stbc.code("rgy", "qam16"), None)])
 
 
-@pytest.mark.parametrize("fec, snr_db", [("none", 20), ("3/4", 11), ("1/2", 3)])
+@pytest.mark.parametrize("fec, snr_db", [("none", 20), ("3/4", 10), ("1/2", 3)])
 def test_each_frames_record_has_the_true_powers_and_the_flat_simulators_errors(fec, snr_db):
     code = stbc.code("alamouti", "qam4") if snr_db < 10 else stbc.code("rgy", "qam16")
     gains = np.array([[1, 0.5j], [0.4, 1]]) / 0.6025**0.5

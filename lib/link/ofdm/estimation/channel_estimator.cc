@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/estimation/channel_estimator.h"
+#include "link/interference/noise_fit.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -32,6 +33,24 @@ std::pair<grid, grid> training_halves(const frame_layout& layout, Read read)
                second =
                    measured_gains(read(place + layout.pair_length()), layout.training[1]);
     return { (first + second) * std::sqrt(0.5F), (first - second) * std::sqrt(0.5F) };
+}
+
+// Phase noise rotates one training pair against the other, by some angle t. That puts
+// j tan(t/2) times the sum into the difference. The pilots follow a phase that is common
+// to the antennas, so that much is no noise.
+gr_complex common_rotation(const grid& sums, const grid& differences)
+{
+    float quadrature = 0, power = 0;
+    for (Index rx = 0; rx < sums.cols() / 2; rx++) {
+        const auto sum = of_antenna(sums, rx), difference = of_antenna(differences, rx);
+        const float own = sum.abs2().sum();
+        // Each counts by its share of signal, whatever its level.
+        if (const float all = own + difference.abs2().sum(); all > silence) {
+            quadrature += (difference * sum.conjugate()).sum().imag() / all;
+            power += own / all;
+        }
+    }
+    return { 0, power > 0 ? quadrature / power : 0 };
 }
 
 } // namespace
@@ -72,24 +91,12 @@ void channel_estimator::measure_at(const sample_buffer& samples, frame_timing& t
         difference -= dc * dc_difference;
     }
     weigh_antennas();
+    form_beams();
 }
 
-// Phase noise rotates one training pair against the other, by some angle t. That puts
-// j tan(t/2) times the sum into the difference. The pilots follow a phase that is common
-// to the antennas, so that much is no noise.
 void channel_estimator::weigh_antennas()
 {
-    float quadrature = 0, power = 0;
-    for (Index rx = 0; rx < d_estimate.antennas(); rx++) {
-        const auto sum = of_antenna(d_sum, rx), difference = of_antenna(d_difference, rx);
-        const float own = sum.abs2().sum();
-        // Each counts by its share of signal, whatever its level.
-        if (const float all = own + difference.abs2().sum(); all > silence) {
-            quadrature += (difference * sum.conjugate()).sum().imag() / all;
-            power += own / all;
-        }
-    }
-    d_noise = d_difference - d_sum * gr_complex(0, power > 0 ? quadrature / power : 0);
+    d_noise = d_difference - d_sum * common_rotation(d_sum, d_difference);
     for (Index rx = 0; rx < d_estimate.antennas(); rx++) {
         // The ceiling of 60 dB on SNR keeps a noiseless antenna from drowning the others.
         const float noise = std::max(of_antenna(d_noise, rx).abs2().mean(),
@@ -98,6 +105,29 @@ void channel_estimator::weigh_antennas()
         for (grid* values : { &d_sum, &d_difference, &d_noise })
             of_antenna(*values, rx) *= d_estimate.weight[rx];
     }
+}
+
+void channel_estimator::form_beams()
+{
+    // In beams, an antenna's own drift of phase can no longer be followed. So noise that
+    // is this far down is left until the payload has been tracked.
+    constexpr float harmless = 100;
+    d_beams = {};
+    if (d_sum.abs2().sum() / 2 > harmless * d_noise.abs2().sum())
+        return;
+    d_beams = fit_direction(d_noise);
+    if (d_beams.empty())
+        return;
+    // The beams show the rotation far better, and that makes their null deeper.
+    d_noise =
+        d_difference - d_sum * common_rotation(in_beams(d_sum), in_beams(d_difference));
+    d_beams = fit_direction(d_noise);
+}
+
+grid channel_estimator::in_beams(grid values) const
+{
+    d_beams.apply(values);
+    return values;
 }
 
 // Interference grows with a path's power and its distance outside the prefix. Of the
@@ -109,7 +139,8 @@ int channel_estimator::best_shift()
     const int n = static_cast<int>(size), prefix = static_cast<int>(d_layout.prefix);
     Eigen::ArrayXf power = Eigen::ArrayXf::Zero(n);
     auto bins = Eigen::ArrayXcf::Map(d_to_delays.get_inbuf(), n);
-    for (const auto& gains : d_sum.colwise()) {
+    const grid sum = in_beams(d_sum);
+    for (const auto& gains : sum.colwise()) {
         bins.setZero();
         bins.tail(half) = gains.head(half) * d_taper.head(half);
         bins.segment(1, half) = gains.tail(half) * d_taper.tail(half);
@@ -146,13 +177,15 @@ frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timi
         timing.window += shift;
         measure_at(samples, timing);
     }
-    d_reader.start(timing, d_estimate.weight);
+    d_reader.start(timing, d_estimate.weight, d_beams);
     d_estimate.noise = antenna_power(d_noise).rowwise().sum();
     d_estimate.signal =
         (antenna_power(d_sum) - antenna_power(d_noise)).colwise().mean() / 2;
-    d_estimate.gains = d_sum;
-    d_smoother.smooth(d_estimate.gains);
-    d_estimate.gains *= std::sqrt(0.5F);
+    d_gains = in_beams(d_sum);
+    d_smoother.smooth(d_gains);
+    d_gains *= std::sqrt(0.5F);
+    d_estimate.gains = d_gains;
+    d_beams.undo(d_estimate.gains);
     return timing;
 }
 
@@ -164,7 +197,8 @@ double channel_estimator::rotation(Index rx) const
 
 grid channel_estimator::sounding(size_t pair) const
 {
-    return (d_sum + d_difference * (pair == 0 ? 1.0F : -1.0F)) * std::sqrt(0.5F);
+    return in_beams((d_sum + d_difference * (pair == 0 ? 1.0F : -1.0F)) *
+                    std::sqrt(0.5F));
 }
 
 } // namespace gr::stbc::link

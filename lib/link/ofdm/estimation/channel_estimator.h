@@ -11,6 +11,9 @@ namespace gr::stbc::link {
  * Estimates the channel, the noise and the DC from a frame's training, and refines its
  * timing. Each of the two training pairs measures the gains. Their sum holds the channel,
  * and their difference only noise, DC and the change of phase between them.
+ *
+ * If strong noise comes from one direction, the antennas are mixed into beams, of which
+ * all but one are rid of it. Every later stage then takes those beams for antennas.
  */
 class channel_estimator
 {
@@ -21,14 +24,23 @@ public:
     frame_timing measure(const sample_buffer& samples, frame_timing timing);
 
     const channel_estimate& estimate() const { return d_estimate; }
-    //! The gains that training pair 0 or 1 showed, weighted but not smoothed.
+    bool forms_beams() const { return !d_beams.empty(); }
+
+    // These three are as the reader gives its pairs.
+    const grid& gains() const { return d_gains; }
+    //! Samples of it, as many as in one pair.
+    grid noise() const { return in_beams(d_noise); }
+    //! The gains that training pair 0 or 1 showed, not smoothed.
     grid sounding(size_t pair) const;
+
     //! The radians by which an antenna's gains advance from the one pair to the other.
     double rotation(Index rx) const;
 
 private:
     void measure_at(const sample_buffer& samples, frame_timing& timing);
     void weigh_antennas();
+    void form_beams();
+    grid in_beams(grid values) const;
     int best_shift();
 
     const frame_layout& d_layout;
@@ -38,6 +50,8 @@ private:
     Eigen::ArrayXf d_taper;
     grid d_sum, d_difference; //!< over sqrt 2, so that their noise has variance 1
     grid d_noise;             //!< the difference, less what a common rotation explains
+    spatial_whitener d_beams;
+    grid d_gains;
     channel_estimate d_estimate;
 };
 

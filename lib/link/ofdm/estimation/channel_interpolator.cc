@@ -129,13 +129,18 @@ bool channel_interpolator::discount_noisy_subcarriers()
     Eigen::ArrayXf residual = Eigen::ArrayXf::Zero(d_antennas[0].measured.rows());
     std::vector<grid> fits;
     double samples = 0;
+    const auto paths = static_cast<Index>(2 * d_antennas.size());
+    d_residuals.setZero(residual.size(), paths * d_times.size());
     for (antenna& a : d_antennas) {
+        const auto own = static_cast<Index>(2 * fits.size());
         grid& fit = fits.emplace_back(a.measured);
         for (Index column = 0; column < fit.cols() && !a.silent; column++, samples++) {
             if (column % 2 == 0)
                 predict(a, d_times[column / 2], &fit(0, column));
-            residual += (a.measured.col(column) - fit.col(column)).abs2() /
-                        static_cast<float>(a.noises[column / 2]);
+            auto left = d_residuals.col(column / 2 * paths + own + column % 2);
+            left = (a.measured.col(column) - fit.col(column)) *
+                   static_cast<float>(1 / std::sqrt(a.noises[column / 2]));
+            residual += left.abs2();
         }
     }
     // Each sample's noise is 1 here, unless least_noise has raised it.

@@ -43,6 +43,12 @@ public:
     //! By subcarrier, how many times the ordinary noise it has: 1 unless clearly more.
     const Eigen::ArrayXf& subcarrier_noise() const { return d_subcarrier_noise; }
 
+    //! What the fit leaves of each sounding, side by side, over its noise's deviation.
+    grid residuals() const
+    {
+        return d_residuals.colwise() * d_subcarrier_noise.rsqrt().cast<gr_complex>();
+    }
+
 private:
     //! Its grids have two columns for each sounding.
     struct antenna {
@@ -67,6 +73,7 @@ private:
     Eigen::ArrayXd d_times;
     std::vector<antenna> d_antennas;
     Eigen::ArrayXf d_subcarrier_noise;
+    grid d_residuals;
 };
 
 } // namespace gr::stbc::link

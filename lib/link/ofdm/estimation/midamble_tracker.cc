@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/estimation/midamble_tracker.h"
 #include "core/util/median.h"
+#include "link/interference/noise_fit.h"
 
 namespace gr::stbc::link {
 
@@ -15,7 +16,7 @@ void midamble_tracker::start(const header_reader& reader,
 {
     d_plan = plan;
     d_carrier_offset = 0;
-    d_clock.start(reader.training().estimate().gains);
+    d_clock.start(reader.training().gains());
     d_payload.clear();
     d_soundings.clear();
     for (size_t i = 0; i < training_field.pairs; i++)
@@ -72,8 +73,8 @@ void midamble_tracker::fit_channel()
         d_pilots.phase() / (2 * pi * pairs * static_cast<double>(d_layout.pair_length()));
 }
 
-// Symbols and gains are scaled alike, for noise of variance 1 on every subcarrier of
-// every pair.
+// Symbols and gains are scaled and mixed alike, for white noise of variance 1 on every
+// subcarrier of every pair.
 void midamble_tracker::whiten(demodulated_frame& frame)
 {
     const auto& corrections = d_pilots.smooth();
@@ -90,10 +91,23 @@ void midamble_tracker::whiten(demodulated_frame& frame)
             sum += std::isfinite(noise) ? noise : 0;
             live += std::isfinite(noise) ? 1 : 0;
         }
-        append_codewords(d_layout, y, h, frame.y, frame.h);
         noises.push_back(live > 0 ? sum / live : 1);
     }
-    frame.report.excess_noise = median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
+
+    const size_t middle = d_payload.size() / 2;
+    const channel_interpolator::prediction& usual = d_payload[middle].channel;
+    const spatial_whitener whitener =
+        fit_across_band(d_interpolator.residuals(), usual.gains);
+    for (heard_pair& pair : d_payload) {
+        whitener.apply(pair.values);
+        whitener.apply(pair.channel.gains);
+        append_codewords(d_layout, pair.values, pair.channel.gains, frame.y, frame.h);
+    }
+    channel_report& report = frame.report;
+    for (Index rx = 0; rx < report.antennas() && !whitener.empty(); rx++)
+        of_antenna(report.whitened, rx) *= std::sqrt(noises[middle] / usual.noise[rx]);
+    whitener.apply(report.whitened);
+    report.excess_noise = median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
 }
 
 } // namespace gr::stbc::link

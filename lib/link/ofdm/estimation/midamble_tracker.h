@@ -22,6 +22,7 @@ public:
 
     int slip(size_t pair) const override { return d_clock.slip(pair); }
     void add(size_t pair, grid heard, demodulated_frame& frame) override;
+    bool unbroken() const override { return d_pilots.weakest() > least_pilot_match; }
     double carrier_offset() const override { return d_carrier_offset; }
     double clock_offset() const override { return d_clock.offset(); }
 

@@ -6,6 +6,9 @@
 
 namespace gr::stbc::link {
 
+//! Of the pilots' expected strength. A pair with one symbol gone has half.
+constexpr double least_pilot_match = 0.75;
+
 //! Follows the channel through the pairs after a header, which count from 1.
 class payload_tracker
 {
@@ -18,6 +21,10 @@ public:
 
     //! Takes that pair. By the last one, it has given `frame` every codeword.
     virtual void add(size_t pair, grid heard, demodulated_frame& frame) = 0;
+
+    //! After the last pair: whether all but any last midamble had their pilots. A sync
+    //! field among them would have none.
+    virtual bool unbroken() const = 0;
 
     //! Beyond the offset that the synchroniser found, in cycles per sample.
     virtual double carrier_offset() const = 0;

@@ -37,13 +37,16 @@ public:
     //! The pilots' noise over what was expected, as a geometric mean over the pairs.
     float usual_noise() const;
 
+    //! The least that any pair's pilots have of their expected strength.
+    float weakest() const;
+
     //! The last pair's common phase, with its whole cycles, in radians.
     double phase() const { return d_pairs.empty() ? 0 : d_pairs.back().phase; }
 
 private:
     struct reading {
         double phase;
-        float noise, measured_noise;
+        float noise, measured_noise, strength;
         by_path<gr_complex> deviation; //!< of each path's factor from 1
         by_path<float> information;    //!< the inverse of each deviation's variance
     };

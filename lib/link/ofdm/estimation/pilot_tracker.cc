@@ -8,8 +8,6 @@ namespace {
 
 //! The variance of a path's own phase change over one pair: half a degree, squared.
 constexpr double path_wander = 7.6e-5;
-//! Of the pilots' expected strength. A pair with one symbol gone has half.
-constexpr double least_match = 0.75;
 
 } // namespace
 
@@ -51,7 +49,7 @@ void pilot_tracker::update(size_t pair, const grid& heard)
                 std::conj(d_training(k, path) * d_rotation[path] * delay);
     }
     const gr_complex match = innovation.sum();
-    d_unbroken &= std::norm(match) > std::pow(least_match * d_power.sum(), 2);
+    d_unbroken &= std::norm(match) > std::pow(least_pilot_match * d_power.sum(), 2);
     const float common_phase = std::arg(match);
     d_phase += common_phase;
     innovation *= std::polar(1.0F, -common_phase);
@@ -109,6 +107,8 @@ void pilot_tracker::update_clock(const grid& innovation)
 void pilot_tracker::add(size_t pair, grid heard, demodulated_frame& frame)
 {
     update(pair, heard);
+    d_whitener.apply(heard);
+    d_whitener.apply(d_gains);
     append_codewords(d_layout, heard, d_gains, frame.y, frame.h);
 }
 

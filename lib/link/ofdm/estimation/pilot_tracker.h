@@ -20,14 +20,14 @@ public:
 
     void start(const grid& training_gains);
     void update(size_t pair, const grid& heard);
+    //! For the codewords that add() gives.
+    void set_whitener(spatial_whitener whitener) { d_whitener = std::move(whitener); }
     //! In the pair last taken.
     const grid& gains() const { return d_gains; }
 
-    //! Whether every pair has had its pilots. A sync field among them would have none.
-    bool unbroken() const { return d_unbroken; }
-
     int slip(size_t pair) const override;
     void add(size_t pair, grid heard, demodulated_frame& frame) override;
+    bool unbroken() const override { return d_unbroken; }
     double carrier_offset() const override { return d_phase / (2 * pi * d_elapsed); }
     double clock_offset() const override { return d_drift; }
 
@@ -37,6 +37,7 @@ private:
 
     const frame_layout& d_layout;
     grid d_training, d_gains;
+    spatial_whitener d_whitener;
     bool d_unbroken = true;
     Eigen::ArrayXXd d_power; //!< by pilot and path
     double d_centroid = 0;   //!< of the pilots' power, in subcarrier spacings
