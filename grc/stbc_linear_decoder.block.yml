@@ -13,6 +13,7 @@ parameters:
     label: Noise Variance
     dtype: real
     default: '0.01'
+    hide: ${ 'none' if noise_port == 'none' else 'all' }
 -   id: detector
     label: Detector
     dtype: enum
@@ -29,6 +30,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: noise_port
+    label: Noise Port
+    dtype: enum
+    default: none
+    options: [none, variance, covariance]
+    option_labels: [None, Variance, Covariance]
+    hide: ${ 'part' if noise_port == 'none' else 'none' }
 
 inputs:
 -   label: rx
@@ -39,6 +47,11 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ 2 * n_rx }
+-   label: noise
+    domain: stream
+    dtype: ${ 'complex' if noise_port == 'covariance' else 'float' }
+    vlen: ${ n_rx * n_rx if noise_port == 'covariance' else 1 }
+    hide: ${ noise_port == 'none' }
 -   id: noise_var
     domain: message
     optional: true
@@ -57,7 +70,8 @@ asserts:
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.linear_decoder(${code}, '${detector}', ${noise_var}, ${n_rx}, ${threads})
+        stbc.linear_decoder(${code}, '${detector}', ${noise_var}, ${n_rx}, ${threads},
+            '${noise_port}')
     callbacks:
     - set_noise_var(${noise_var})
     - |-
@@ -71,7 +85,8 @@ cpp_templates:
     make: |-
         <% from gnuradio.stbc import companion as c %>\
         this->${id} = stbc::linear_decoder::make(${c.cpp(code)}, "${detector}",
-            ${c.cpp(noise_var)}, ${c.cpp(n_rx)}, ${c.cpp(threads)});
+            ${c.cpp(noise_var)}, ${c.cpp(n_rx)}, ${c.cpp(threads)},
+            "${noise_port}");
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_noise_var(${c.cpp(noise_var)})
@@ -99,6 +114,10 @@ documentation: |-
     it. Only MMSE uses it.
 
     Receive Antennas: from 1 to 4, as in the channel.
+
+    Noise Port: adds the input noise, with an item for each codeword, in place of Noise
+    Variance. That is its variance, or its covariance between the antennas, row by row. A
+    codeword whose noise is invalid is erased.
 
     Threads: how many processor cores share the work.
 

@@ -19,6 +19,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: noise_port
+    label: Noise Port
+    dtype: enum
+    default: none
+    options: [none, variance, covariance]
+    option_labels: [None, Variance, Covariance]
+    hide: ${ 'part' if noise_port == 'none' else 'none' }
 
 inputs:
 -   label: rx
@@ -29,6 +36,11 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ 2 * n_rx }
+-   label: noise
+    domain: stream
+    dtype: ${ 'complex' if noise_port == 'covariance' else 'float' }
+    vlen: ${ n_rx * n_rx if noise_port == 'covariance' else 1 }
+    hide: ${ noise_port == 'none' }
 
 outputs:
 -   label: labels
@@ -43,7 +55,8 @@ asserts:
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.ml_decoder(${code}, ${n_rx}, ${threads})
+        stbc.ml_decoder(${code}, ${n_rx}, ${threads},
+            '${noise_port}')
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_code(${c.live(code)})
@@ -55,7 +68,8 @@ cpp_templates:
     declarations: stbc::ml_decoder::sptr ${id};
     make: |-
         <% from gnuradio.stbc import companion as c %>\
-        this->${id} = stbc::ml_decoder::make(${c.cpp(code)}, ${c.cpp(n_rx)}, ${c.cpp(threads)});
+        this->${id} = stbc::ml_decoder::make(${c.cpp(code)}, ${c.cpp(n_rx)}, ${c.cpp(threads)},
+            "${noise_port}");
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_code(${c.cpp(code)})
@@ -74,6 +88,10 @@ documentation: |-
     at the same codeword as the encoder.
 
     Receive Antennas: from 1 to 4, as in the channel.
+
+    Noise Port: adds the input noise, with an item for each codeword. That is its
+    variance, or its covariance between the antennas, row by row. A codeword whose noise is
+    invalid is erased.
 
     Threads: how many processor cores share the work.
 

@@ -13,6 +13,7 @@ parameters:
     label: Noise Variance
     dtype: real
     default: '0.01'
+    hide: ${ 'none' if noise_port == 'none' else 'all' }
 -   id: clip
     label: Clip (0 for none)
     dtype: real
@@ -34,6 +35,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: noise_port
+    label: Noise Port
+    dtype: enum
+    default: none
+    options: [none, variance, covariance]
+    option_labels: [None, Variance, Covariance]
+    hide: ${ 'part' if noise_port == 'none' else 'none' }
 
 inputs:
 -   label: rx
@@ -44,6 +52,11 @@ inputs:
     domain: stream
     dtype: complex
     vlen: ${ 2 * n_rx }
+-   label: noise
+    domain: stream
+    dtype: ${ 'complex' if noise_port == 'covariance' else 'float' }
+    vlen: ${ n_rx * n_rx if noise_port == 'covariance' else 1 }
+    hide: ${ noise_port == 'none' }
 -   id: noise_var
     domain: message
     optional: true
@@ -64,7 +77,7 @@ templates:
     imports: from gnuradio import stbc
     make: |-
         stbc.soft_decoder(${code}, ${noise_var}, ${n_rx}, ${threads}, clip=(${clip}) or None,
-            detector='${detector}')
+            detector='${detector}', noise_port='${noise_port}')
     callbacks:
     - set_noise_var(${noise_var})
     - set_clip((${clip}) or None)
@@ -79,7 +92,8 @@ cpp_templates:
     make: |-
         <% from gnuradio.stbc import companion as c %>\
         this->${id} = stbc::soft_decoder::make(${c.cpp(code)}, ${c.cpp(noise_var)},
-            ${c.cpp(n_rx)}, ${c.cpp(threads)}, stbc::grc::clip(${c.cpp(clip)}), "${detector}");
+            ${c.cpp(n_rx)}, ${c.cpp(threads)}, stbc::grc::clip(${c.cpp(clip)}), "${detector}",
+            "${noise_port}");
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_noise_var(${c.cpp(noise_var)})
@@ -112,6 +126,10 @@ documentation: |-
     Detector: maximum likelihood, or zero forcing or MMSE as baselines to compare with.
 
     Receive Antennas: from 1 to 4, as in the channel.
+
+    Noise Port: adds the input noise, with an item for each codeword, in place of Noise
+    Variance. That is its variance, or its covariance between the antennas, row by row. A
+    codeword whose noise is invalid is erased.
 
     Threads: how many processor cores share the work.
 

@@ -16,6 +16,7 @@ constexpr size_t buffered_codewords = 16384;
 codeword_block::codeword_block(std::vector<size_t> inputs, std::vector<size_t> outputs)
     : d_inputs(std::move(inputs)), d_outputs(std::move(outputs))
 {
+    d_inputs.resize(input_signature()->min_streams());
     set_tag_propagation_policy(TPP_DONT);
     set_output_multiple(static_cast<int>(d_outputs[0]));
     set_relative_rate(d_outputs[0], d_inputs[0]);

@@ -34,7 +34,8 @@ protected:
         const std::vector<tag_t>& tags;
     };
 
-    //! Items per codeword on each port. The first output has the most.
+    //! Items per codeword on each port. The first output has the most. Inputs that the
+    //! block lacks are ignored.
     codeword_block(std::vector<size_t> inputs, std::vector<size_t> outputs);
 
     //! Makes the blocks upstream keep long buffers too, which saves wake-ups.

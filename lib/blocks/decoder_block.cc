@@ -5,7 +5,7 @@
 namespace gr::stbc {
 
 decoder_block::decoder_block(code code, int n_rx, int threads, output rate)
-    : codeword_block(antennas_and_csi_rates(n_rx),
+    : codeword_block(antennas_and_csi_rates(n_rx, 2),
                      { rate == output::per_bit ? code.bits_per_codeword()
                                                : code.symbols_per_codeword() }),
       d_code(std::move(code)),
@@ -21,6 +21,27 @@ bool decoder_block::start()
 {
     d_encoder.start(*this);
     return codeword_block::start();
+}
+
+noise_cov decoder_block::noise_of(const stretch& work, size_t codeword) const
+{
+    const void* items = work.in.back();
+    const bool variances =
+        input_signature()->sizeof_stream_item(d_n_rx + 1) == sizeof(float);
+    return kernels::advanced(variances
+                                 ? noise_cov{ static_cast<const float*>(items) }
+                                 : noise_cov{ static_cast<const gr_complex*>(items) },
+                             static_cast<size_t>(d_n_rx),
+                             codeword);
+}
+
+void decoder_block::note_invalid_noise(const stretch& work, size_t codeword)
+{
+    if (!d_told_of_noise.exchange(true))
+        d_logger->warn(
+            "codeword {:d} is erased, as any more like it will be: {:s}",
+            work.first + codeword,
+            noise_fault(noise_of(work, codeword), static_cast<size_t>(d_n_rx)));
 }
 
 const detector& decoder_block::detector_for(detector_choice choice)

@@ -3,11 +3,13 @@
 
 #include "blocks/codeword_block.h"
 #include "core/detect/detector.h"
+#include "core/detect/whitening.h"
 #include "core/util/worker_pool.h"
+#include <atomic>
 
 namespace gr::stbc {
 
-//! A block that takes antenna streams and CSI, and follows the encoder's code.
+//! A block that takes decoder_inputs(), and follows the encoder's code.
 class decoder_block : public codeword_block
 {
 public:
@@ -18,18 +20,29 @@ protected:
 
     decoder_block(code code, int n_rx, int threads, output rate);
 
-    //! Calls job(input, first, count) on slices of codewords `begin` to `end`.
+    bool has_noise_port() const { return input_signature()->min_streams() > d_n_rx + 1; }
+
+    //! Calls job(input, first, count) on slices of codewords `begin` to `end`. With a
+    //! noise port they are whitened, so that their noise has variance 1.
     template <class Job>
     void share(const stretch& work, size_t begin, size_t end, Job job)
     {
-        const size_t n_rx = work.in.size() - 1;
+        const size_t n_rx = static_cast<size_t>(d_n_rx);
         kernels::observation in{
             {}, static_cast<const gr_complex*>(work.in[n_rx]), 2, n_rx
         };
         for (size_t rx = 0; rx < n_rx; rx++)
             in.y[rx] = static_cast<const gr_complex*>(work.in[rx]);
         d_pool.share(end - begin, [&](size_t first, size_t count) {
-            job(advanced(in, begin + first), begin + first, count);
+            first += begin;
+            if (!has_noise_port())
+                return job(advanced(in, first), first, count);
+            const auto whitened = [&](const auto& white, size_t at, size_t some) {
+                job(white, first + at, some);
+            };
+            if (const auto bad = for_whitened(
+                    advanced(in, first), noise_of(work, first), count, whitened))
+                note_invalid_noise(work, first + *bad);
         });
     }
 
@@ -42,6 +55,8 @@ protected:
     const detector& detector_for(detector_choice choice);
 
 private:
+    noise_cov noise_of(const stretch& work, size_t codeword) const;
+    void note_invalid_noise(const stretch& work, size_t codeword);
     size_t prepare(const stretch& work) override;
     bool passes(const pmt::pmt_t& key) const override;
     bool switch_to(const pmt::pmt_t& description);
@@ -53,6 +68,7 @@ private:
     std::shared_ptr<const detector> d_detector;
     detector_choice d_choice;
     worker_pool d_pool;
+    std::atomic<bool> d_told_of_noise{ false };
 };
 
 } // namespace gr::stbc

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks that take antenna streams and CSI: hard decisions, LLRs and symbol
 // estimates.
-#include "blocks/decoder_block.h"
-#include "blocks/messages.h"
+#include "blocks/noise_aware.h"
 #include "core/codes/code_parts.h"
 #include <gnuradio/stbc/linear_decoder.h>
 #include <gnuradio/stbc/ml_decoder.h>
@@ -16,9 +15,12 @@ namespace {
 class ml_decoder_impl : public ml_decoder, public decoder_block
 {
 public:
-    ml_decoder_impl(const code& code, int n_rx, int threads)
+    ml_decoder_impl(const code& code,
+                    int n_rx,
+                    int threads,
+                    const std::string& noise_port)
         : gr::block("ml_decoder",
-                    antennas_and_csi(n_rx, false),
+                    decoder_inputs(n_rx, noise_port),
                     gr::io_signature::make(1, 1, sizeof(uint8_t))),
           decoder_block(code, n_rx, threads, output::per_symbol)
     {
@@ -37,56 +39,6 @@ private:
     }
 };
 
-//! A decoder whose noise variance is set by a call, a message or a tag.
-template <class Interface>
-class noise_aware : public Interface, public decoder_block
-{
-public:
-    void set_noise_var(double noise_var) final
-    {
-        require_noise_var(noise_var);
-        d_noise_var = noise_var;
-    }
-
-    double noise_var() const final { return d_noise_var; }
-    void set_code(const code& code) final { ask_for(code); }
-
-protected:
-    noise_aware(const code& code, double noise_var, int n_rx, int threads, output rate)
-        : decoder_block(code, n_rx, threads, rate)
-    {
-        set_noise_var(noise_var);
-        message_port_register_in(d_key);
-        set_msg_handler(d_key, [this](const pmt::pmt_t& message) { update(message); });
-    }
-
-    //! Decodes codewords `begin` to `end`, which share a noise variance.
-    virtual void
-    decode(const stretch& work, size_t begin, size_t end, double variance) = 0;
-
-private:
-    void update(const pmt::pmt_t& message)
-    {
-        apply_number(
-            message, d_key, *d_logger, [this](double value) { set_noise_var(value); });
-    }
-
-    void process(const stretch& work) final
-    {
-        size_t done = 0;
-        for (const tag_t& tag : work.tags)
-            if (pmt::eqv(tag.key, d_key)) {
-                decode(work, done, tag.offset, d_noise_var);
-                done = tag.offset;
-                update(tag.value);
-            }
-        decode(work, done, work.count, d_noise_var);
-    }
-
-    const pmt::pmt_t d_key = pmt::mp("noise_var");
-    std::atomic<double> d_noise_var{ 1 };
-};
-
 class linear_decoder_impl : public noise_aware<linear_decoder>
 {
 public:
@@ -94,9 +46,10 @@ public:
                         const std::string& detector,
                         double noise_var,
                         int n_rx,
-                        int threads)
+                        int threads,
+                        const std::string& noise_port)
         : gr::block("linear_decoder",
-                    antennas_and_csi(n_rx, false),
+                    decoder_inputs(n_rx, noise_port),
                     gr::io_signature::make(1, 1, sizeof(uint8_t))),
           noise_aware(code, noise_var, n_rx, threads, output::per_symbol),
           d_kind(find_detector(detector, code, n_rx))
@@ -124,9 +77,10 @@ public:
                       int n_rx,
                       int threads,
                       double clip,
-                      const std::string& detector)
+                      const std::string& detector,
+                      const std::string& noise_port)
         : gr::block("soft_decoder",
-                    antennas_and_csi(n_rx, false),
+                    decoder_inputs(n_rx, noise_port),
                     gr::io_signature::make(1, 1, sizeof(float))),
           noise_aware(code, noise_var, n_rx, threads, output::per_bit),
           d_kind(find_detector(detector, code, n_rx))
@@ -187,9 +141,10 @@ symbol_estimator::sptr symbol_estimator::make(const code& code, int n_rx)
     return gnuradio::make_block_sptr<symbol_estimator_impl>(code, n_rx);
 }
 
-ml_decoder::sptr ml_decoder::make(const code& code, int n_rx, int threads)
+ml_decoder::sptr
+ml_decoder::make(const code& code, int n_rx, int threads, const std::string& noise_port)
 {
-    return gnuradio::make_block_sptr<ml_decoder_impl>(code, n_rx, threads);
+    return gnuradio::make_block_sptr<ml_decoder_impl>(code, n_rx, threads, noise_port);
 }
 
 soft_decoder::sptr
@@ -203,20 +158,22 @@ soft_decoder::sptr soft_decoder::make(const code& code,
                                       int n_rx,
                                       int threads,
                                       double clip,
-                                      const std::string& detector)
+                                      const std::string& detector,
+                                      const std::string& noise_port)
 {
     return gnuradio::make_block_sptr<soft_decoder_impl>(
-        code, noise_var, n_rx, threads, clip, detector);
+        code, noise_var, n_rx, threads, clip, detector, noise_port);
 }
 
 linear_decoder::sptr linear_decoder::make(const code& code,
                                           const std::string& detector,
                                           double noise_var,
                                           int n_rx,
-                                          int threads)
+                                          int threads,
+                                          const std::string& noise_port)
 {
     return gnuradio::make_block_sptr<linear_decoder_impl>(
-        code, detector, noise_var, n_rx, threads);
+        code, detector, noise_var, n_rx, threads, noise_port);
 }
 
 } // namespace gr::stbc

@@ -17,11 +17,28 @@ inline gr::io_signature::sptr antennas_and_csi(int n_rx, bool csi_optional)
     return gr::io_signature::makev(csi_optional ? n_rx : n_rx + 1, n_rx + 1, sizes);
 }
 
-//! Items per codeword on those ports.
-inline std::vector<size_t> antennas_and_csi_rates(int n_rx)
+//! A decoder's inputs: those, and then any port that describes each codeword's noise.
+inline gr::io_signature::sptr decoder_inputs(int n_rx, const std::string& noise_port)
+{
+    require(noise_port == "none" || noise_port == "variance" ||
+                noise_port == "covariance",
+            "noise_port must be none, variance or covariance, not '",
+            noise_port,
+            "'");
+    const auto plain = antennas_and_csi(n_rx, false);
+    if (noise_port == "none")
+        return plain;
+    auto sizes = plain->sizeof_stream_items();
+    sizes.push_back(static_cast<int>(
+        noise_port == "variance" ? sizeof(float) : sizeof(gr_complex) * n_rx * n_rx));
+    return gr::io_signature::makev(n_rx + 2, n_rx + 2, { sizes.begin(), sizes.end() });
+}
+
+//! Items per codeword on such ports.
+inline std::vector<size_t> antennas_and_csi_rates(int n_rx, int later_ports = 1)
 {
     std::vector<size_t> rates(n_rx, 2);
-    rates.push_back(1);
+    rates.resize(n_rx + later_ports, 1);
     return rates;
 }
 

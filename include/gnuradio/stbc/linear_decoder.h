@@ -23,12 +23,14 @@ public:
      * \param noise_var of one complex sample; only "mmse" uses it
      * \param n_rx 1 to 4
      * \param threads 1 to 64, which share each run of codewords
+     * \param noise_port as for ml_decoder; it takes the place of `noise_var`
      */
     static sptr make(const code& code,
                      const std::string& detector,
                      double noise_var,
                      int n_rx = 2,
-                     int threads = 1);
+                     int threads = 1,
+                     const std::string& noise_port = "none");
 
     //! Sets the variance of one complex noise sample, while running.
     virtual void set_noise_var(double noise_var) = 0;

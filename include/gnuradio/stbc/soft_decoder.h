@@ -24,13 +24,15 @@ public:
     using sptr = std::shared_ptr<soft_decoder>; //!< A shared handle.
     //! With exact LLRs. `n_rx` is 1 to 4, and `threads` 1 to 64.
     static sptr make(const code& code, double noise_var, int n_rx = 2, int threads = 1);
-    //! The same, with a limit on the LLRs and a choice of detector.
+    //! The same, with a limit on the LLRs, a choice of detector, and ml_decoder's
+    //! `noise_port`, which takes the place of `noise_var`.
     static sptr make(const code& code,
                      double noise_var,
                      int n_rx,
                      int threads,
                      double clip,
-                     const std::string& detector = "ml");
+                     const std::string& detector = "ml",
+                     const std::string& noise_port = "none");
 
     //! Sets the variance of one complex noise sample, while running.
     virtual void set_noise_var(double noise_var) = 0;

@@ -73,12 +73,17 @@ void bind_blocks(py::module& m)
         .def("noise_var", &rayleigh_channel::noise_var, "10 ** (-snr_db / 10)")
         .def("seed", &rayleigh_channel::seed, "The seed in use, which repeats this run.");
 
+    const char* noise_port =
+        "noise_port='variance' or 'covariance' adds a last input, with a float or an "
+        "n_rx by n_rx matrix for each codeword, in place of any noise_var.";
     block_class<ml_decoder>(
         m, "ml_decoder", "Exact ML: n_rx antennas, then CSI, in; one label per byte out.")
         .def(py::init(with_wholes(&ml_decoder::make)),
              py::arg("code"),
              py::arg("n_rx") = 2,
-             py::arg("threads") = 1)
+             py::arg("threads") = 1,
+             py::arg("noise_port") = "none",
+             noise_port)
         .def("set_code", &ml_decoder::set_code, py::arg("code"), follows);
 
     block_class<linear_decoder>(
@@ -91,7 +96,9 @@ void bind_blocks(py::module& m)
              py::arg("detector"),
              py::arg("noise_var"),
              py::arg("n_rx") = 2,
-             py::arg("threads") = 1)
+             py::arg("threads") = 1,
+             py::arg("noise_port") = "none",
+             noise_port)
         .def("set_code", &linear_decoder::set_code, py::arg("code"), follows)
         .def("set_noise_var",
              &linear_decoder::set_noise_var,
@@ -112,16 +119,24 @@ void bind_blocks(py::module& m)
                          whole<int> n_rx,
                          whole<int> threads,
                          std::optional<double> clip,
-                         const std::string& detector) {
-                 return soft_decoder::make(
-                     code, noise_var, n_rx, threads, clip.value_or(no_clip), detector);
+                         const std::string& detector,
+                         const std::string& port) {
+                 return soft_decoder::make(code,
+                                           noise_var,
+                                           n_rx,
+                                           threads,
+                                           clip.value_or(no_clip),
+                                           detector,
+                                           port);
              }),
              py::arg("code"),
              py::arg("noise_var"),
              py::arg("n_rx") = 2,
              py::arg("threads") = 1,
              py::arg("clip") = py::none(),
-             py::arg("detector") = "ml")
+             py::arg("detector") = "ml",
+             py::arg("noise_port") = "none",
+             noise_port)
         .def("set_code", &soft_decoder::set_code, py::arg("code"), follows)
         .def(
             "set_clip",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import answer, gaussian, refusal, transmission
+from support import answer, gaussian, refusal, run_block, transmission
 
 CODE = stbc.code("rgy", "qam16")
 
@@ -128,3 +128,30 @@ def test_whitening_helps_where_the_streams_are_hard_to_part(fault):
     ("--pilots 2 --importance", "pilots"), ("--tx-evm -20 --importance", "transmit error")])
 def test_faults_that_cannot_be_swept_are_refused(options, cause):
     assert cause in refusal("ber", options)
+
+
+@pytest.mark.parametrize("port", ["variance", "covariance"])
+@pytest.mark.parametrize("n_rx, threads, most", [(1, 1, None), (2, 2, None), (4, 1, 50)])
+def test_the_blocks_take_each_codewords_noise_and_a_bad_one_spoils_only_itself(
+        port, n_rx, threads, most, capfd):
+    code, random = stbc.code("rgy", "qam4"), np.random.default_rng(1)
+    _, y, h = transmission(code, 3000, 8, n_rx)
+    y, h, roots = y.astype("c8"), h.astype("c8"), gaussian(random, 3000, n_rx, 2 * n_rx)
+    noise = (roots @ roots.conj().swapaxes(1, 2)).astype("c8")
+    noise = noise[:, 0, 0].real.copy() if port == "variance" else noise
+    told = {"noise_var" if port == "variance" else "noise_cov": noise}
+    given = noise.copy()
+    given[77], given[1500] = 0, np.nan
+    for block, kind, expected in [
+            (stbc.ml_decoder(code, n_rx, threads, port), "b", code.decode(y, h, **told)),
+            (stbc.linear_decoder(code, "mmse", 9, n_rx, threads, port), "b",
+             code.decode(y, h, detector="mmse", **told)),
+            (stbc.soft_decoder(code, 9, n_rx, threads, noise_port=port), "f",
+             code.soft_decode(y, h, **told))]:
+        inputs = [*y.swapaxes(0, 1).reshape(n_rx, -1), h, given]
+        found = np.reshape(run_block(block, inputs, [(kind, 1)], most)[0].data(), (3000, -1))
+        expected[[77, 1500]] = 0
+        assert np.allclose(found, expected, atol=1e-5)
+    assert "".join(capfd.readouterr()).count("is erased") == 3
+    with pytest.raises(ValueError, match="none, variance or covariance"):
+        stbc.ml_decoder(code, noise_port="matrix")

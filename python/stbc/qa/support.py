@@ -66,7 +66,8 @@ def run_block(block, inputs, outputs, most=None, tags=None, listen=()):
     """
     graph = gr.top_block()
     for port, data in enumerate(map(np.asarray, inputs)):
-        make = blocks.vector_source_b if data.dtype == np.uint8 else blocks.vector_source_c
+        make = {"uint8": blocks.vector_source_b,
+                "float32": blocks.vector_source_f}.get(data.dtype.name, blocks.vector_source_c)
         source = make(data.ravel().tolist(), False, int(np.prod(data.shape[1:])),
                       (tags or {}).get(port, []))
         if most:
