@@ -24,7 +24,7 @@ parameters:
     label: Receive Antennas
     dtype: int
     default: '2'
-    options: ['1', '2']
+    options: ['1', '2', '3', '4']
     hide: part
 -   id: fft_len
     label: Tones

@@ -9,7 +9,7 @@ parameters:
     label: Receive Antennas
     dtype: int
     default: '2'
-    options: ['1', '2']
+    options: ['1', '2', '3', '4']
 -   id: fft_len
     label: Tones
     dtype: int
@@ -65,7 +65,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_rx <= 2 }
+- ${ 1 <= n_rx <= 4 }
 - ${ 1 <= passes <= 32 }
 - ${ fft_len in (64, 128) }
 - ${ isinstance(codes, (list, tuple)) }
@@ -103,7 +103,7 @@ documentation: |-
     advice names the code, constellation and LDPC rate that would carry the most, and a
     transmitter's scheme takes it.
 
-    Receive Antennas: 1 or 2.
+    Receive Antennas: 1 to 4.
 
     Tones: the same as at the transmitter.
 

@@ -13,7 +13,7 @@ parameters:
     label: Receive Antennas
     dtype: int
     default: '2'
-    options: ['1', '2']
+    options: ['1', '2', '3', '4']
 -   id: delays
     label: Path Delays (samples)
     dtype: real_vector
@@ -180,7 +180,7 @@ outputs:
     multiplicity: ${ n_rx }
 
 asserts:
-- ${ 1 <= n_rx <= 2 }
+- ${ 1 <= n_rx <= 4 }
 - ${ -200 <= snr_db <= 300 }
 - ${ seed >= 0 }
 - ${ 0 <= min(delays) and max(delays) <= 128 }

@@ -19,7 +19,7 @@ parameters:
     label: Antennas
     dtype: int
     default: '2'
-    options: ['1', '2']
+    options: ['1', '2', '3', '4']
 -   id: freq
     label: Carrier (Hz)
     dtype: real
@@ -119,7 +119,7 @@ cpp_templates:
     link: ['gnuradio::gnuradio-stbc-radio']
 
 documentation: |-
-    Receives one or two Antennas from a USRP, or from a LimeSDR or bladeRF, for an STBC Link
+    Receives one to four Antennas from a USRP, or from a LimeSDR or bladeRF, for an STBC Link
     Receiver. Its buffers ride out a stall of 50 ms. See usrp_rx.grc.
 
     Driver and Device Arguments name the radio: type=b200 or addr=192.168.10.2 for UHD, and

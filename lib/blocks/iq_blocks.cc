@@ -64,11 +64,12 @@ public:
                      gr_vector_const_void_star&,
                      gr_vector_void_star& out) override
     {
-        gr_complex* const to[] = { static_cast<gr_complex*>(out.front()),
-                                   static_cast<gr_complex*>(out.back()) };
+        std::vector<gr_complex*> to(out.size());
+        for (size_t port = 0; port < out.size(); port++)
+            to[port] = static_cast<gr_complex*>(out[port]);
         size_t count = 0;
         persist([&] {
-            count = d_reader.read(to, static_cast<size_t>(room));
+            count = d_reader.read(to.data(), static_cast<size_t>(room));
             return count > 0 || d_reader.ended();
         });
         if (count == 0) {
@@ -115,9 +116,10 @@ private:
     {
         if (failure())
             return;
-        const gr_complex* const from[] = { static_cast<const gr_complex*>(in.front()),
-                                           static_cast<const gr_complex*>(in.back()) };
-        d_writer.add(from, count);
+        std::vector<const gr_complex*> from(in.size());
+        for (size_t port = 0; port < in.size(); port++)
+            from[port] = static_cast<const gr_complex*>(in[port]);
+        d_writer.add(from.data(), count);
         persist([this] { return d_writer.flush(), d_writer.wants_more(); });
     }
 

@@ -310,11 +310,13 @@ private:
         const link_stats s = d_stats = d_origin.since(d_totals);
         lock.unlock();
         if (s.antenna_offset != 0 && !std::exchange(d_named_offset, true))
-            d_logger->warn(
-                "the antennas are misaligned: antenna {:d} is {:d} samples behind "
-                "the other, so each is heard alone. Start them together.",
-                s.antenna_offset > 0 ? 1 : 0,
-                std::abs(s.antenna_offset));
+            d_logger->warn("the antennas are misaligned: {:s} is {:d} samples behind "
+                           "{:s}, so they are heard apart. Start them together.",
+                           s.antenna_offset < 0 ? "antenna 0"
+                           : d_antennas == 2    ? "antenna 1"
+                                                : "one or more",
+                           std::abs(s.antenna_offset),
+                           d_antennas == 2 ? "the other" : "the rest");
         if (s.transmitter_changes > 0 && !std::exchange(d_named_transmitters, true))
             d_logger->warn("two transmitters are heard in turn. Each is followed by its "
                            "own numbering, and the counts are of both together.");

@@ -126,9 +126,7 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
                            const warning_handler& warn)
 {
     require(transmitter || receiver, "a radio needs settings for at least one direction");
-    require(antennas == 1 || antennas == 2,
-            "the link has one or two receive antennas, not ",
-            antennas);
+    require_range("the link's receive antennas", antennas, 1, 4);
     require(!transmitter || !receiver ||
                 device_wide(*transmitter) == device_wide(*receiver),
             "both directions of one radio must have the same driver, arguments, rate, "
@@ -141,7 +139,7 @@ radio_device::radio_device(const std::optional<radio_settings>& transmitter,
     for (radio_stream& stream : streams) {
         stream.settings.duplex |= streams.size() == 2;
         // A B210 or a bladeRF cannot send on two channels and receive on one.
-        stream.channels = stream.settings.duplex ? 2 : stream.channels;
+        stream.channels = std::max(stream.channels, stream.settings.duplex ? 2 : 1);
     }
 
     const radio_settings& settings = streams[0].settings;

@@ -154,9 +154,9 @@ public:
         } catch (const std::exception& error) {
             if (says(error, "number of channels"))
                 refuse("the radio '{}' did not open: it lacks {} channels. tx needs two, "
-                       "and rx takes --n-rx 1",
+                       "and rx takes a lower --n-rx",
                        args,
-                       streams[0].channels);
+                       streams.back().channels);
             if (says(error, "no match"))
                 refuse(
                     "the radio '{}' did not open: SoapySDR has no such driver. Install "

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A two-channel USRP. One block serves both channels, so that they start together.
+// A USRP. One block serves all its channels, so that they start together.
 #include "radio/b2xx.h"
 #include "radio/burst_restarter.h"
 #include "radio/usrp_rates.h"
@@ -154,9 +154,10 @@ public:
                        b2xx::how_to_get_images(gr::prefix()),
                        error.what());
             if (says(error, "out of range"))
-                refuse("the USRP '{}' lacks {} channels; rx takes --n-rx 1. UHD says: {}",
+                refuse("the USRP '{}' lacks {} channels; rx takes a lower --n-rx. UHD "
+                       "says: {}",
                        name,
-                       streams[0].channels,
+                       streams.back().channels,
                        error.what());
             refuse("the USRP '{}' did not open: {}", name, error.what());
         }

@@ -10,7 +10,7 @@
 namespace gr::stbc {
 
 /*!
- * \brief Receives link_tx's frames, coded or not, on one or two antennas.
+ * \brief Receives link_tx's frames, coded or not, on one to four antennas.
  * \ingroup blocks
  *
  * Its message ports:
@@ -30,7 +30,7 @@ public:
     static constexpr int default_passes = 4;
 
     /*!
-     * \param n_rx receive antennas: 1 or 2
+     * \param n_rx receive antennas: 1 to 4
      * \param fft_len 64 or 128, as at the transmitter
      * \param codes any codes with your own points, r or matrices. Named ones are known.
      * \param passes the most times that a coded frame is detected, from 1 to 32. Those

@@ -44,7 +44,7 @@ public:
      */
     static sptr make_sink(const radio_settings& settings);
 
-    //! A receiver, with one or two outputs. It throws as make_sink() does.
+    //! A receiver, with one to four outputs. It throws as make_sink() does.
     static sptr make_source(const radio_settings& settings, int antennas = 2);
 
     //! Sets the gain in dB, while running. One out of range gives a warning.

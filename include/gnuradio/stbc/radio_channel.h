@@ -8,7 +8,7 @@
 namespace gr::stbc {
 
 /*!
- * \brief Two radios and the air between them: two antennas in, one or two out.
+ * \brief Two radios and the air between them: two antennas in, one to four out.
  * \ingroup blocks
  *
  * It delays everything by 16 samples beyond the model's delays, and passes frequencies up

@@ -8,7 +8,7 @@
 
 namespace gr::stbc {
 
-//! What lies between two transmit antennas and one or two receive antennas, apart from
+//! What lies between two transmit antennas and one to four receive antennas, apart from
 //! noise.
 struct radio_model {
     std::vector<double> delays{ 0 }; //!< of up to 32 paths, in samples from 0 to 128
@@ -20,7 +20,7 @@ struct radio_model {
     double carrier_offset = 0; //!< cycles per sample, within 0.5
     double clock_ppm = 0;      //!< how much faster the receiver samples, within 200
     double tx_skew = 0;        //!< the second antenna's extra delay, within 16 samples
-    double rx_skew = 0;        //!< the same at the receiver
+    double rx_skew = 0;        //!< the same, of all receive antennas but the first
     double phase_noise_deg = 0; //!< rms over a path; each antenna has its own oscillator
     gr_complex dc = 0;          //!< added last, at each receive antenna
     double iq_gain_db = 0;      //!< of Q over I, at the receiver

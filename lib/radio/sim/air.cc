@@ -20,7 +20,7 @@ void air::set_gain(bool transmits, size_t channel, double gain)
             gain_log.emplace(arguments, "gains");
         gain_log->add(std::to_string(transmitter->played()), gain);
     }
-    if (channel < 2)
+    if (channel < most_receivers)
         (transmits ? tx_gains : rx_gains)[channel] = gain;
 }
 

@@ -36,16 +36,17 @@ struct air {
 };
 
 //! A converter whose ratio is odd has only its CIC filter, which droops.
+template <class Sample>
 class cic_droop
 {
 public:
-    void apply(air_samples& samples)
+    void apply(std::vector<Sample>& samples)
     {
         // Four stages are 10 dB down at the outermost subcarrier, and so are these taps.
         constexpr float side = 0.187F;
-        for (air_sample& x : samples) {
-            const air_sample newest = x;
-            for (size_t i = 0; i < 2; i++)
+        for (Sample& x : samples) {
+            const Sample newest = x;
+            for (size_t i = 0; i < x.size(); i++)
                 x[i] = side * (newest[i] + d_older[i]) + (1 - 2 * side) * d_old[i];
             d_older = d_old;
             d_old = newest;
@@ -53,7 +54,7 @@ public:
     }
 
 private:
-    air_sample d_old{}, d_older{};
+    Sample d_old{}, d_older{};
 };
 
 } // namespace gr::stbc::sim

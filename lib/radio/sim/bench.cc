@@ -65,18 +65,34 @@ bench::bench(const device_arguments& arguments)
 {
     const std::string room = arguments.text("room", "indoor");
     if (room == "cables") {
-        d_still[0] = { 1.414F, 0, 0, 1.414F };
+        d_still[0] = { 1.414F, 0, 0, 1.414F, 1.414F, 0, 0, 1.414F };
     } else if (room == "indoor" || room == "moving") {
-        // Made up, to have unit power and a condition number of about 7 dB.
-        d_still[0] = {
-            { { 1.0F, 0.2F }, { 0.5F, 0.6F }, { -0.2F, 0.8F }, { 0.7F, 0.7F } }
-        };
-        d_still[1] = {
-            { { 0.1F, -0.3F }, { -0.3F, 0.2F }, { 0.3F, 0.1F }, { 0.2F, -0.3F } }
-        };
-        d_still[3] = {
-            { { -0.2F, 0.1F }, { 0.1F, 0.2F }, { 0.2F, -0.2F }, { -0.1F, -0.1F } }
-        };
+        // Made up, to have unit power and a condition number of about 7 dB on the
+        // first two antennas.
+        d_still[0] = { { { 1.0F, 0.2F },
+                         { 0.5F, 0.6F },
+                         { -0.2F, 0.8F },
+                         { 0.7F, 0.7F },
+                         { 0.3F, -0.8F },
+                         { 0.9F, 0.3F },
+                         { -0.7F, -0.6F },
+                         { 0.1F, -0.9F } } };
+        d_still[1] = { { { 0.1F, -0.3F },
+                         { -0.3F, 0.2F },
+                         { 0.3F, 0.1F },
+                         { 0.2F, -0.3F },
+                         { 0.3F, 0.2F },
+                         { -0.1F, 0.3F },
+                         { 0.2F, -0.3F },
+                         { 0.3F, 0.2F } } };
+        d_still[3] = { { { -0.2F, 0.1F },
+                         { 0.1F, 0.2F },
+                         { 0.2F, -0.2F },
+                         { -0.1F, -0.1F },
+                         { 0.1F, -0.2F },
+                         { 0.2F, 0.1F },
+                         { -0.1F, 0.2F },
+                         { -0.2F, -0.1F } } };
     } else if (room != "none") {
         throw std::invalid_argument("room must be indoor, moving, cables or none");
     }
@@ -97,23 +113,26 @@ void bench::move_room()
 {
     constexpr double golden_angle = 2.39996;
     const double turn = two_pi * d_doppler * static_cast<double>(d_position);
-    for (size_t i = 0; i < 4 * taps; i++)
-        d_room[i / 4][i % 4] =
-            d_still[i / 4][i % 4] *
+    for (size_t i = 0; i < 2 * most_receivers * taps; i++) {
+        // By pair of receivers, then by tap.
+        const size_t tap = i / 4 % taps, path = i / (4 * taps) * 4 + i % 4;
+        d_room[tap][path] =
+            d_still[tap][path] *
             sample(
                 std::polar(1.0, turn * std::cos(golden_angle * static_cast<double>(i))));
+    }
     // Each transmitter leaks most into the receiver beside it.
-    for (size_t i = 0; i < 4; i++)
-        d_room[0][i] += d_leakage * (i % 3 == 0 ? sample(0, 1.3F) : sample(0.55F));
+    for (size_t i = 0; i < 2 * most_receivers; i++)
+        d_room[0][i] += d_leakage * (i / 2 == i % 2 ? sample(0, 1.3F) : sample(0.55F));
 }
 
-air_sample bench::through_room(const air_sample& x)
+heard_sample bench::through_room(const air_sample& x, size_t receivers)
 {
     std::copy_backward(d_history.begin(), d_history.end() - 1, d_history.end());
     d_history[0] = x;
-    air_sample y{};
+    heard_sample y{};
     for (size_t tap = 0; tap < taps; tap++)
-        for (size_t path = 0; path < 4; path++)
+        for (size_t path = 0; path < 2 * receivers; path++)
             y[path / 2] += d_room[tap][path] * d_history[tap][path % 2];
     return y;
 }
@@ -132,21 +151,25 @@ sample bench::spoil(sample y)
     return d_mirrored ? std::conj(y) : y;
 }
 
-void bench::apply(air_samples& samples, const gains_db& gains)
+void bench::apply(const air_samples& sent,
+                  const gains_db& gains,
+                  size_t receivers,
+                  heard_samples& heard)
 {
-    const std::array level{ amplitude(noise_floor_db + gains[0]),
-                            amplitude(noise_floor_db + gains[1]) };
-    std::array<const sample*, 2> noise{};
-    for (size_t i = 0; i < samples.size(); i++, d_position++) {
+    std::array<float, most_receivers> level{};
+    for (size_t rx = 0; rx < receivers; rx++)
+        level[rx] = amplitude(noise_floor_db + gains[rx]);
+    std::array<const sample*, most_receivers> noise{};
+    for (size_t i = 0; i < sent.size(); i++, d_position++) {
         if (d_position == 0 || (d_doppler > 0 && d_position % room_step == 0))
             move_room();
-        air_sample y = through_room(samples[i]);
+        heard_sample y = through_room(sent[i], receivers);
         y[1] = spoil(y[1]);
-        for (size_t rx = 0; rx < 2; rx++) {
+        for (size_t rx = 0; rx < receivers; rx++) {
             noise[rx] = i % noise_table::longest_run == 0 ? d_noise.run() : noise[rx] + 1;
             const sample z = (y[rx] + *noise[rx]) * level[rx];
-            samples[i][rx] = { std::clamp(z.real(), -1.0F, 1.0F),
-                               std::clamp(z.imag(), -1.0F, 1.0F) };
+            heard[i][rx] = { std::clamp(z.real(), -1.0F, 1.0F),
+                             std::clamp(z.imag(), -1.0F, 1.0F) };
         }
     }
 }

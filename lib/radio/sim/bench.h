@@ -13,7 +13,10 @@ namespace gr::stbc::sim {
 using sample = std::complex<float>;
 using air_sample = std::array<sample, 2>;
 using air_samples = std::vector<air_sample>;
-using gains_db = std::array<double, 2>;
+constexpr size_t most_receivers = 4;
+using heard_sample = std::array<sample, most_receivers>;
+using heard_samples = std::vector<heard_sample>;
+using gains_db = std::array<double, most_receivers>;
 
 //! Complex noise of variance 1. Runs of it come from a table, since it must be quick.
 class noise_table
@@ -53,14 +56,18 @@ class bench
 public:
     explicit bench(const device_arguments& arguments);
 
-    void apply(air_samples& samples, const gains_db& gains);
+    //! Fills the first `receivers` of each of `heard`.
+    void apply(const air_samples& sent,
+               const gains_db& gains,
+               size_t receivers,
+               heard_samples& heard);
 
 private:
     static constexpr size_t taps = 4;
-    using paths = std::array<sample, 4>; //!< [rx][tx]
+    using paths = std::array<sample, 2 * most_receivers>; //!< [rx][tx]
 
     void move_room();
-    air_sample through_room(const air_sample& x);
+    heard_sample through_room(const air_sample& x, size_t receivers);
     sample spoil(sample y);
 
     std::array<paths, taps> d_still{}, d_room{};

@@ -25,7 +25,7 @@ void receive_fifo::start(double rate, double delay, bool droops)
 {
     d_rate = rate;
     d_heard_until = seconds_now() + delay;
-    d_droop = droops ? std::optional(cic_droop()) : std::nullopt;
+    d_droop = droops ? std::optional(cic_droop<heard_sample>()) : std::nullopt;
     const std::lock_guard lock(d_air.mutex);
     d_air.listener_depth = d_depth;
 }
@@ -67,11 +67,12 @@ receive_fifo::pull(void* const* buffers, size_t channels, size_t room, double ti
         sleep_for(timeout);
         return 0;
     }
+    d_receivers = std::max(d_receivers, channels);
     const size_t most =
         std::min({ room, d_overflow_at - d_position, d_pause_at - d_position });
     const double deadline = seconds_now() + timeout;
     bool live = take_live(most);
-    while (live && d_heard.empty() && seconds_now() < deadline)
+    while (live && d_sent.empty() && seconds_now() < deadline)
         live = take_live(most);
     if (!live)
         take_from_file(most);
@@ -99,7 +100,7 @@ bool receive_fifo::take_live(size_t most)
     d_on_bench = true;
     const auto end =
         flying.begin() + static_cast<std::ptrdiff_t>(std::min(most, flying.size()));
-    d_heard.assign(flying.begin(), end);
+    d_sent.assign(flying.begin(), end);
     flying.erase(flying.begin(), end);
     d_heard_until = seconds_now() - static_cast<double>(flying.size()) / d_rate;
     const bool caught_up = flying.empty();
@@ -112,20 +113,21 @@ bool receive_fifo::take_live(size_t most)
 //! Beyond its end there is silence.
 void receive_fifo::take_from_file(size_t count)
 {
-    d_heard.assign(count, {});
+    d_sent.assign(count, {});
     if (!d_on_bench || d_air.arguments.has("room"))
-        d_file.read(reinterpret_cast<char*>(d_heard.data()),
+        d_file.read(reinterpret_cast<char*>(d_sent.data()),
                     static_cast<std::streamsize>(count * sizeof(air_sample)));
     d_heard_until += static_cast<double>(count) / d_rate;
 }
 
 void receive_fifo::hear()
 {
+    d_heard.assign(d_sent.size(), {});
     if (d_on_bench) {
         std::unique_lock lock(d_air.mutex);
         const gains_db gains = d_air.rx_gains;
         lock.unlock();
-        d_bench.apply(d_heard, gains);
+        d_bench.apply(d_sent, gains, d_receivers, d_heard);
     } else {
         hear_ideally();
     }
@@ -133,8 +135,8 @@ void receive_fifo::hear()
         d_droop->apply(d_heard);
     constexpr size_t garbage = 20000;
     for (size_t i = 0; i < d_heard.size() && d_position + i < garbage; i++)
-        for (sample& x : d_heard[i])
-            x += 0.28F * *d_noise.run();
+        for (size_t rx = 0; rx < d_receivers; rx++)
+            d_heard[i][rx] += 0.28F * *d_noise.run();
     d_position += d_heard.size();
 }
 
@@ -145,11 +147,15 @@ void receive_fifo::hear_ideally()
     const auto step = std::polar(1.0, turn_per_sample);
     const sample* noise = nullptr;
     for (size_t i = 0; i < d_heard.size(); i++, turn *= step) {
-        noise = 2 * i % noise_table::longest_run == 0 ? d_noise.run() : noise + 2;
-        air_sample& x = d_heard[i];
-        x = { x[0] + sample(0, 0.8F) * x[1], sample(0, 0.7F) * x[0] + x[1] };
-        for (size_t rx = 0; rx < 2; rx++)
-            x[rx] = x[rx] * sample(turn) + sample(0.004F, -0.003F) + noise[rx] * 4e-4F;
+        noise = i % (noise_table::longest_run / d_receivers) == 0 ? d_noise.run()
+                                                                  : noise + d_receivers;
+        const auto [a, b] = d_sent[i];
+        const heard_sample y{
+            a + sample(0, 0.8F) * b, sample(0, 0.7F) * a + b, a - 0.7F * b, 0.8F * a + b
+        };
+        for (size_t rx = 0; rx < d_receivers; rx++)
+            d_heard[i][rx] =
+                y[rx] * sample(turn) + sample(0.004F, -0.003F) + noise[rx] * 4e-4F;
     }
 }
 

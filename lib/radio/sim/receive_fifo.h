@@ -41,8 +41,10 @@ private:
     std::ifstream d_file;
     bench d_bench;
     noise_table d_noise;
-    std::optional<cic_droop> d_droop;
-    air_samples d_heard;
+    std::optional<cic_droop<heard_sample>> d_droop;
+    air_samples d_sent;
+    heard_samples d_heard;
+    size_t d_receivers = 2;
     size_t d_depth, d_overflow_at, d_overflow_length, d_pause_at, d_stall_at;
     double d_pause, d_most_rate;
     bool d_on_bench;

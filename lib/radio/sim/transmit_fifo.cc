@@ -41,7 +41,7 @@ void transmit_fifo::begin_burst(double rate, double delay, bool droops)
     const std::lock_guard lock(d_air.mutex);
     drain();
     d_rate = rate;
-    d_droop = droops ? std::optional(cic_droop()) : std::nullopt;
+    d_droop = droops ? std::optional(cic_droop<air_sample>()) : std::nullopt;
     d_pushed_at = seconds_now();
     d_marks.push_back({ d_played + d_queue.size(), d_pushed_at + delay });
 }

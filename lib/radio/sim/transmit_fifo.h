@@ -67,7 +67,7 @@ private:
     std::deque<mark> d_marks;
     std::deque<event> d_events;
     std::deque<sample> d_slipped; //!< the second channel's, once it has fallen behind
-    std::optional<cic_droop> d_droop;
+    std::optional<cic_droop<air_sample>> d_droop;
     size_t d_depth, d_packet, d_underflow_at, d_stall_at;
     size_t d_played = 0, d_dry_run = 0, d_overdue = 0;
     double d_rate = 1, d_played_until = 0, d_pushed_at = 0;

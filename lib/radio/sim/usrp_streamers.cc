@@ -193,10 +193,13 @@ public:
         meta.has_time_spec = true;
         meta.time_spec = uhd::time_spec_t::from_ticks(
             static_cast<long long>(d_fifo.position()), rate());
-        void* const to[] = { buffers[0], buffers[d_channels - 1] };
+        std::array<void*, most_receivers> to{};
+        for (size_t channel = 0; channel < d_channels; channel++)
+            to.at(channel) = buffers[channel];
         size_t count = 0;
         if (d_streaming)
-            count = d_fifo.pull(to, d_channels, std::min(room, usrp_packet), timeout);
+            count =
+                d_fifo.pull(to.data(), d_channels, std::min(room, usrp_packet), timeout);
         else
             sleep_for(timeout);
         if (count == 0)

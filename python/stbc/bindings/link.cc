@@ -251,7 +251,7 @@ void bind_link(py::module& m)
 
     block_class<link_rx>(m,
                          "link_rx",
-                         "One or two antennas to CRC-checked PDUs. Message ports: pdus, "
+                         "One to four antennas to CRC-checked PDUs. Message ports: pdus, "
                          "frames, stats, advice, constellation, channel.")
         .def(py::init(with_wholes(&link_rx::make)),
              py::arg("n_rx") = 2,

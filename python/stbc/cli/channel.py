@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import stbc_python as core
 from ..link import Recordings, through_channel
+from ..link.medium import MOST_ANTENNAS
 from ..link.recordings.loading import load_samples
 from ..link.recordings.track import USUAL_DATATYPE
 from ..link.taps_file import MOST_TAPS, load_taps
@@ -31,7 +32,7 @@ _FAULTS: dict[str, tuple[str, Any, str, str]] = {
     "carrier_offset": ("the radios", real(), "CYCLES", "a sample, within 0.5"),
     "clock_ppm": ("the radios", real(), "PPM", "how much faster the receiver samples, within 200"),
     "tx_skew": ("the radios", real(), "N", "the second antenna's extra delay, within 16 samples"),
-    "rx_skew": ("the radios", real(), "N", "the same at the receiver"),
+    "rx_skew": ("the radios", real(), "N", "the same, of all receive antennas but the first"),
     "phase_noise_deg": ("the radios", real(), "DEG", "rms, over a path"),
     "dc": ("the radios", coefficient, "A+Bj", "the receiver's offset"),
     "iq_gain_db": ("the radios", real(), "DB", "of the receiver's Q over its I"),
@@ -64,6 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "is standard input")
     parser.add_argument("--output", nargs="+", type=file_path, required=True, metavar="FILE",
                         help="the same for rx to read; - is standard output")
+    parser.add_argument("--n-rx", type=whole(1, MOST_ANTENNAS), metavar="N",
+                        help="receive antennas (default: as in --taps, or as many as --output "
+                             "has files, or 2 if it has one)")
     parser.add_argument("--snr", type=real(-200, 300), default=30, metavar="DB",
                         help="the mean at each receive antenna, over the whole band" + DEFAULT)
     parser.add_argument("--seed", type=whole(0, 2**64 - 1), default=0, metavar="N",
@@ -146,10 +150,16 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         faults |= {"amplifier": find_amplifier(options.amplifier), "backoff_db": options.backoff}
     if options.interference:
         faults["interference"] = load_samples(options.interference, options.interference_datatype)
+    room = _room(options)
+    antennas = options.n_rx or max(len(options.output), 2)
+    if options.taps:
+        antennas = room["gains"].shape[-2]
+        if options.n_rx not in (None, antennas):
+            raise ValueError(f"--n-rx is {options.n_rx}, but {options.taps} is for {antennas}")
     done = through_channel(
         Recordings(options.iq, datatype=options.datatype, rate=options.rate, trim=options.trim),
         heard, options.snr, seed=options.seed, input_power=options.input_power,
-        tones=options.tone or [], tx_evm_db=options.tx_evm, **_room(options), **faults)
+        tones=options.tone or [], tx_evm_db=options.tx_evm, antennas=antennas, **room, **faults)
     report({"samples": done.samples, "seed": done.seed, "input_power": done.input_power},
            options.json, out)
     if done.interrupted:

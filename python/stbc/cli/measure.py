@@ -108,10 +108,10 @@ class _Run:
         """Keeps the samples, if that was asked for."""
         if path := self.kept.get("samples"):
             source = listener.source
-            sink = stack.enter_context(closing(
-                Recordings(path, rate=source.rate, freq=self.options.freq).sink(source.fft_len)))
+            kept = Recordings(path, rate=source.rate, freq=self.options.freq)
+            sink = stack.enter_context(closing(kept.sink(source.fft_len, source.antennas)))
             stack.callback(sink.check)
-            join(listener.graph, 2, source, sink)
+            join(listener.graph, source.antennas, source, sink)
 
     def open_source(self) -> Source:
         return self.medium.source(self.options.n_rx, self.options.fft_len, self.options.swap_iq)

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                            "or start:step:stop. --gain is then the receiver's")
     axis.add_argument("--snr", type=levels, action="extend", metavar="DB",
                       help="add noise to --iq, to reach each of these SNRs")
-    add_radio_options(parser, "one or two recordings of tx --pattern, in any form that rx reads")
+    add_radio_options(parser, "one to four recordings of tx --pattern, in any form that rx reads")
     add_reading_options(parser)
     parser.add_argument("--timeout", type=real(1e-3), metavar="SECONDS",
                         help="with two radios, stop this long after the last frame (default: "
@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     keep.add_argument("--seed", type=whole(0, 2**63), default=0, metavar="N",
                       help="of added noise and the prediction; 0, the default, draws one")
     keep.add_argument("--save-samples", type=file_path, metavar=f"FILE{sigmf.DATA}",
-                      help="all that the radio's two antennas heard: 16 bytes a sample")
+                      help="all that the radio heard: 8 bytes a sample on each antenna")
     keep.add_argument("--save-frames", type=file_path, metavar="FILE.csv",
                       help="a row for each frame, with its SNR and its errors")
     keep.add_argument("--save-channels", type=file_path, metavar="FILE.npy",
@@ -108,8 +108,8 @@ def require_fitting(o: argparse.Namespace) -> None:
         (o.output and o.output != streams.STANDARD and o.output.suffix.lower() != ".json",
          "--output must end in .json; gr_stbc export then makes CSV, and gr_stbc plot a picture"),
         (streams.STANDARD in saves, "a --save option needs a file, and not -"),
-        (o.save_samples and (o.save_samples.suffix != sigmf.DATA or o.n_rx == 1),
-         f"--save-samples needs two antennas, and a name that ends in {sigmf.DATA}"),
+        (o.save_samples and o.save_samples.suffix != sigmf.DATA,
+         f"--save-samples needs a name that ends in {sigmf.DATA}"),
     ]:
         if wrong:
             raise ValueError(text)

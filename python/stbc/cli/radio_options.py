@@ -6,6 +6,7 @@ from typing import Any
 
 from ..link import Medium, Recordings, Soapy, Usrp
 from ..link.listening import USUAL_PASSES
+from ..link.medium import MOST_ANTENNAS
 from ..link.recordings.track import SAMPLE_BYTES, usual_datatype
 from .values import DEFAULT, file_path, passes, real, whole
 
@@ -46,7 +47,7 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     radio.add_argument("--freq", type=real(0), default="2.45e9", metavar="HZ",
                        help="carrier frequency" + DEFAULT)
     radio.add_argument("--gain", type=real(), default=0, metavar="DB",
-                       help="of both channels" + DEFAULT)
+                       help="of every channel" + DEFAULT)
     radio.add_argument("--antenna", metavar="NAME[,NAME]",
                        help="the connector, such as TX/RX or RX2")
     radio.add_argument("--clock-source", metavar="NAME[,NAME]",
@@ -65,7 +66,7 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """Those of a command that receives."""
-    parser.add_argument("--n-rx", type=whole(1, 2), metavar="N",
+    parser.add_argument("--n-rx", type=whole(1, MOST_ANTENNAS), metavar="N",
                         help="the radio's channels, or the antennas interleaved in one raw "
                              "stream (default: 2, or what the recordings hold)")
     parser.add_argument("--swap-iq", action="store_true",

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timeout", type=real(1e-3), default=receiving.USUAL_TIMEOUT,
                         metavar="SECONDS", help="on a radio, once frames have come, stop this "
                                                 "long after the last" + DEFAULT)
-    add_radio_options(parser, "one or two recordings: raw, SigMF, NumPy's or file_meta_sink's; "
+    add_radio_options(parser, "one to four recordings: raw, SigMF, NumPy's or file_meta_sink's; "
                               "- is standard input")
     add_reading_options(parser)
     add_scheme(parser.add_argument_group(

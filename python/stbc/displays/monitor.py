@@ -24,10 +24,16 @@ _GAIN_RANGE_DB = (-30, 12)
 _USUAL_TONES = 52
 
 
+def _colour(path: int) -> str:
+    # Four antennas have one more path than there are colours.
+    return colour(path) if path < 7 else "#888888"
+
+
 def _legend(paths: int) -> str:
     """It goes below the chart, since the responses may lie anywhere in it."""
-    return " &nbsp;".join(f'<span style="color: {colour(path)}">&#9632;</span> '
-                          f"tx{path % 2} to rx{path // 2}" for path in range(paths))
+    return "".join(("<br>" if path == 4 else " &nbsp;" * (path > 0))
+                   + f'<span style="color: {_colour(path)}">&#9632;</span> '
+                   f"tx{path % 2} to rx{path // 2}" for path in range(paths))
 
 
 class _MonitorPanel(Panel):
@@ -105,7 +111,7 @@ class _MonitorPanel(Panel):
         facts, gains_db = pdu
         for path, response in enumerate(np.reshape(gains_db, (2 * facts["n_rx"], -1))):
             if path == len(self.responses):
-                self.responses.append(new_line(self._channel, {"color": colour(path)}))
+                self.responses.append(new_line(self._channel, {"color": _colour(path)}))
                 self._legend.setText(_legend(len(self.responses)))
                 self.fit_window_soon()
             self.responses[path].setData(response)

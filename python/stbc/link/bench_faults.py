@@ -42,19 +42,20 @@ def _of_second_look(source: Source, antennas: Sequence[Sequence[Samples]],
                     powers: Powers) -> Fault | None:
     """Each antenna is heard alone, and one that gives no header is tried in other ways."""
     carriers = [_carrier(source, pieces, [0]) for pieces in antennas]
-    if carriers.count(None) == 1:
-        deaf = carriers.index(None)
+    heard = [rx for rx, carrier in enumerate(carriers) if carrier is not None]
+    for deaf in [rx for rx in range(len(antennas)) if heard and rx not in heard]:
         if first_headers(antennas[deaf], source.fft_len, not source.swap_iq):
-            return Fault(f"antenna {deaf} is mirrored: its I and Q are swapped, and the other's "
-                         "are not. It is left out until that is put right")
+            return Fault(f"antenna {deaf} is mirrored: its I and Q are swapped, and antenna "
+                         f"{heard[0]}'s are not. It is left out until that is put right")
         carriers[deaf] = _carrier(source, antennas[deaf][:1], _SHIFTS)
-    first, second = carriers
+    known = [(rx, carrier) for rx, carrier in enumerate(carriers) if carrier is not None]
     clear = (powers.snr_db() or 0) > 10
-    if first is None or second is None or abs(second - first) < _MISTUNED * (1 if clear else 10):
-        return None
-    khz = float(f"{(second - first) * source.rate / 1e3:.2g}")
-    return Fault(f"an antenna is mistuned: antenna 1's carrier is {khz:+g} kHz from antenna 0's. "
-                 "Tune both alike, and give them one reference")
+    for rx, carrier in known[1:]:
+        if abs(apart := carrier - known[0][1]) >= _MISTUNED * (1 if clear else 10):
+            khz = float(f"{apart * source.rate / 1e3:.2g}")
+            return Fault(f"an antenna is mistuned: antenna {rx}'s carrier is {khz:+g} kHz from "
+                         f"antenna {known[0][0]}'s. Tune them alike, and give them one reference")
+    return None
 
 
 def clipping(source: Source, excerpts: Sequence[Excerpt]) -> Fault | None:
@@ -73,12 +74,12 @@ def clipping(source: Source, excerpts: Sequence[Excerpt]) -> Fault | None:
     return None
 
 
-def _of_paths(powers: Powers, hears_both: bool) -> list[Fault]:
+def _of_paths(powers: Powers, hears_all: bool) -> list[Fault]:
     paths, found = powers.paths, []
-    for side, totals in [("transmit", paths.sum(0))] + [("receive", paths.sum(1))] * hears_both:
-        if len(totals) == 2 and decibels(totals.min() / totals.max()) < -_DEAD_DB:
+    for side, totals in [("transmit", paths.sum(0))] + [("receive", paths.sum(1))] * hears_all:
+        if decibels(totals.min() / totals.max()) < -_DEAD_DB:
             found.append(Fault(f"{side} antenna {totals.argmin()} is dead, or over {_DEAD_DB} dB "
-                               "weaker than the other: check its cable and its connector"))
+                               "weaker than the best: check its cable and its connector"))
     if len(paths) == 2 and not found and (
             min(paths[0, 1], paths[1, 0]) > max(paths[0, 0], paths[1, 1]) * 10**(_DEAD_DB / 10)):
         found.append(Fault("the cables are swapped: transmit antenna 0 reaches only receive "
@@ -92,7 +93,7 @@ def find(source: Source, powers: Powers) -> list[Fault]:
         return []
     excerpts = source.excerpts()
     antennas = list(zip(*excerpts))
-    odd = _of_second_look(source, antennas, powers) if len(antennas) == 2 else None
+    odd = _of_second_look(source, antennas, powers) if len(antennas) > 1 else None
     # One that is misaligned is left out too, and must not pass for dead.
-    hears_both = not (odd or source.misalignment())
-    return [*filter(None, (clipping(source, excerpts), odd)), *_of_paths(powers, hears_both)]
+    hears_all = not (odd or any(map(source.misalignment, range(1, source.antennas))))
+    return [*filter(None, (clipping(source, excerpts), odd)), *_of_paths(powers, hears_all)]

@@ -118,7 +118,7 @@ def antenna_offset(first: Iterable[Samples], second: Iterable[Samples], fft_len:
     return b.start - a.start
 
 
-def describe_offset(offset: int, names: Sequence[str] = ("antenna 0", "antenna 1")) -> str:
+def describe_offset(offset: int, names: Sequence[str]) -> str:
     early, late = names if offset > 0 else names[::-1]
     return f"the antennas are misaligned: {late} is {abs(offset)} samples behind {early}"
 

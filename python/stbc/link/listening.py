@@ -94,10 +94,13 @@ class Listener:
         """Warns, once, of each thing that is wrong with the samples."""
         source, stats = self.source, self.rx.stats()
         if self._offset is None and (_heard(stats) or stats["bad_headers"] > 1):
-            self._offset = source.misalignment() or stats["antenna_offset"]
+            offsets = [(source.misalignment(rx), f"antenna {rx}")
+                       for rx in range(1, source.antennas)]
+            offsets += [(stats["antenna_offset"], "antenna 1" if len(offsets) == 1 else "another")]
+            self._offset, name = next((entry for entry in offsets if entry[0]), (0, ""))
             if self._offset:
-                warnings.warn(f"{diagnosis.describe_offset(self._offset)}, so frames are lost or "
-                              "heard on one alone")
+                warnings.warn(f"{diagnosis.describe_offset(self._offset, ['antenna 0', name])}, so "
+                              "frames are lost, or heard on fewer antennas")
         deaf = stats["snr_db"] is None if source.live else not stats["frames_ok"]
         if deaf and not self._finding:
             self._finding = diagnosis.explain(source.excerpts(), source.other_readings(),

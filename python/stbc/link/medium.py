@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .diagnosis import Excerpt, Reading, antenna_offset
 
+MOST_ANTENNAS = 4
 USUAL_FFT_LEN = 64
 USUAL_FREQ = 2.45e9
 USUAL_RATE = 1e6
@@ -41,13 +42,13 @@ class _End(gr.hier_block2):
 
 
 class Sink(_End):
-    """A block with an input for each of the two antennas."""
+    """A block with an input for each antenna. A transmitter has two."""
 
     #: The most that it can hold back, in seconds on the air.
     queue_seconds = 0.0
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name, 2, 0)
+    def __init__(self, name: str, antennas: int = 2) -> None:
+        super().__init__(name, antennas, 0)
 
     def note_frame_version(self, version: int) -> None:
         """Says which format the frames will have, for a sink that records that."""
@@ -77,12 +78,12 @@ class Source(_End):
             path = (*path, blocks.conjugate_cc())
         self.connect(*path, (self, port))
 
-    def misalignment(self) -> int:
-        """Samples by which the second antenna lags the first, as far as it can tell."""
-        if self.antennas < 2:
+    def misalignment(self, antenna: int = 1) -> int:
+        """Samples by which that antenna lags the first, as far as it can tell."""
+        if self.antennas <= antenna:
             return 0
-        return next(filter(None, (antenna_offset([a], [b], self.fft_len, self.swap_iq)
-                                  for a, b in self.excerpts())), 0)
+        return next(filter(None, (antenna_offset([e[0]], [e[antenna]], self.fft_len, self.swap_iq)
+                                  for e in self.excerpts())), 0)
 
     def excerpts(self) -> list[Excerpt]:
         """Some of its samples, before any swap, to find out what is wrong with them."""

@@ -43,8 +43,8 @@ def _power(source: Source) -> float:
 
 def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed: int = 0,
                     input_power: float | None = None, profile: core.delay_profile | None = None,
-                    **faults: Any) -> Passage:
-    """Writes to `heard` what two antennas would receive of `sent`.
+                    antennas: int = 2, **faults: Any) -> Passage:
+    """Writes to `heard` what that many antennas would receive of `sent`.
 
     `faults` are radio_channel's keywords. Without `input_power`, the SNR refers to the power
     that `sent` is measured to have. A `profile`, whose delays are in seconds, gives the paths.
@@ -60,10 +60,12 @@ def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed:
             faults |= {"delays": np.multiply(profile.delays, source.rate),
                        "powers_db": profile.powers_db}
         # It is made before the output is opened, so that bad settings leave old files alone.
-        air = core.radio_channel(snr_db, 2, seed, input_power=power, **faults)
-        sink = replace(heard, rate=source.rate, freq=source.freq or heard.freq).sink(source.fft_len)
+        air = core.radio_channel(snr_db, antennas, seed, input_power=power, **faults)
+        sink = replace(heard, rate=source.rate, freq=source.freq or heard.freq).sink(
+            source.fft_len, antennas)
         graph = gr.top_block()
-        join(graph, 2, source, air, sink)
+        join(graph, 2, source, air)
+        join(graph, antennas, air, sink)
         with interrupts.deferred() as signals, closing(sink):
             with Running(graph, sink.start_patience) as running:
                 while not running.ended(0.01) and not signals:

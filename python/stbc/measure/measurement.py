@@ -166,8 +166,8 @@ class Measurement:
                          "count as lost, but not as frame errors. A lower --rate avoids that")
         share = max(s.powers.partial / max(s.powers.frames, 1) for s in self.steps.values())
         if share > _MOST_PARTIAL:
-            found.append(f"up to {share:.0%} of a step's frames were heard on one antenna alone, "
-                         "since the other was silent or did not fit it")
+            found.append(f"up to {share:.0%} of a step's frames were heard on fewer antennas, "
+                         "since one was silent or did not fit the rest")
         if slow := [f"{step.level:g}" for step in self.steps.values()
                     if step.powers.room_changes() and any(p.tally.drifts() for p in step.points)]:
             found.append(f"at {', '.join(slow)} dB the room changed only a few times, so the "

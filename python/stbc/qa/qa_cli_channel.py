@@ -116,7 +116,7 @@ def test_bad_settings_are_explained_and_overwrite_nothing():
                         "nan": np.full((1, 2, 2), np.nan), "parts": np.ones((5, 2, 2, 2))}.items():
         np.save(name, array)
     for options, cause in {
-            "--taps flat.npy": "(rooms, taps, 2, 2)", "--taps long.npy": "limit is 32",
+            "--taps flat.npy": "(rooms, taps, rx, 2)", "--taps long.npy": "limit is 32",
             "--taps nan.npy": "finite", "--taps parts.npy": "real and imaginary",
             "--taps clear.npy --room 1": "rooms 0 to 0", "--room 0": "for --taps",
             "--taps clear.npy --doppler 1e-5": "in place of", "--doppler 1": "from 0 to 0.001",

@@ -166,8 +166,8 @@ def test_bad_files_are_explained_and_nothing_is_overwritten():
     assert "name a file" in refusal("rx --output /dev/stderr", RAW)
     assert "not the name of a file" in refusal("rx --output new/", RAW)
     assert "files hold 2" in refusal("rx --n-rx 1", RAW)
-    assert "both antennas" in command("rx --iq a.cf32 a.cf32").stderr
-    assert "two files" in refusal("tx --input in.bin --iq a.cf32")
+    assert "two antennas are read" in command("rx --iq a.cf32 a.cf32").stderr
+    assert "each of the 2 antennas" in refusal("tx --input in.bin --iq a.cf32")
     if sys.platform == "linux":
         assert "No space left" in refusal("tx --input in.bin --iq /dev/full c.cf32")
     assert "nope: No such file" in refusal("tx --input nope", RAW)

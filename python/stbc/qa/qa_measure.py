@@ -130,7 +130,7 @@ def test_a_recording_that_is_not_one_steady_link_says_so():
     c, d = (np.fromfile(name, "c8") for name in "cd")
     later = np.arange(len(c)) >= 20 * 5760
     (d * ~later).tofile("d")
-    assert "50% of a step's frames were heard on one" in command("measure --iq c d --snr 10").stderr
+    assert "50% of a step's frames were heard on few" in command("measure --iq c d --snr 10").stderr
     for row, name in ((c, "c"), (d, "d")):
         (row * np.where(later, 4, 1)).astype("c8").tofile(name)
     assert "mixes those gains" in command("measure --iq c d --snr 10 --output n.json").stderr

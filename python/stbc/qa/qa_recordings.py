@@ -149,7 +149,7 @@ def test_an_array_is_read_by_its_own_header(air):
         assert np.allclose(played(Recordings("x.npy")), air[:1 if array.ndim == 1 else 2],
                            atol=3e-5)
     for array, cause in ((air.real, "save it as complex"), (np.asfortranarray(parts), "complex"),
-                         (air[[0, 1, 0]], r"axes \(3, 5000\)")):
+                         (air[[0, 1, 0, 1, 0]], r"axes \(5, 5000\)")):
         np.save("x.npy", array)
         with pytest.raises(ValueError, match=cause):
             played(Recordings("x.npy"))
@@ -356,7 +356,7 @@ def test_noise_gets_no_false_finding():
 
 
 @pytest.mark.parametrize("change, cause", [
-    ({"num_channels": 1e999}, "core:num_channels must be"), ({"num_channels": 3}, "3 channels"),
+    ({"num_channels": 1e999}, "core:num_channels must be"), ({"num_channels": 5}, "5 channels"),
     ({"dataset": "../x"}, "same folder"), ({"trailing_bytes": 10**9}, "more than the dataset"),
     ({"sample_rate": "fast"}, "core:sample_rate"), ({"datatype": "rf32_le"}, "is real"),
     ({"captures": [{"sample_start": 9}, {"sample_start": 1}]}, "not in order")])

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ...files import streams
-from ..medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
+from ..medium import MOST_ANTENNAS, USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
 from . import formats, numpy_file, pipes, sigmf
 from .reader import Reader
 from .sink import RecordingSink
@@ -21,7 +21,7 @@ from .track import USUAL_DATATYPE, usual_datatype
 class Recordings(Medium):
     """Files or pipes of samples, in place of a radio."""
 
-    #: A file for each antenna, or one that holds both. '-' is a standard stream.
+    #: A file for each antenna, or one that holds them all. '-' is a standard stream.
     paths: Sequence[streams.PathLike] | streams.PathLike
     _: KW_ONLY
     #: SigMF's name or UHD's. It overrides any metadata, and raw files are otherwise cf32_le.
@@ -36,11 +36,11 @@ class Recordings(Medium):
     trim: bool = False
 
     def __post_init__(self) -> None:
-        if not 1 <= len(self._paths()) <= 2:
-            raise ValueError("a recording is one file, or one for each of two antennas, not "
-                             f"{len(self._paths())} files")
+        if not 1 <= len(self._paths()) <= MOST_ANTENNAS:
+            raise ValueError(f"a recording is one file, or one for each of up to {MOST_ANTENNAS} "
+                             f"antennas, not {len(self._paths())} files")
         if self._paths().count(streams.STANDARD) > 1:
-            raise ValueError("give '-' once; on its own it holds both antennas")
+            raise ValueError("give '-' once; on its own it holds all the antennas")
         if not all(rate is None or 0 < rate < math.inf for rate in (self.rate, self.iq_rate)):
             raise ValueError("a sample rate must be positive")
         self._datatype()
@@ -58,11 +58,11 @@ class Recordings(Medium):
     def files(self) -> list[Path]:
         return [file for path in self._paths() for file in formats.files_of(path)]
 
-    def sink(self, fft_len: int = USUAL_FFT_LEN) -> Sink:
+    def sink(self, fft_len: int = USUAL_FFT_LEN, antennas: int = 2) -> Sink:
         if self.iq_rate:
             raise ValueError("iq_rate is for reading; recordings are written at the link's rate")
         return RecordingSink(self._paths(), self._datatype() or USUAL_DATATYPE,
-                             self.rate or USUAL_RATE, self.freq, fft_len)
+                             self.rate or USUAL_RATE, self.freq, fft_len, antennas)
 
     def source(self, antennas: int | None = None, fft_len: int | None = None,
                swap_iq: bool = False) -> Source:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..medium import MOST_ANTENNAS
 from .track import SAMPLE_BYTES, Extent, Gap, Track, are_one_rate
 
 # A header is a serialised PMT dictionary of this size, and then one of the user's extras.
@@ -115,8 +116,9 @@ def read(path: Path, datatype: str | None) -> Track | None:
                                  f"{header.rate:.9g} at byte {offset}")
         datatype = datatype or _datatype(first)
         channels = max(first.item_bytes // SAMPLE_BYTES[datatype], 1)
-        if channels > 2:
-            raise ValueError(f"it holds vectors of {channels} samples, not one or two antennas")
+        if channels > MOST_ANTENNAS:
+            raise ValueError(f"it holds vectors of {channels} samples, not 1 to {MOST_ANTENNAS} "
+                             "antennas")
     except ValueError as error:
         raise ValueError(f"{headers} is from file_meta_sink, but {error}") from None
     track = Track(data, datatype, [extent for _, extent in segments], channels, rate=first.rate)

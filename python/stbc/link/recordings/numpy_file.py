@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...files.variables import NPY, holds_arrays
+from ..medium import MOST_ANTENNAS
 from .track import SAMPLE_BYTES, Track
 
-_SHAPES = "(samples,), (antennas, samples) or (samples, antennas), with one or two antennas"
+_SHAPES = ("(samples,), (antennas, samples) or (samples, antennas), with 1 to "
+           f"{MOST_ANTENNAS} antennas")
 
 
 def _header(head: bytes) -> tuple[list[int], Any, int]:
@@ -42,14 +44,14 @@ def _tracks(track: Track, head: bytes, datatype: str | None) -> list[Track]:
         raise ValueError(f"it holds {dtype.name}, which is no type of sample")
     if dtype.kind != "c" and len(axes) > 1:
         axes.pop()
-    if len(axes) > 2 or (len(axes) == 2 and 2 not in axes):
+    if len(axes) > 2 or (len(axes) == 2 and not any(2 <= n <= MOST_ANTENNAS for n in axes)):
         raise ValueError(f"it has the axes {tuple(axes)}, and a recording is {_SHAPES}")
-    rows = 2 if len(axes) == 2 and axes[0] == 2 else 1
-    track = replace(track, datatype=datatype or own, channels=2 // rows if axes[1:] else 1,
-                    raw=len(axes) < 2)
+    rows = axes[0] if len(axes) == 2 and 2 <= axes[0] <= MOST_ANTENNAS else 1
+    track = replace(track, datatype=datatype or own, raw=len(axes) < 2,
+                    channels=axes[1] if axes[1:] and rows == 1 else 1)
     if track.extents is None:
         if rows > 1:
-            raise ValueError("one antenna follows the other in it, so it must be a regular file")
+            raise ValueError("one antenna follows another in it, so it must be a regular file")
         return [replace(track, head=head[offset:])]
     if track.size < offset + size:
         raise ValueError("it is cut short")

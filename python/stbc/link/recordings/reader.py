@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Settles how a set of recordings is to be read: their antennas, rate and alignment."""
 
+import itertools
 import math
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,7 @@ from ...files import streams
 from ...files.reading import say_read
 from .. import diagnosis
 from ..diagnosis import Excerpt, Reading, Samples
-from ..medium import USUAL_FFT_LEN, USUAL_RATE
+from ..medium import MOST_ANTENNAS, USUAL_FFT_LEN, USUAL_RATE
 from . import meta_sink
 from .resampling import Resampling
 from .track import SAMPLE_BYTES, Track, are_one_rate, line_up, span
@@ -21,6 +22,11 @@ _WINDOWS, _WINDOW_SAMPLES, _MOST_SAMPLES = 16, 1 << 16, 1 << 21
 # What radios' tools write.
 _COMMON_DATATYPES = ("cf32_le", "ci16_le", "ci8", "cu8", "cf64_le", "ci32_le", "cu16_le",
                      "ci16_be", "cf32_be")
+
+
+def _held(channels: int) -> str:
+    return ("one antenna" if channels == 1 else
+            f"{('two', 'three', 'four')[channels - 2]} antennas, interleaved")
 
 
 def _window(resampling: Resampling) -> int:
@@ -55,10 +61,9 @@ class Reader:
         if all(track.extents is not None for track in self.tracks):
             self._line_up()
         for track in self._as_given:
-            held = "two antennas, interleaved" if track.channels == 2 else "one antenna"
             length = "a stream of" if track.extents is None else track.length
             rate = iq_rate or track.rate
-            say_read(track.name, f"{held}: {length} {track.datatype} samples"
+            say_read(track.name, f"{_held(track.channels)}: {length} {track.datatype} samples"
                      + (f" at {rate:.9g} a second" if rate else ""))
 
     @property
@@ -71,19 +76,20 @@ class Reader:
     def other_readings(self) -> Iterator[Reading]:
         first = self._as_given[0]
         for datatype in _COMMON_DATATYPES:
-            for channels in (1, 2) if self._layout_is_open else (first.channels,):
+            layouts = range(1, 1 + (MOST_ANTENNAS if datatype == first.datatype else 2))
+            for channels in layouts if self._layout_is_open else (first.channels,):
                 findings = []
                 if datatype != first.datatype:
                     findings.append(f"the samples are of type {datatype}, not {first.datatype}: "
                                     f"add --datatype {datatype}")
                 if channels != first.channels:
-                    held = "one antenna" if channels == 1 else "two antennas, interleaved"
-                    findings.append(f"{first.name} holds {held}: add --n-rx {channels}")
+                    findings.append(f"{first.name} holds {_held(channels)}: add --n-rx {channels}")
                 if findings:
                     tracks = [replace(track, datatype=datatype, channels=channels)
                               for track in self._as_given]
                     yield Reading("; ".join(findings), _excerpts(tracks, self.resampling))
-                if datatype == first.datatype and all(t.raw and t.extents for t in self._as_given):
+                if datatype == first.datatype and channels <= max(first.channels, 2) and all(
+                        t.raw and t.extents for t in self._as_given):
                     yield from self._readings_behind_a_header(channels)
 
     def _readings_behind_a_header(self, channels: int) -> Iterator[Reading]:
@@ -101,14 +107,15 @@ class Reader:
                                  self._swap_iq) is not None
 
     def _check_tracks(self) -> None:
-        if self.antennas > 2:
-            raise ValueError(f"the recordings hold {self.antennas} antennas, not one or two")
-        a, b = self.tracks[0], self.tracks[-1]
-        if (a is not b and streams.STANDARD not in (a.path, b.path) and a.extents == b.extents
-                and a.path.samefile(b.path)):
-            if a.extents is None:
-                raise ValueError(f"both antennas cannot be read from the pipe {a.path}")
-            warnings.warn(f"both antennas are read from {a.path}, which is no better than one")
+        if self.antennas > MOST_ANTENNAS:
+            raise ValueError(f"the recordings hold {self.antennas} antennas, not 1 to "
+                             f"{MOST_ANTENNAS}")
+        for a, b in itertools.combinations(self.tracks, 2):
+            if (streams.STANDARD not in (a.path, b.path) and a.extents == b.extents
+                    and a.path.samefile(b.path)):
+                if a.extents is None:
+                    raise ValueError(f"two antennas cannot be read from the pipe {a.path}")
+                warnings.warn(f"two antennas are read from {a.path}, which is no better than one")
         for track in self.tracks:
             if meta_sink.is_header(track.head):
                 raise ValueError(f"{track.name} is from file_meta_sink, which can be read only "
@@ -118,9 +125,11 @@ class Reader:
         rates = [given for track in self.tracks if (given := iq_rate or track.rate)]
         if not rates:
             return
-        if not are_one_rate(recorded := rates[0], rates[-1]):
-            raise ValueError(f"the recordings have different sample rates, {recorded:.9g} and "
-                             f"{rates[-1]:.9g}; if one is wrong, give --iq-rate")
+        recorded = rates[0]
+        for own in rates:
+            if not are_one_rate(recorded, own):
+                raise ValueError(f"the recordings have different sample rates, {recorded:.9g} and "
+                                 f"{own:.9g}; if one is wrong, give --iq-rate")
         told = bool(rate or iq_rate)
         try:
             resampling = Resampling(recorded, self.rate)
@@ -144,15 +153,16 @@ class Reader:
             self.rate = recorded
 
     def _choose_antennas(self, antennas: int | None) -> None:
-        """A raw stream on its own may hold one antenna, or two interleaved."""
-        if self._layout_is_open and antennas in (None, 1, 2):
+        """A raw stream on its own may hold one antenna, or several interleaved."""
+        if self._layout_is_open and antennas in (None, *range(1, MOST_ANTENNAS + 1)):
             track, = self.tracks
             usual = antennas or (2 if track.path == streams.STANDARD else 1)
-            likelier, other = ([replace(track, channels=n)] for n in (usual, 3 - usual))
-            gives_way = (not antennas and not self._hears(likelier, self.resampling)
-                         and self._hears(other, self.resampling))
-            self.tracks = other if gives_way else likelier
-            if antennas != 1 and not gives_way and (halves := self._halves(track)):
+            likelier = [replace(track, channels=usual)]
+            others = ([replace(track, channels=n)] for n in range(1, MOST_ANTENNAS + 1) if n != usual)
+            heard = not antennas and not self._hears(likelier, self.resampling) and next(
+                (other for other in others if self._hears(other, self.resampling)), None)
+            self.tracks = heard or likelier
+            if antennas in (None, 2) and not heard and (halves := self._halves(track)):
                 if antennas == 2 and not self._hears(likelier, self.resampling):
                     self.tracks = halves
                 elif antennas is None:
@@ -189,17 +199,21 @@ class Reader:
     def _line_up(self) -> None:
         given = self.tracks
         shortest = min(map(span, given)) if len({track.length for track in given}) > 1 else None
-        self.tracks = line_up(given, [0, 0], shortest)
+        self.tracks = line_up(given, [0] * len(given), shortest)
         if len(given) < 2:
             return
         self.lined_up = True
-        first, second = (self._stream(track) for track in line_up(given, [0, 0]))
-        offset = round(diagnosis.antenna_offset(first, second, self.fft_len, self._swap_iq)
-                       / self.resampling.ratio)
-        if offset:
-            warnings.warn(f"{diagnosis.describe_offset(offset, [t.name for t in given])}. They "
-                          "have been lined up")
-            self.tracks = line_up(given, [max(offset, 0), max(-offset, 0)])
+        first, *others = line_up(given, [0] * len(given))
+        offsets = [0]
+        for track in others:
+            offsets.append(round(diagnosis.antenna_offset(
+                self._stream(first), self._stream(track), self.fft_len,
+                self._swap_iq) / self.resampling.ratio))
+            if offsets[-1]:
+                warnings.warn(f"{diagnosis.describe_offset(offsets[-1], [first.name, track.name])}"
+                              ". They have been lined up")
+        if any(offsets):
+            self.tracks = line_up(given, [max(offsets) - offset for offset in offsets])
 
     def _stream(self, track: Track) -> Iterator[Samples]:
         # A multiple of the ratio's denominator, so that no rounding builds up.

@@ -13,6 +13,7 @@ from typing import Any, Protocol
 from ...files import streams
 from ...files.atomic_file import write_atomically
 from ...util import release
+from ..medium import MOST_ANTENNAS
 from .track import Extent, Gap, Track, usual_datatype
 
 DATA, META, COLLECTION, ARCHIVE = ".sigmf-data", ".sigmf-meta", ".sigmf-collection", ".sigmf"
@@ -106,9 +107,9 @@ def read(path: Path, datatype: str | None) -> list[Track]:
     for name in names:
         if name.endswith(COLLECTION):
             return _collection(archive, name, datatype, metas)
-    if len(metas) not in (1, 2):
+    if not 1 <= len(metas) <= MOST_ANTENNAS:
         raise ValueError(f"{path} holds {len(metas)} recordings; unpack it with tar, and name "
-                         "one or two")
+                         f"1 to {MOST_ANTENNAS}")
     return [_recording(archive, name, datatype) for name in metas]
 
 
@@ -171,8 +172,9 @@ def _collection(place: _Place, name: str, datatype: str | None, metas: list[str]
                      if meta in metas or (not metas and os.path.exists(meta))]
             members.append([*found, *(meta for meta in metas if posixpath.basename(meta) == own),
                             stem + META][0])
-        if len(members) not in (1, 2):
-            raise ValueError(f"it has {len(members)} streams; name one or two of its recordings")
+        if not 1 <= len(members) <= MOST_ANTENNAS:
+            raise ValueError(f"it has {len(members)} streams; name 1 to {MOST_ANTENNAS} of its "
+                             "recordings")
     except ValueError as error:
         raise ValueError(f"{place.describe(name)} is not a SigMF collection that the link can "
                          f"read: {error}") from None
@@ -186,8 +188,8 @@ def _recording(place: _Place, name: str, datatype: str | None) -> Track:
         datatype = datatype or usual_datatype(
             _checked(top.get("core:datatype"), str, "core:datatype"))
         channels, fft_len = _count(top, "core:num_channels", 1), _count(top, "stbc:fft_len")
-        if channels not in (1, 2):
-            raise ValueError(f"it has {channels} channels, not one or two")
+        if not 1 <= channels <= MOST_ANTENNAS:
+            raise ValueError(f"it has {channels} channels, not 1 to {MOST_ANTENNAS}")
         if fft_len not in (0, 64, 128):
             raise ValueError(f"stbc:fft_len is {fft_len}, not 64 or 128")
         rate = float(_number(top, "core:sample_rate"))

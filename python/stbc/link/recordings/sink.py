@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the two antennas to recordings."""
+"""Writes antennas to recordings."""
 
 import warnings
 from collections.abc import Sequence
@@ -28,20 +28,22 @@ def _files(path: Path) -> list[Path]:
 
 class RecordingSink(Sink):
     def __init__(self, paths: Sequence[Path], datatype: str, rate: float, freq: float,
-                 fft_len: int) -> None:
-        super().__init__("recording_sink")
+                 fft_len: int, antennas: int) -> None:
+        super().__init__("recording_sink", antennas)
         self.rate = rate
         files = [_files(path) for path in paths]
-        if len(files) == 1 and len(files[0]) == 1 and paths[0] != streams.STANDARD:
-            raise ValueError("write to two files, one for each antenna, or one SigMF file, or -")
+        holds_all = len(files) == 1 and (len(files[0]) > 1 or paths[0] == streams.STANDARD)
+        if len(files) != antennas and not holds_all:
+            raise ValueError(f"write to a file for each of the {antennas} antennas, or to one "
+                             "SigMF file, or to -")
         for path in paths:
             if path.suffix.lower() in (".npy", ".mat"):
                 warnings.warn(f"{path} will hold raw {datatype} samples, whatever its name says")
         every = [file for group in files for file in group]
         for i, file in enumerate(every):
             require_apart("the recordings", file, every[i + 1:], "")
-        self._tracks = [Track(group[0], datatype, None, 2 // len(files), rate=rate, fft_len=fft_len)
-                        for group in files]
+        self._tracks = [Track(group[0], datatype, None, antennas // len(files), rate=rate,
+                              fft_len=fft_len) for group in files]
         self._metas = [(meta, track) for track, (_, *metas) in zip(self._tracks, files)
                        for meta in metas]
         self._freq = freq
@@ -50,7 +52,7 @@ class RecordingSink(Sink):
             self._write_metas(None)
             self._opened = opened.pop_all()
         self._block = _media.iq_sink([track.native() for track in self._tracks])
-        join(self, 2, self, self._block)
+        join(self, antennas, self, self._block)
 
     def _write_metas(self, frame_version: int | None) -> None:
         for meta, track in self._metas:

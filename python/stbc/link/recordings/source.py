@@ -41,6 +41,6 @@ class RecordingSource(Source):
     def other_readings(self) -> Iterator[Reading]:
         return self._reader.other_readings()
 
-    def misalignment(self) -> int:
-        # Two files have been lined up already.
-        return 0 if self._reader.lined_up else super().misalignment()
+    def misalignment(self, antenna: int = 1) -> int:
+        # Separate files have been lined up already.
+        return 0 if self._reader.lined_up else super().misalignment(antenna)
