@@ -72,7 +72,8 @@ def test_a_radio_with_four_channels_measures_and_one_with_two_is_refused():
     point, = answer("measure --scheme rgy qam16 --n-rx 4 --tx-gain 27 --frames 20", *device,
                     "--save-samples s.sigmf-data", **RADIO)["points"]
     assert point["snr_db"] == pytest.approx(12.9, abs=0.5) and "gain3" in settings_of("rx")
-    assert point["cer"] == pytest.approx(point["predicted"]["cer"], rel=0.5)
+    # The link estimates its channel, and a dB doubles the errors here.
+    assert 1 < point["cer"] / point["predicted"]["cer"] < 2
     assert '"core:num_channels": 4' in Path("s.sigmf-meta").read_text()
     command(PATTERN, *device, **RADIO)
     assert answer("rx --n-rx 3 --timeout 0.1", *device, **RADIO)["frames_ok"] == 45
