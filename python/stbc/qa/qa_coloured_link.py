@@ -32,6 +32,13 @@ def test_an_interferer_costs_only_one_antenna(scheme, n_rx, power_db):
     assert link_delivery(scheme, rooms, 30, **interferer(power_db), seed=power_db + 20) >= 0.95
 
 
+@pytest.mark.parametrize("power_db", [-12, 7])
+def test_an_interferer_does_not_spoil_the_carrier_for_a_dense_constellation(power_db):
+    room = Rooms(np.tile([[1, 0.5j], [0.4, 1]], (60, 1, 1, 1)), (0,))
+    dense = Scheme("alamouti", "qam256", "5/6")
+    assert link_delivery(dense, room, 36, **interferer(power_db)) >= 0.95
+
+
 def test_under_an_interferer_the_readings_are_still_those_of_the_antennas():
     room = Rooms(np.tile([[1, 0.5j], [0.4, 1]], (40, 1, 1, 1)), (0,))
     rx = through_rooms(Scheme("alamouti", "qam4", "1/2"), room, 30, **interferer(0))

@@ -35,6 +35,12 @@ std::pair<grid, grid> training_halves(const frame_layout& layout, Read read)
     return { (first + second) * std::sqrt(0.5F), (first - second) * std::sqrt(0.5F) };
 }
 
+//! The radians by which the second training pair leads the first.
+double rotation_between(const grid_view& sum, const grid_view& difference)
+{
+    return std::arg(((sum - difference) * (sum + difference).conjugate()).sum());
+}
+
 // Phase noise rotates one training pair against the other, by some angle t. That puts
 // j tan(t/2) times the sum into the difference. The pilots follow a phase that is common
 // to the antennas, so that much is no noise.
@@ -173,7 +179,12 @@ int channel_estimator::best_shift()
 frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timing timing)
 {
     measure_at(samples, timing);
-    if (const int shift = best_shift(); shift != 0) {
+    // The synchroniser's offset is only as good as the interferer let it be. What is left
+    // would turn one slot of each codeword against the other.
+    if (forms_beams())
+        timing.offset += rotation_between(in_beams(d_sum), in_beams(d_difference)) /
+                         (2 * pi * static_cast<double>(d_layout.pair_length()));
+    if (const int shift = best_shift(); shift != 0 || forms_beams()) {
         timing.window += shift;
         measure_at(samples, timing);
     }
@@ -191,8 +202,7 @@ frame_timing channel_estimator::measure(const sample_buffer& samples, frame_timi
 
 double channel_estimator::rotation(Index rx) const
 {
-    const auto sum = of_antenna(d_sum, rx), difference = of_antenna(d_difference, rx);
-    return std::arg(((sum - difference) * (sum + difference).conjugate()).sum());
+    return rotation_between(of_antenna(d_sum, rx), of_antenna(d_difference, rx));
 }
 
 grid channel_estimator::sounding(size_t pair) const
