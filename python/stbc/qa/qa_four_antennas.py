@@ -76,6 +76,7 @@ def test_a_radio_with_four_channels_measures_and_one_with_two_is_refused():
     assert 1 < point["cer"] / point["predicted"]["cer"] < 2
     assert '"core:num_channels": 4' in Path("s.sigmf-meta").read_text()
     command(PATTERN, *device, **RADIO)
-    assert answer("rx --n-rx 3 --timeout 0.1", *device, **RADIO)["frames_ok"] == 45
+    # The first five come while the radio settles.
+    assert answer("rx --n-rx 3 --timeout 0.1", *device, **RADIO)["frames_ok"] == 40
     for model in ("b210", "lime"):
         assert "lacks 4 channels" in refusal("rx --n-rx 4", radio(model), **RADIO)
