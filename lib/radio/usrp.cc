@@ -143,8 +143,11 @@ public:
                 load_simulation("libstbc_sim.so");
             if (is_b2xx(args) != b2xx::likelihood::no)
                 ask_for_usb_buffers(args, streams[0]);
-            for (radio_stream& stream : streams)
+            for (radio_stream& stream : streams) {
                 make_blocks(stream, args);
+                // This is the first call that looks the channel up.
+                usrp_of(stream).get_antennas(stream.channels - 1);
+            }
         } catch (const std::exception& error) {
             if (says(error, "No devices found"))
                 refuse("no USRP was found for '{}': {}", name, why_not_found(args));
