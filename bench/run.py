@@ -7,6 +7,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import advice
 import disturbance
 import fec
 import goodput
@@ -18,7 +19,7 @@ import speed
 
 OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "ldpc-loss": ldpc.loss,
           "ldpc-floor": ldpc.floor, "link-speed": link.speed, "link-loss": link.loss,
-          "fec": fec.table, "schemes": schemes.table}
+          "fec": fec.table, "schemes": schemes.table, "advice": advice.table}
 PARTS = ("speed", *OTHERS, "coded-loss", "disturbance")
 
 

@@ -39,7 +39,7 @@ public:
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
           d_receiver(n_rx, fft_len, codes, passes, *this),
-          d_adaptation(fft_len),
+          d_adaptation(fft_len, passes),
           d_subcarrier_noise(
               Eigen::ArrayXf::Ones(link::frame_layout(fft_len).subcarriers()))
     {

@@ -42,7 +42,8 @@ struct channel_report : channel_estimate {
     double clock_offset = 0;   //!< how much faster the receiver's is, as a fraction
     //! The training's gains, mixed as the payload is to make its noise white.
     grid whitened;
-    float excess_noise = 1;        //!< in the payload, over that in the training
+    bool coloured = false;         //!< whether that took any mixing
+    float excess_noise = 1;        //!< what is then left in the payload
     Eigen::ArrayXf relative_noise; //!< as noise_profile::relative() gives it
 };
 

@@ -41,6 +41,13 @@ inline Eigen::ArrayXXf antenna_power(const grid& values)
     return power;
 }
 
+//! The mean power of the values that are not zero, as a silent antenna's are.
+inline float live_power(const grid& values)
+{
+    return values.abs2().sum() /
+           static_cast<float>(std::max<Index>((values.abs2() > 0).count(), 1));
+}
+
 //! det(H^H H) on each subcarrier, as the sum of H's squared minors, which cannot cancel.
 inline Eigen::ArrayXf gram_determinant(const grid& h)
 {

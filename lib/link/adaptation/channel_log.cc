@@ -11,6 +11,8 @@ void channel_log::add(const demodulated_frame& frame, bool intact)
                        d_count,
                        frame.header,
                        !intact && !frame.cut,
+                       frame.report.whitened,
+                       frame.report.coloured,
                        frame.cut ? 1 : frame.report.excess_noise }));
     if (d_recent.size() > usual_capacity)
         d_recent.pop_front();

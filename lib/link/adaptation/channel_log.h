@@ -11,8 +11,11 @@ namespace gr::stbc::link {
 struct heard_channel : channel_estimate {
     uint64_t number; //!< among all that were logged
     frame_header header;
-    bool failed;        //!< its CRC, though no samples were missing
-    float excess_noise; //!< as in channel_report
+    bool failed; //!< its CRC, though no samples were missing
+    // As in channel_report.
+    grid whitened;
+    bool coloured;
+    float excess_noise;
 };
 
 using heard_channels = std::vector<std::shared_ptr<const heard_channel>>;

@@ -47,6 +47,16 @@ bool is_still(const heard_channels& latest)
     return change < 0.6 * count;
 }
 
+//! It also needs noise that is white and as its training shows it, since distortion and
+//! interference have peaks that would spoil it.
+bool is_plain(const heard_channels& latest)
+{
+    const auto odd = std::count_if(latest.begin(), latest.end(), [](const auto& frame) {
+        return frame->coloured || frame->excess_noise > 1.5 * usual_excess;
+    });
+    return 4 * static_cast<size_t>(odd) <= latest.size();
+}
+
 size_t longest_payload(const heard_channels& frames)
 {
     size_t bytes = 0;
@@ -57,7 +67,8 @@ size_t longest_payload(const heard_channels& frames)
 
 } // namespace
 
-link_adaptation::link_adaptation(int fft_len) : d_layout(fft_len)
+link_adaptation::link_adaptation(int fft_len, int passes)
+    : d_layout(fft_len), d_passes(passes)
 {
     for (const auto& [name, points] : schemes)
         d_models.emplace_back(code(name, constellation(points)));
@@ -106,23 +117,46 @@ link_adaptation::trials(const heard_channels& channels,
     std::vector<trial> found;
     for (const auto& heard : channels) {
         trial& t = found.emplace_back(trial{ heard->number, {}, {}, {} });
-        const double snr =
-            heard->signal_power() / static_cast<double>(heard->gains.rows());
+        const double snr = heard->whitened.abs2().rowwise().sum().mean() / 2;
         const auto extra_noise =
             static_cast<float>(std::max({ 1.0,
                                           heard->excess_noise / usual_excess,
                                           channel_interpolator::least_noise * snr }) *
                                std::pow(10, margin_db / 10.0));
-        const grid whitened = heard->gains.colwise() *
+        const grid whitened = heard->whitened.colwise() *
                               (extra_noise * subcarrier_noise).rsqrt().cast<gr_complex>();
         t.channel = whitened(d_layout.data, Eigen::indexing::all);
         t.capacity = loss_model::capacity(t.channel);
-        t.information.assign(d_models.size(), NAN);
+        t.information.assign(d_models.size(), { NAN, NAN });
     }
     std::stable_sort(found.begin(), found.end(), [](const trial& a, const trial& b) {
         return a.capacity.two_streams < b.capacity.two_streams;
     });
     return found;
+}
+
+// Priors are slow to try. So they are tried only where they could matter, and then on one
+// trial for several that are about as strong.
+double
+link_adaptation::coded_loss(const option& o, std::vector<trial>& trials, size_t which)
+{
+    constexpr double negligible = 1e-3;
+    constexpr size_t alike = 8;
+    const auto information = [&](trial& t, bool with_priors) {
+        double& known = t.information[o.model][with_priors ? 1 : 0];
+        if (std::isnan(known))
+            known = d_models[o.model].information(t.channel, t.number, with_priors);
+        return known;
+    };
+    const double first = information(trials[which], false);
+    const auto loss_with = [&](double gain) {
+        return loss_model::coded_loss(first + loss_model::worth_of_priors(gain, d_passes),
+                                      o.plan.blocks);
+    };
+    if (loss_with(0) - loss_with(loss_model::most_from_priors) < negligible)
+        return loss_with(0);
+    trial& tried = trials[std::min(which - which % alike + alike / 2, trials.size() - 1)];
+    return loss_with(information(tried, true) - information(tried, false));
 }
 
 //! The mean over the trials, or as soon as it must pass `limit`, something over that.
@@ -142,13 +176,9 @@ double link_adaptation::loss(const option& o,
         bound += least_loss(t);
     if (bound > limit * count)
         return bound / count;
-    for (auto t = trials.begin(); t != trials.end() && sum <= limit * count; ++t) {
-        double& information = t->information[o.model];
-        if (o.fec && std::isnan(information))
-            information = model.information(t->channel, t->number);
-        sum += o.fec ? loss_model::coded_loss(information, o.plan.blocks)
-                     : model.uncoded_loss(t->channel, t->number, 8 * bytes);
-    }
+    for (size_t i = 0; i < trials.size() && sum <= limit * count; i++)
+        sum += o.fec ? coded_loss(o, trials, i)
+                     : model.uncoded_loss(trials[i].channel, trials[i].number, 8 * bytes);
     return sum / count;
 }
 
@@ -220,8 +250,10 @@ std::optional<link_advice> link_adaptation::advise(const evidence& heard)
     const size_t bytes = longest_payload(heard.channels);
     const heard_channels channels = thinned(heard.channels, channel_log::usual_capacity);
     const margins margin = margins_for(heard);
-    const std::vector<option> choices = options(
-        bytes, is_still(heard.latest) && margin.coded_db == 0 && margin.uncoded_db == 0);
+    const std::vector<option> choices =
+        options(bytes,
+                is_still(heard.latest) && is_plain(heard.latest) &&
+                    margin.coded_db == 0 && margin.uncoded_db == 0);
 
     double headers_lost = 0;
     for (const trial& t : trials(channels, heard.subcarrier_noise, 0))

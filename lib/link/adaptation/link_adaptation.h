@@ -11,7 +11,8 @@ namespace gr::stbc::link {
 class link_adaptation
 {
 public:
-    explicit link_adaptation(int fft_len);
+    //! For a receiver that makes up to that many `passes`.
+    link_adaptation(int fft_len, int passes);
 
     struct evidence {
         heard_channels channels; //!< those that the advice is for
@@ -35,7 +36,8 @@ private:
         uint64_t number;
         grid channel;
         loss_model::capacities capacity;
-        std::vector<double> information; //!< by model; NaN until it is needed
+        //! By model, without priors and with them. NaN until it is needed.
+        std::vector<std::array<double, 2>> information;
     };
 
     struct margins {
@@ -47,6 +49,7 @@ private:
     std::vector<trial> trials(const heard_channels& channels,
                               const Eigen::ArrayXf& subcarrier_noise,
                               int margin_db) const;
+    double coded_loss(const option& o, std::vector<trial>& trials, size_t which);
     double loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit);
     std::optional<size_t> model_of(uint32_t scheme);
     int unexplained_db(const heard_channels& frames,
@@ -54,6 +57,7 @@ private:
     margins margins_for(const evidence& heard);
 
     frame_layout d_layout;
+    int d_passes;
     scheme_book d_named{ {} };
     //! The schemes that can be advised, and then any others that have been heard.
     std::vector<loss_model> d_models;

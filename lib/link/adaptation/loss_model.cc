@@ -20,6 +20,12 @@ constexpr double uncoded_clip = 64;
 // mean by dispersion sqrt(r (1 - r) / n).
 constexpr double gap = 0.23, dispersion = 1.6;
 
+//! A Gaussian LLR with this mean holds half a bit.
+constexpr float prior_mean = 2.09F;
+//! Fitted to the gains in docs/fec.md, which grow as 1 - 1 / passes. Its schemes give
+//! from 0.53 to 0.88.
+constexpr double from_passes = 0.6;
+
 double from_db(double db) { return std::pow(10, db / 10); }
 double gaussian_tail(double x) { return std::erfc(x / std::sqrt(2.0)) / 2; }
 
@@ -63,8 +69,12 @@ double loss_model::most_information(const capacities& capacity) const
            d_code.bits_per_codeword();
 }
 
-void loss_model::simulate(
-    const grid& channel, uint64_t trial, double loss_db, bool noisy, double clip)
+void loss_model::simulate(const grid& channel,
+                          uint64_t trial,
+                          double loss_db,
+                          bool noisy,
+                          double clip,
+                          bool with_priors)
 {
     const size_t width = d_code.bits_per_codeword(), pool = bits_in_the_pool / width;
     const size_t paths = channel.cols();
@@ -79,6 +89,11 @@ void loss_model::simulate(
             repack(bits, 1, d_code.constellation().bits_per_symbol()));
         const gr_complex* draws = noise.gaussians(0, paths * pool);
         d_noise.assign(draws, draws + paths * pool);
+        draws = noise.gaussians(paths * pool, pool * width);
+        // A true LLR's variance is twice its mean. A real part's is a half.
+        for (size_t i = 0; i < pool * width; i++)
+            d_priors.push_back(prior_mean * d_signs[i] +
+                               2 * std::sqrt(prior_mean) * draws[i].real());
     }
 
     const size_t rows = channel.rows(), count = round_up(bits_in_a_trial / width, rows);
@@ -97,24 +112,26 @@ void loss_model::simulate(
         }
     }
     d_llrs.resize(count * width);
-    d_code.soft_decode(d_y.data(),
-                       d_h.data(),
-                       static_cast<int>(paths / 2),
-                       count,
-                       1,
-                       clip,
-                       d_llrs.data());
+    kernels::observation in = packed(d_y.data(), d_h.data(), static_cast<int>(paths / 2));
+    if (with_priors)
+        in.prior = { &d_priors[first * width], width };
+    make_detector(d_code, { clip })->soft_decide(in, count, 1, d_llrs.data());
     for (size_t i = 0; i < d_llrs.size(); i++)
         d_llrs[i] *= d_signs[first * width + i];
 }
 
-double loss_model::information(const grid& channel, uint64_t trial)
+double loss_model::information(const grid& channel, uint64_t trial, bool with_priors)
 {
-    simulate(channel, trial, coded_loss_db, true, frame_decoder::llr_clip);
+    simulate(channel, trial, coded_loss_db, true, frame_decoder::llr_clip, with_priors);
     float unknown = 0;
     for (const float llr : d_llrs)
         unknown += equivocation(llr);
     return std::max(1 - unknown / static_cast<double>(d_llrs.size()), 0.0);
+}
+
+double loss_model::worth_of_priors(double gain, int passes)
+{
+    return gain * from_passes * (1 - 1.0 / passes);
 }
 
 double loss_model::header_loss(const capacities& capacity, const frame_layout& layout)

@@ -31,7 +31,14 @@ public:
     double most_information(const capacities& capacity) const;
 
     //! For each coded bit, from 0 to 1. Each `trial` has other bits and noise.
-    double information(const grid& channel, uint64_t trial);
+    //! Priors hold half a bit each, as an LDPC decoder's do when it has nearly succeeded.
+    double information(const grid& channel, uint64_t trial, bool with_priors);
+
+    //! They add no more than this.
+    static constexpr double most_from_priors = 0.2;
+
+    //! How much more information would do as well as these passes, if priors add `gain`.
+    static double worth_of_priors(double gain, int passes);
 
     //! It is the same for every scheme.
     static double header_loss(const capacities& capacity, const frame_layout& layout);
@@ -42,13 +49,17 @@ public:
 
 private:
     //! Leaves LLRs that are positive where they are right.
-    void simulate(
-        const grid& channel, uint64_t trial, double loss_db, bool noisy, double clip);
+    void simulate(const grid& channel,
+                  uint64_t trial,
+                  double loss_db,
+                  bool noisy,
+                  double clip,
+                  bool with_priors = false);
 
     code d_code;
     // A pool, of which each trial takes a stretch.
     std::vector<gr_complex> d_codewords, d_noise;
-    std::vector<float> d_signs;
+    std::vector<float> d_signs, d_priors;
     std::vector<gr_complex> d_y, d_h;
     std::vector<float> d_llrs;
 };

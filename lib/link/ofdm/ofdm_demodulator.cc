@@ -195,11 +195,13 @@ void ofdm_demodulator::describe_frame()
     }
     const channel_estimator& training = d_header_reader.training();
     d_frame.report.whitened = training.gains();
+    d_frame.report.coloured = training.forms_beams();
     if (d_tracker == &d_midambles) {
         d_midambles.start(d_header_reader, d_frame.header, d_plan);
     } else if (!d_headers_only) {
         spatial_whitener whitener = fit_across_band(training.noise(), training.gains());
         whitener.apply(d_frame.report.whitened);
+        d_frame.report.coloured |= !whitener.empty();
         d_pilots.set_whitener(std::move(whitener));
     }
 }

@@ -109,4 +109,15 @@ grid pilot_gains(const frame_layout& layout, size_t pair, const grid& heard)
     return gains;
 }
 
+grid pilot_errors(const frame_layout& layout,
+                  size_t pair,
+                  const grid& heard,
+                  const grid& gains)
+{
+    grid errors = pilot_gains(layout, pair, heard);
+    for (Index i = 0; i < errors.rows(); i++)
+        errors.row(i) -= gains.row(layout.pilots[i]);
+    return errors;
+}
+
 } // namespace gr::stbc::link

@@ -59,4 +59,10 @@ void append_codewords(const frame_layout& layout,
 //! The gains that a pair's pilots show, with a row for each pilot.
 grid pilot_gains(const frame_layout& layout, size_t pair, const grid& heard);
 
+//! The same, less the `gains` that were expected on every subcarrier.
+grid pilot_errors(const frame_layout& layout,
+                  size_t pair,
+                  const grid& heard,
+                  const grid& gains);
+
 } // namespace gr::stbc::link

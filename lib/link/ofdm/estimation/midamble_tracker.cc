@@ -98,16 +98,26 @@ void midamble_tracker::whiten(demodulated_frame& frame)
     const channel_interpolator::prediction& usual = d_payload[middle].channel;
     const spatial_whitener whitener =
         fit_across_band(d_interpolator.residuals(), usual.gains);
-    for (heard_pair& pair : d_payload) {
+    // A burst in a few pairs is discounted there, so the mean is a geometric one.
+    float log_noise = 0;
+    for (size_t i = 0; i < d_payload.size(); i++) {
+        heard_pair& pair = d_payload[i];
         whitener.apply(pair.values);
         whitener.apply(pair.channel.gains);
+        log_noise += std::log(corrections[i].noise *
+                              live_power(pilot_errors(d_layout,
+                                                      static_cast<size_t>(pair.time),
+                                                      pair.values,
+                                                      pair.channel.gains)));
         append_codewords(d_layout, pair.values, pair.channel.gains, frame.y, frame.h);
     }
     channel_report& report = frame.report;
     for (Index rx = 0; rx < report.antennas() && !whitener.empty(); rx++)
         of_antenna(report.whitened, rx) *= std::sqrt(noises[middle] / usual.noise[rx]);
     whitener.apply(report.whitened);
-    report.excess_noise = median(noises) * std::max(d_pilots.usual_noise(), 1.0F);
+    report.coloured |= !whitener.empty();
+    report.excess_noise = median(noises) * std::exp(std::max(log_noise, 0.0F) /
+                                                    static_cast<float>(d_payload.size()));
 }
 
 } // namespace gr::stbc::link

@@ -19,9 +19,7 @@ void pilot_smoother::add(const grid& measured,
                          const Eigen::ArrayXf& subcarrier_noise)
 {
     const Index paths = measured.cols();
-    reading r{
-        0, 0, 0, 0, by_path<gr_complex>::Zero(paths), by_path<float>::Zero(paths)
-    };
+    reading r{ 0, 0, 0, by_path<gr_complex>::Zero(paths), by_path<float>::Zero(paths) };
     gr_complex total = 0;
     double residual = 0, freedom = 0;
     for (Index path = 0; path < paths; path++) {
@@ -47,22 +45,14 @@ void pilot_smoother::add(const grid& measured,
         freedom += static_cast<double>(measured.rows() - 1);
     }
     const float noise = freedom > 0 ? static_cast<float>(residual / freedom) : 1;
-    r.measured_noise = std::max(noise, least_noise);
-    r.noise = noise > clearly_more || noise < clearly_less ? r.measured_noise : 1;
+    r.noise =
+        noise > clearly_more || noise < clearly_less ? std::max(noise, least_noise) : 1;
 
     r.strength = std::sqrt(std::norm(total)) / std::max(r.information.sum(), 1e-12F);
     r.phase = phase() + std::remainder(std::arg(total) - phase(), 2 * pi);
     r.deviation = r.deviation * std::polar(1.0F, -std::arg(total)) - 1;
     r.information /= r.noise;
     d_pairs.push_back(r);
-}
-
-float pilot_smoother::usual_noise() const
-{
-    float logs = 0;
-    for (const reading& r : d_pairs)
-        logs += std::log(r.measured_noise);
-    return d_pairs.empty() ? 1 : std::exp(logs / static_cast<float>(d_pairs.size()));
 }
 
 float pilot_smoother::weakest() const

@@ -34,9 +34,6 @@ public:
     //! One for each pair that was added.
     const std::vector<correction>& smooth();
 
-    //! The pilots' noise over what was expected, as a geometric mean over the pairs.
-    float usual_noise() const;
-
     //! The least that any pair's pilots have of their expected strength.
     float weakest() const;
 
@@ -46,7 +43,7 @@ public:
 private:
     struct reading {
         double phase;
-        float noise, measured_noise, strength;
+        float noise, strength;
         by_path<gr_complex> deviation; //!< of each path's factor from 1
         by_path<float> information;    //!< the inverse of each deviation's variance
     };

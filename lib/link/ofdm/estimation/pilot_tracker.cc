@@ -110,6 +110,13 @@ void pilot_tracker::add(size_t pair, grid heard, demodulated_frame& frame)
     d_whitener.apply(heard);
     d_whitener.apply(d_gains);
     append_codewords(d_layout, heard, d_gains, frame.y, frame.h);
+    // From one pair to the next the gains' own error stays, and the noise is new.
+    grid errors = pilot_errors(d_layout, pair, heard, d_gains);
+    float& mean = frame.report.excess_noise;
+    if (pair > 1)
+        mean += (live_power(errors - d_pilot_errors) / 2 - mean) /
+                static_cast<float>(pair - 1);
+    d_pilot_errors = std::move(errors);
 }
 
 } // namespace gr::stbc::link

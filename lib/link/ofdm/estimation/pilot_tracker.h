@@ -36,7 +36,7 @@ private:
     void update_clock(const grid& innovation);
 
     const frame_layout& d_layout;
-    grid d_training, d_gains;
+    grid d_training, d_gains, d_pilot_errors;
     spatial_whitener d_whitener;
     bool d_unbroken = true;
     Eigen::ArrayXXd d_power; //!< by pilot and path
