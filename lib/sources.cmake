@@ -18,6 +18,7 @@ set(STBC_CORE_SOURCES
     core/amplifier/amplifier_stage.cc
     core/amplifier/pulse_shaper.cc
     core/bicm/bicm_codec.cc
+    core/bicm/bicm_stream.cc
     core/channel/delay_profile.cc
     core/channel/fade_sampler.cc
     core/channel/fade_source.cc
@@ -120,6 +121,7 @@ set(STBC_BLOCK_SOURCES
     blocks/encoder.cc
     blocks/finishing_sink.cc
     blocks/iq_blocks.cc
+    blocks/iterative_decoder.cc
     blocks/label_packers.cc
     blocks/ldpc_coders.cc
     blocks/link_rx.cc

@@ -105,9 +105,10 @@ int codeword_block::general_work(int noutput_items,
                                  gr_vector_const_void_star& in,
                                  gr_vector_void_star& out)
 {
+    const auto room = [&] { return codewords_for(static_cast<size_t>(noutput_items)); };
     size_t count = 0;
     do {
-        count = static_cast<size_t>(noutput_items) / d_outputs[0];
+        count = room();
         for (size_t port = 0; port < d_inputs.size(); port++)
             count =
                 std::min(count, static_cast<size_t>(available[port]) / d_inputs[port]);
@@ -116,25 +117,28 @@ int codeword_block::general_work(int noutput_items,
         gather_tags(count);
         count = prepare({ d_codewords, count, in, out, d_tags });
     } while (std::exchange(d_new_rates, false));
+    count = std::min(count, room());
     while (!d_tags.empty() && d_tags.back().offset >= count)
         d_tags.pop_back();
+    d_made.clear();
+    for (unsigned port = 0; port < out.size(); port++) {
+        d_made.push_back(items_for(port, count));
+        for (const tag_t& tag : d_tags)
+            if (passes(tag.key))
+                add_item_tag(port,
+                             nitems_written(port) + items_for(port, tag.offset),
+                             tag.key,
+                             tag.value,
+                             tag.srcid);
+    }
     process({ d_codewords, count, in, out, d_tags });
     d_codewords += count;
-    d_tags.erase(std::remove_if(d_tags.begin(),
-                                d_tags.end(),
-                                [this](const tag_t& tag) { return !passes(tag.key); }),
-                 d_tags.end());
-    d_tags.insert(d_tags.end(), d_own_tags.begin(), d_own_tags.end());
-    d_own_tags.clear();
     for (unsigned port = 0; port < out.size(); port++) {
-        for (const tag_t& tag : d_tags)
-            add_item_tag(port,
-                         nitems_written(port) + tag.offset * d_outputs[port],
-                         tag.key,
-                         tag.value,
-                         tag.srcid);
-        produce(static_cast<int>(port), static_cast<int>(count * d_outputs[port]));
+        for (const tag_t& tag : d_own_tags)
+            add_item_tag(port, nitems_written(port), tag.key, tag.value, tag.srcid);
+        produce(static_cast<int>(port), static_cast<int>(d_made[port]));
     }
+    d_own_tags.clear();
     for (size_t port = 0; port < d_inputs.size(); port++)
         consume(static_cast<int>(port), static_cast<int>(count * d_inputs[port]));
     return WORK_CALLED_PRODUCE;

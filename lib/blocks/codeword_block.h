@@ -49,6 +49,15 @@ protected:
     virtual size_t prepare(const stretch& work) { return work.count; }
     virtual void process(const stretch& work) = 0;
 
+    // A block that gives its output in larger units than a codeword's overrides these.
+    //! What the next codewords will make.
+    virtual size_t items_for(size_t port, size_t codewords) const
+    {
+        return codewords * d_outputs[port];
+    }
+    //! The most whose items will fit.
+    virtual size_t codewords_for(size_t items) const { return items / d_outputs[0]; }
+
     //! Changes the items per codeword on the first input and the first output.
     void set_rates(size_t input, size_t output);
 
@@ -58,7 +67,7 @@ protected:
 private:
     void gather_tags(size_t count);
 
-    std::vector<size_t> d_inputs, d_outputs;
+    std::vector<size_t> d_inputs, d_outputs, d_made;
     uint64_t d_codewords = 0;
     std::vector<tag_t> d_tags, d_port_tags, d_own_tags;
     bool d_new_rates = false, d_told_of_tail = false;

@@ -44,11 +44,11 @@ void decoder_block::note_invalid_noise(const stretch& work, size_t codeword)
             noise_fault(noise_of(work, codeword), static_cast<size_t>(d_n_rx)));
 }
 
-const detector& decoder_block::detector_for(detector_choice choice)
+const std::shared_ptr<const detector>& decoder_block::detector_for(detector_choice choice)
 {
     if (d_detector && choice.clip == d_choice.clip &&
         choice.noise_var == d_choice.noise_var)
-        return *d_detector;
+        return d_detector;
     d_choice = choice;
     try {
         if (choice.kind == detector_kind::zf)
@@ -58,7 +58,7 @@ const detector& decoder_block::detector_for(detector_choice choice)
         choice.kind = detector_kind::mmse;
     }
     d_detector = make_detector(d_code, choice);
-    return *d_detector;
+    return d_detector;
 }
 
 bool decoder_block::switch_to(const pmt::pmt_t& description)
@@ -70,9 +70,10 @@ bool decoder_block::switch_to(const pmt::pmt_t& description)
         return false;
     }
     d_detector.reset();
-    set_rates(2,
-              d_rate == output::per_bit ? d_code.bits_per_codeword()
-                                        : d_code.symbols_per_codeword());
+    if (d_rate != output::per_span)
+        set_rates(2,
+                  d_rate == output::per_bit ? d_code.bits_per_codeword()
+                                            : d_code.symbols_per_codeword());
     return true;
 }
 
@@ -89,7 +90,7 @@ size_t decoder_block::prepare(const stretch& work)
 bool decoder_block::passes(const pmt::pmt_t& key) const
 {
     // A label's width, and the padding in the last labels, mean nothing in a stream of
-    // LLRs.
+    // LLRs or bits.
     return d_rate == output::per_symbol ||
            !(pmt::eq(key, keys().bits) || pmt::eq(key, keys().end));
 }

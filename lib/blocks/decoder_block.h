@@ -16,7 +16,7 @@ public:
     bool start() override;
 
 protected:
-    enum class output { per_symbol, per_bit };
+    enum class output { per_symbol, per_bit, per_span };
 
     decoder_block(code code, int n_rx, int threads, output rate);
 
@@ -52,7 +52,7 @@ protected:
     const code& own_code() const { return d_code; }
 
     //! Of that code. It is made anew only if the code or the choice has changed.
-    const detector& detector_for(detector_choice choice);
+    const std::shared_ptr<const detector>& detector_for(detector_choice choice);
 
 private:
     noise_cov noise_of(const stretch& work, size_t codeword) const;

@@ -32,7 +32,7 @@ private:
     void process(const stretch& work) override
     {
         auto* labels = static_cast<uint8_t*>(work.out[0]);
-        const detector& ml = detector_for({});
+        const detector& ml = *detector_for({});
         share(work, 0, work.count, [&](const auto& in, size_t first, size_t count) {
             ml.decide(in, count, labels + first * output_multiple());
         });
@@ -60,7 +60,7 @@ private:
     void decode(const stretch& work, size_t begin, size_t end, double variance) override
     {
         auto* labels = static_cast<uint8_t*>(work.out[0]);
-        const detector& linear = detector_for({ no_clip, d_kind, variance });
+        const detector& linear = *detector_for({ no_clip, d_kind, variance });
         share(work, begin, end, [&](const auto& in, size_t first, size_t count) {
             linear.decide(in, count, labels + first * output_multiple());
         });
@@ -101,7 +101,7 @@ private:
     {
         auto* llrs = static_cast<float*>(work.out[0]);
         // MMSE's LLRs take the variance from each call.
-        const detector& soft = detector_for({ d_clip, d_kind });
+        const detector& soft = *detector_for({ d_clip, d_kind });
         share(work, begin, end, [&](const auto& in, size_t first, size_t count) {
             soft.soft_decide(in, count, variance, llrs + first * output_multiple());
         });

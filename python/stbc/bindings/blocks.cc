@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include <gnuradio/stbc/encoder.h>
+#include <gnuradio/stbc/iterative_decoder.h>
 #include <gnuradio/stbc/label_packer.h>
 #include <gnuradio/stbc/label_unpacker.h>
 #include <gnuradio/stbc/linear_decoder.h>
@@ -157,6 +158,51 @@ void bind_blocks(py::module& m)
              "Takes effect while running.")
         .def("noise_var",
              &soft_decoder::noise_var,
+             "The variance of one complex noise sample.");
+
+    block_class<iterative_decoder>(
+        m,
+        "iterative_decoder",
+        "From soft_decoder's inputs to information bits. It deinterleaves `blocks` LDPC "
+        "blocks at a time, and detects them up to `passes` times while any fails.")
+        .def(py::init([](const code& code,
+                         const ldpc& fec,
+                         double noise_var,
+                         whole<int> n_rx,
+                         whole<int> passes,
+                         std::optional<double> clip,
+                         whole<int> blocks,
+                         const std::string& port) {
+                 return iterative_decoder::make(code,
+                                                fec,
+                                                noise_var,
+                                                n_rx,
+                                                passes,
+                                                clip.value_or(no_clip),
+                                                blocks,
+                                                port);
+             }),
+             py::arg("code"),
+             py::arg("fec"),
+             py::arg("noise_var"),
+             py::arg("n_rx") = 2,
+             py::arg("passes") = 4,
+             py::arg("clip") = 8,
+             py::arg("blocks") = 1,
+             py::arg("noise_port") = "none",
+             noise_port)
+        .def("set_code", &iterative_decoder::set_code, py::arg("code"), follows)
+        .def("set_passes",
+             with_wholes(&iterative_decoder::set_passes),
+             py::arg("passes"),
+             "Takes effect while running.")
+        .def("passes", &iterative_decoder::passes, "The most that a block is given.")
+        .def("set_noise_var",
+             &iterative_decoder::set_noise_var,
+             py::arg("noise_var"),
+             "Takes effect while running.")
+        .def("noise_var",
+             &iterative_decoder::noise_var,
              "The variance of one complex noise sample.");
 
     block_class<symbol_estimator>(

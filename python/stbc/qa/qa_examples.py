@@ -145,6 +145,17 @@ def test_the_coded_chain_has_the_simulators_ber():
     assert shown["slips"] == 0
 
 
+def test_passes_can_be_turned_up_while_the_chain_runs():
+    one, four = drive(edited("iterative", passes={"value": "1"}), """
+one = counted(graph.display, 1e6)
+graph.set_passes(4)
+until(lambda: graph.display.entries()["bits"] < one["bits"])
+result = one, counted(graph.display, 3e6)""" + FITS)
+    chain = stbc.coded_simulation(stbc.code("rgy", "qam16"), stbc.ldpc("3/4"), 15.25, 1)
+    assert one["ber"] == pytest.approx(chain.run(0, 300000).ber(), rel=0.15)
+    assert four["ber"] < one["ber"] / 10
+
+
 def test_a_file_comes_back_whole():
     compile_example(EXAMPLES / "whole_file.grc")
     for points, size in (("qam16", 1001), ("psk8", 1), ("apsk32", 100003), ("qam64", 2)):

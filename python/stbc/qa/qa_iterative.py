@@ -4,11 +4,12 @@
 import itertools
 
 import numpy as np
+import pmt
 import pytest
-from gnuradio import stbc
+from gnuradio import gr, stbc
 from scipy.io import loadmat
 
-from support import answer, command, refusal, transmission
+from support import answer, command, refusal, run_block, transmission
 
 
 def test_extrinsic_llrs_are_the_posterior_less_the_prior_in_any_noise():
@@ -104,3 +105,48 @@ def test_a_sweep_has_a_curve_for_each_number_of_passes_and_saves_them():
     assert [(c["label"], c["passes"]) for c in curves[1:]] == [
         ("rgy, qam4, LDPC 1/2", 1), ("rgy, qam4, LDPC 1/2, 4 passes", 4)]
     assert "--fec" in refusal("ber --passes 4")
+
+
+def coded_stream(code, fec, snr_db, spans, blocks=1):
+    """The information bits, the block's inputs, and the order of the interleaver."""
+    random, order = np.random.default_rng(1), stbc.interleaver_order(blocks * fec.n())
+    bits = random.integers(2, size=(spans * blocks, fec.k()), dtype=np.uint8)
+    sent = fec.encode(bits).reshape(spans, -1)[:, order].ravel()
+    sent = np.append(sent, np.zeros(-len(sent) % code.bits_per_codeword(), np.uint8))
+    width = code.constellation().bits_per_symbol()
+    labels = np.packbits(sent.reshape(-1, code.symbols_per_codeword(), width), 2) >> (8 - width)
+    h = stbc.draw_fades(len(labels), 1)
+    noise = random.normal(0, (10**(-snr_db / 10) / 2)**0.5, (len(h), 2, 4)).view(complex)
+    return bits, h @ code.encode(labels[..., 0]) + noise, h, order
+
+
+def ports(y, h):
+    return [y[:, 0].ravel(), y[:, 1].ravel(), h.reshape(-1, 4)]
+
+
+@pytest.mark.parametrize("blocks, most", [(1, None), (3, 37)])
+def test_the_block_with_one_pass_is_the_detector_and_then_the_ldpc_decoder(blocks, most):
+    code, fec = stbc.code("rgy", "apsk32"), stbc.ldpc("2/3", 648)
+    bits, y, h, order = coded_stream(code, fec, 17, 21, blocks)
+    llr = code.soft_decode(y, h, 0.02, clip=8).ravel()[:21 * len(order)].reshape(21, -1)
+    expected = fec.decode(llr[:, np.argsort(order)].reshape(-1, fec.n()))
+    tag = gr.python_to_tag([100 * blocks, pmt.intern("here"), pmt.PMT_T, pmt.PMT_F])
+    sink, = run_block(stbc.iterative_decoder(code, fec, 0.02, passes=1, blocks=blocks),
+                      ports(y, h), [("b", 1)], most, {2: [tag]})
+    assert sink.data() == expected.ravel().tolist() and 0 < np.mean(expected != bits) < 0.2
+    assert [t.offset for t in sink.tags()] == [3 * blocks * fec.k()]
+
+
+def test_the_block_gains_what_the_sweep_does_with_the_noise_from_a_port():
+    code, fec = stbc.code("rgy", "qam16"), stbc.ldpc("3/4")
+    bits, y, h, _ = coded_stream(code, fec, 15.05, 200)
+    inputs = ports(y, h) + [np.full(len(h), 10**-1.505, np.float32)]
+    lost = []
+    for passes in (1, 4):
+        block = stbc.iterative_decoder(code, fec, 1, passes=passes, noise_port="variance")
+        sink, = run_block(block, inputs, [("b", 1)])
+        lost.append(np.any(np.reshape(sink.data(), bits.shape) != bits, 1).mean())
+    assert lost[0] > 0.4 and lost[1] < 0.1
+    for bad in ("passes", "blocks", "clip"):
+        with pytest.raises(ValueError, match=bad):
+            stbc.iterative_decoder(code, fec, 1, **{bad: 0})

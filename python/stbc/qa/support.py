@@ -70,8 +70,8 @@ def run_block(block, inputs, outputs, most=None, tags=None, listen=()):
                 "float32": blocks.vector_source_f}.get(data.dtype.name, blocks.vector_source_c)
         source = make(data.ravel().tolist(), False, int(np.prod(data.shape[1:])),
                       (tags or {}).get(port, []))
-        if most:
-            # Unequal, so that the ports fill at different paces.
+        if most and port not in (tags or {}):
+            # Unequal, so that the ports fill at different paces. Tagged data comes all at once.
             source.set_max_noutput_items(most + port)
         graph.connect(source, (block, port))
     sinks = [getattr(blocks, f"vector_sink_{kind}")(vlen) for kind, vlen in outputs]
