@@ -59,7 +59,8 @@ def profile_of(options: argparse.Namespace, saved: dict[str, Any] | None = None)
     if not found:
         return {}
     if "profile" not in found:
-        raise ValueError(f"--{next(iter(found)).replace('_', '-')} is for a --profile, such as tdl-a")
+        flag = next(iter(found)).replace("_", "-")
+        raise ValueError(f"--{flag} is for a --profile, such as tdl-a")
     if not 0 <= found.get("delay_spread", 0) <= 1e-3:
         raise ValueError("--delay-spread is in seconds, from 0 to 0.001: 30 ns is 30e-9")
     return {**_OFDM, **found, "profile": core.delay_profile(found["profile"], 1).name}

@@ -15,8 +15,8 @@ ROOMS = Rooms.rayleigh(60)
 FAST = Scheme("rgy", "qam16", "3/4")
 
 
-@pytest.mark.parametrize("scheme, snr_db, tx_evm_db", [(FAST, 33, -16),
-                                                       (FAST._replace(fec="none"), 55, -29)], ids=str)
+@pytest.mark.parametrize("scheme, snr_db, tx_evm_db", [
+    (FAST, 33, -16), (FAST._replace(fec="none"), 55, -29)], ids=str)
 def test_a_transmitters_error_is_told_from_white_noise(scheme, snr_db, tx_evm_db):
     narrow = ROOMS.narrowed(0.12)
     assert link_delivery(scheme, narrow, snr_db, tx_evm_db=tx_evm_db) >= 0.9

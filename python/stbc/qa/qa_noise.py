@@ -117,14 +117,15 @@ def test_a_sweeps_transmit_error_and_pilots_agree_with_numpy(ends):
 @pytest.mark.parametrize("fault", ["--tx-evm -16", "--amplifier rapp:3 --backoff 2",
                                    "--tx-evm -16 --n-rx 4 --snr 300"])
 def test_whitening_helps_where_the_streams_are_hard_to_part(fault):
-    points = answer("ber --constellation qam16 --tx-correlation 0.9 --whiten both --snr 45 --seed 1",
-                    "--max-codewords 2e4 --min-errors 0", fault)["points"]
+    points = answer("ber --constellation qam16 --tx-correlation 0.9 --whiten both --snr 45",
+                    "--seed 1 --max-codewords 2e4 --min-errors 0", fault)["points"]
     white, whitened = points[len(points) // 2 - 1], points[-1]
     assert whitened["whiten"] and whitened["ber"] < white["ber"] / 2
 
 
 @pytest.mark.parametrize("options, cause", [
-    ("--tx-evm 20", "negative"), ("--whiten", "--tx-evm"), ("--pilots 2 --csi-error 0.1", "not both"),
+    ("--tx-evm 20", "negative"), ("--whiten", "--tx-evm"),
+    ("--pilots 2 --csi-error 0.1", "not both"),
     ("--pilots 2 --importance", "pilots"), ("--tx-evm -20 --importance", "transmit error")])
 def test_faults_that_cannot_be_swept_are_refused(options, cause):
     assert cause in refusal("ber", options)
