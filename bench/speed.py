@@ -25,7 +25,7 @@ INDOOR = [("qam16", 20), ("grid-apsk16", 20), ("qam64", 24)]
 CLIPPED = [("rgy", "qam16", 16), ("rgy", "grid-apsk16", 16), ("rgy", "qam64", 24),
            ("rgy", "qam256", 32), ("golden", "qam16", 16), ("vblast", "qam16", 16),
            ("alamouti", "qam256", 20)]
-CHANNEL_NAMES = {"noise": "pure noise", "rank-one": "rank one", "indoor": "indoor"}
+CHANNEL_NAMES = {"noise": "pure noise", "rank-one": "rank one", "indoor": "poor room"}
 
 
 def simulator_rate(backend: str) -> float:
@@ -86,6 +86,17 @@ def beside_the_unit(rooms: list[str]) -> None:
         *(cell(rate, ratio) for rate, _, ratio in results))
 
 
+def beside_ourselves() -> None:
+    heading("Time over that of the same work in white noise, with no priors", ["Work", *SHOWN])
+    for kind, code, points, snr_db in (
+            ("whitened", "rgy", "qam16", 20), ("whitened", "rgy", "qam4", 20),
+            *(("priors", code, "qam16", 16) for code in ("rgy", "vblast", "golden")),
+            ("priors", "rgy", "grid-apsk16", 16), ("priors", "rgy", "qam64", 24)):
+        case = decoder_case(kind, code, points, snr_db, peer="plain")
+        row(name_of(kind, code, points, snr_db),
+            *(cell(case[backend]["rate"], 1 / case[backend]["ratio"]) for backend in SHOWN))
+
+
 def exact_llrs_against_snr() -> None:
     levels = (20, 30, 35, 40)
     heading(f"Exact LLRs, M codewords/s, {SHOWN[0]}", ["Work", *(f"{snr} dB" for snr in levels)])
@@ -118,6 +129,7 @@ def tables(own_channels: Path | None) -> bool:
             matrices.astype("c8").tofile(raw.name)
         alike = beside_the_same_work()
         beside_the_unit(["indoor", raw.name] if own_channels else ["indoor"])
+        beside_ourselves()
         exact_llrs_against_snr()
         beside_channel_model()
     return alike

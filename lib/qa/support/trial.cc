@@ -7,8 +7,9 @@ namespace gr::stbc::qa {
 namespace {
 
 /*!
- * U diag(strong, weak) V for random unitary U and V. Measured indoor Wi-Fi channels have
- * a median condition number of 18 dB, and half of them lie between 13 and 22 dB.
+ * U diag(strong, weak) V for random unitary U and V. Three measured Wi-Fi channels had
+ * condition numbers of 13, 18 and 23 dB. That is the hard end: a wider set has a median
+ * of 10.
  */
 matrix2 indoor_matrix(std::mt19937& random)
 {

@@ -18,7 +18,7 @@ enum class channel_kind {
     noise_only,
     midway,     //!< halfway between two codewords, where rounding would decide
     overdriven, //!< samples up to 1e8 times what the CSI explains
-    indoor,     //!< of unit power, and as badly conditioned as two antennas in a room
+    indoor,     //!< of unit power, and as badly conditioned as a poor room
 };
 
 /*!
