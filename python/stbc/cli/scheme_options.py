@@ -3,7 +3,7 @@
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -152,11 +152,11 @@ def _with_ends(schemes: list[Scheme], given: dict[str, Any]) -> list[Scheme]:
     given = {**given, "whiten": _WHITENINGS.get(given["whiten"])}
     for key in END_KEYS:
         schemes = _vary(_distinct(schemes), key, given[key] or [])
-    for key, applies, needs in (
-            ("passes", lambda s: s.fec and s.detector == "ml",
-             "an LDPC rate, as --fec 3/4, and the detector ml"),
-            ("whiten", lambda s: s.amplifier or s.tx_evm_db is not None,
-             "--tx-evm or --amplifier")):
+    rules: list[tuple[str, Callable[[Scheme], object], str]] = [
+        ("passes", lambda s: s.fec and s.detector == "ml",
+         "an LDPC rate, as --fec 3/4, and the detector ml"),
+        ("whiten", lambda s: s.amplifier or s.tx_evm_db is not None, "--tx-evm or --amplifier")]
+    for key, applies, needs in rules:
         usual = getattr(Scheme, key)
         if set(given[key] or []) - {usual} and not any(map(applies, schemes)):
             raise ValueError(f"--{key} needs {needs}")

@@ -68,7 +68,9 @@ def check(run: Callable[[Step], bool], source: Source, gains: Sequence[float], r
     faults = [Fault(f"at a transmit gain of {gain:g} dB, {fault.text}", gain == ordered[0])
               if clipped and " clipped" in fault.text else fault
               for fault in bench_faults.find(source, powers)]
-    if offset := source.misalignment():
-        faults.append(Fault(f"{diagnosis.describe_offset(offset)}. Start them together"))
+    for rx in range(1, source.antennas):
+        if offset := source.misalignment(rx):
+            fault = diagnosis.describe_offset(offset, ["antenna 0", f"antenna {rx}"])
+            faults.append(Fault(f"{fault}. Start them together"))
     return Report(gain, powers, step.snr_db(), coupling_db,
                   faults + _of_leakage(coupling_db, leakage_db))

@@ -158,8 +158,9 @@ class Reader:
             track, = self.tracks
             usual = antennas or (2 if track.path == streams.STANDARD else 1)
             likelier = [replace(track, channels=usual)]
-            others = ([replace(track, channels=n)] for n in range(1, MOST_ANTENNAS + 1) if n != usual)
-            heard = not antennas and not self._hears(likelier, self.resampling) and next(
+            others = ([replace(track, channels=n)]
+                      for n in range(1, MOST_ANTENNAS + 1) if n != usual)
+            heard = None if antennas or self._hears(likelier, self.resampling) else next(
                 (other for other in others if self._hears(other, self.resampling)), None)
             self.tracks = heard or likelier
             if antennas in (None, 2) and not heard and (halves := self._halves(track)):
