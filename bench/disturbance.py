@@ -8,7 +8,8 @@ import numpy as np
 from gnuradio import stbc
 from gnuradio.stbc.link.recordings.loading import load_samples
 
-from rooms import DELAYS, FAULTS, POWERS_DB, WELL_CONDITIONED, Scheme, pattern, receiver_after
+from rooms import (DELAYS, FAULTS, POWERS_DB, WELL_CONDITIONED, Rooms, Scheme, interferer,
+                   link_delivery, pattern, receiver_after)
 from tools import heading, row
 
 SNR_DB = 30
@@ -49,7 +50,20 @@ def _conditions(recording: Path | None) -> list[tuple[str, str, list[Air]]]:
     return found
 
 
+def _in_coloured_noise() -> None:
+    heading("Frames delivered in 300 rooms", ["Condition", "Scheme", "Antennas", "Delivered"])
+    sturdy, fast = Scheme("alamouti", "qam16", "1/2"), Scheme("rgy", "qam16", "3/4")
+    for name, air, scheme, n_rx in (
+            ("A transmitter's error, 20 dB down", {"tx_evm_db": -20}, fast, 2),
+            ("A transmitter's error, 15 dB down", {"tx_evm_db": -15}, fast, 2),
+            *(("Noise from one direction, 10 dB above the signal", interferer(10), *case)
+              for case in ((sturdy, 2), (fast, 3), (fast, 4)))):
+        delivered = link_delivery(scheme, Rooms.rayleigh(300, n_rx=n_rx), SNR_DB, **air)
+        row(name, scheme, n_rx, f"{delivered:.1%}")
+
+
 def table(recording: Path | None) -> None:
     heading("Frames delivered", ["Condition", "Rate", "Coded", "Uncoded"])
     for name, fec, cases in _conditions(recording):
         row(name, fec, *(f"{_delivery(rate, cases):.1%}" for rate in (fec, "none")))
+    _in_coloured_noise()

@@ -16,7 +16,8 @@ ROOMS = 300
 LOWEST_DB, HIGHEST_DB = -2, 42
 TABLED = [Scheme(*text.split()) for text in (
     "alamouti qam16 1/2", "alamouti qam64 2/3", "rgy grid-apsk8 3/4", "alamouti qam256 3/4",
-    "rgy grid-apsk16 3/4", "rgy qam16 5/6", "rgy grid-apsk32 5/6", "rgy qam64 5/6")]
+    "rgy qam16 3/4", "vblast qam16 3/4", "rgy grid-apsk16 3/4", "rgy grid-apsk32 5/6",
+    "rgy qam64 5/6")]
 _PAIRS = [("alamouti", points) for points in ("qam4", "qam8", "qam16", "qam64", "qam256")] + [
     (code, points) for code in ("rgy", "vblast")
     for points in ("qam4", "qam8", "qam16", "grid-apsk32", "qam64", "qam256")]
@@ -32,13 +33,17 @@ def rooms_from(taps: Path | None) -> Rooms:
 
 def loss(taps: Path | None) -> None:
     heading("SNR at which a tenth of coded frames are lost",
-            ["Scheme", "Payload bits a sample", "Ideal, dB", "Link, dB", "Loss, dB"])
+            ["Scheme", "Payload bits a sample", "Ideal, dB", "Link, dB", "Loss, dB",
+             "With four passes, dB"])
     rooms = rooms_from(taps)
     for scheme in TABLED:
-        ideal, real = (threshold(partial(delivery, scheme, rooms), LOWEST_DB, HIGHEST_DB, 0.05)
-                       for delivery in (ideal_delivery, link_delivery))
+        ideal, real, iterated = (
+            threshold(delivery, LOWEST_DB, HIGHEST_DB, 0.05)
+            for delivery in (partial(ideal_delivery, scheme, rooms),
+                             partial(link_delivery, scheme, rooms, passes=1),
+                             partial(link_delivery, scheme, rooms)))
         row(scheme, f"{scheme.bits_per_sample():.2f}", f"{ideal:.1f}", f"{real:.1f}",
-            f"{real - ideal:.1f}")
+            f"{real - ideal:.1f}", f"{iterated:.1f}")
 
 
 def _staircase(schemes: Iterable[Scheme], carried: Callable[[Scheme], float],
@@ -62,6 +67,7 @@ def draw(path: Path, taps: Path | None) -> None:
     uncoded = [Scheme(*pair, "none") for pair in _PAIRS]
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.subplots()
+    delivery: Callable[..., float]
     for label, style, schemes, carried, delivery in (
             ("Ideal receiver, coded", "k--", coded, Scheme.ideal_bits_per_sample, ideal_delivery),
             ("The link, coded", "C0-", coded, Scheme.bits_per_sample, link_delivery),

@@ -20,7 +20,13 @@ BENCH = BUILD / "bench" / "bench_ldpc"
 # in Gaussian noise: a rate, an Eb/N0 and its block error rate.
 SUM_PRODUCT = [("1/2", 1.25, 5.1e-2), ("2/3", 2.0, 5.6e-2), ("3/4", 2.75, 9e-3),
                ("5/6", 3.25, 7.5e-2)]
-# With exact LLRs and a new Rayleigh fade for each codeword: the SNR at which 10% of blocks fail.
+# With exact LLRs and a new Rayleigh fade for each codeword: the SNR at which 10% of blocks fail,
+# with one pass, four and ten.
+ITERATED = [("rgy", "qam4", "1/2", 4.2, 3.3, 3.15), ("rgy", "qam16", "1/2", 11.6, 10.45, 10.2),
+            ("vblast", "qam16", "1/2", 10.45, 9.55, 9.3), ("rgy", "qam16", "3/4", 15.9, 14.8, 14.6),
+            ("vblast", "qam16", "3/4", 15.2, 14.15, 13.95),
+            ("rgy", "grid-apsk16", "3/4", 16.6, 15.35, 15.2)]
+# With one pass alone.
 FADING = [("rgy", "qam4", "1/2", 4.2), ("rgy", "qam16", "1/2", 11.6),
           ("vblast", "qam16", "1/2", 10.5), ("alamouti", "qam64", "2/3", 11.7),
           ("rgy", "grid-apsk16", "3/4", 16.6), ("rgy", "qam16", "5/6", 17.6)]
@@ -91,9 +97,10 @@ def awgn_error_rate(code: Any, ebn0_db: float) -> float:
     return float((code.decode(samples * (2 / variance)) != bits).any(axis=1).mean())
 
 
-def fading_error_rate(code: Any, ldpc: Any, clip: float | None, snr_db: float) -> float:
-    simulation = stbc.coded_simulation(code, ldpc, snr_db, 1, clip=clip)
-    return float(simulation.run(0, 20000 * simulation.codewords_per_block()).bler())
+def fading_error_rate(code: Any, ldpc: Any, clip: float | None, snr_db: float,
+                      passes: int = 1) -> float:
+    simulation = stbc.coded_simulation(code, ldpc, snr_db, 1, clip=clip, passes=passes)
+    return float(simulation.run(0, 20000 // passes * simulation.codewords_per_block()).bler())
 
 
 def loss() -> None:
@@ -111,6 +118,13 @@ def loss() -> None:
         row(f"`{name}`, `{points}`, {rate}",
             f"{code.bits_per_codeword() / 2 * ldpc.k() / ldpc.n():.3g}",
             *(f"{level:.2f}" for level in levels), snr_db)
+    heading("The same, with passes", ["Scheme", "1", "4", "Sum-product", "10", "Sum-product"])
+    for name, points, rate, *levels_db in ITERATED:
+        error_rate = partial(fading_error_rate, stbc.code(name, points), stbc.ldpc(rate), 8)
+        one, four, ten = (level_for(0.1, snr_db + 0.1, partial(error_rate, passes=passes))
+                          for passes, snr_db in zip((1, 4, 10), levels_db))
+        row(f"`{name}`, `{points}`, {rate}", f"{one:.2f}", f"{four:.2f}", levels_db[1],
+            f"{ten:.2f}", levels_db[2])
 
 
 def descent(length: int, rate: str) -> list[str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 FRAME_BYTES = 1500
 # Those that a receiver can undo.
-FAULTS = {"carrier_offset": 0.043, "clock_ppm": 20, "dc": 0.02}
+FAULTS: dict[str, Any] = {"carrier_offset": 0.043, "clock_ppm": 20, "dc": 0.02}
 # Six paths that fall by 14 dB.
 DELAYS, POWERS_DB = (0, 1.3, 2.9, 4.4, 6.2, 8.5), (0, -2, -4, -7, -10, -14)
 WELL_CONDITIONED = np.array([[1, 0.5j], [0.4, 1]]) / 0.6025**0.5
@@ -87,9 +87,10 @@ def through_rooms(scheme: Scheme, rooms: Rooms, snr_db: float,
                   passes: int = stbc.link_rx.default_passes, **faults: Any) -> Any:
     """`faults` are radio_channel's, beyond the usual ones."""
     tx = pattern(scheme, len(rooms.gains))
+    air: dict[str, Any] = {"seed": 1, **FAULTS, **faults}
     return receiver_after(tx, stbc.radio_channel(
         snr_db, rooms.gains.shape[2], gains=rooms.gains, delays=rooms.delays,
-        room_length=tx.frame_length(FRAME_BYTES), **{"seed": 1, **FAULTS, **faults}), passes)
+        room_length=tx.frame_length(FRAME_BYTES), **air), passes)
 
 
 def link_delivery(scheme: Scheme, rooms: Rooms, snr_db: float, **more: Any) -> float:

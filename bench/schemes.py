@@ -26,7 +26,8 @@ CODED = ("alamouti qam16 1/2 ml", "rgy qam4 1/2 ml", "vblast qam4 1/2 ml",
 BER, BLER = 1e-4, 1e-2
 # A slow curve falls a decade in about 4 dB, so these place it to about 0.1 dB.
 ERRORS = 1000
-# This correlation gives the median condition number of measured indoor channels, 18 dB.
+# Independent fading has about the median condition number of a usual room, 10 dB. This
+# correlation gives that of a poor one, 18 dB.
 ROOMS: dict[str, dict[str, Any]] = {
     "well": {}, "badly": {"tx_correlation": 0.8, "rx_correlation": 0.8}}
 TIMED_CODEWORDS = 1 << 17
@@ -50,6 +51,13 @@ def _needed_db(scheme: Scheme, fading: dict[str, Any], slow: bool, team: Threads
     rate, target = ("bler", BLER) if scheme.fec else ("ber", BER)
     errors = ERRORS // 5 if scheme.fec and not slow else ERRORS
     return find_snr(settings, team, rate, target, 3 * _bits_per_use(scheme), errors) or np.nan
+
+
+def _cell(scheme: Scheme, needed: float, fading: dict[str, Any], slow: bool, team: Threads) -> str:
+    """With one pass, and then with the link's four if they can be made."""
+    if not scheme.fec or scheme.detector != "ml":
+        return f"{needed:.1f}"
+    return f"{needed:.1f} / {_needed_db(replace(scheme, passes=4), fading, slow, team):.1f}"
 
 
 def _uses_a_second(scheme: Scheme, snr_db: float) -> float:
@@ -85,5 +93,6 @@ def table() -> None:
                 words = [f"`{scheme.code_label}`", f"`{scheme.points_label}`", scheme.fec,
                          scheme.detector.upper() * (scheme.detector != "ml")]
                 row(f"{_bits_per_use(scheme):g}", " ".join(filter(None, words)),
-                    *(f"{db:.1f}" for db in needed),
+                    *(_cell(scheme, db, ROOMS[name], speed == "slow", team)
+                      for db, (speed, name) in zip(needed, cases)),
                     f"{_uses_a_second(scheme, needed[0]) / 1e6:.3g}")
