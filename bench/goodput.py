@@ -67,11 +67,11 @@ def draw(path: Path, taps: Path | None) -> None:
     uncoded = [Scheme(*pair, "none") for pair in _PAIRS]
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.subplots()
-    delivery: Callable[..., float]
-    for label, style, schemes, carried, delivery in (
-            ("Ideal receiver, coded", "k--", coded, Scheme.ideal_bits_per_sample, ideal_delivery),
-            ("The link, coded", "C0-", coded, Scheme.bits_per_sample, link_delivery),
-            ("The link, uncoded", "C3-", uncoded, Scheme.bits_per_sample, link_delivery)):
+    curves: list[tuple[str, str, list[Scheme], Callable[[Scheme], float], Callable[..., float]]] = [
+        ("Ideal receiver, coded", "k--", coded, Scheme.ideal_bits_per_sample, ideal_delivery),
+        ("The link, coded", "C0-", coded, Scheme.bits_per_sample, link_delivery),
+        ("The link, uncoded", "C3-", uncoded, Scheme.bits_per_sample, link_delivery)]
+    for label, style, schemes, carried, delivery in curves:
         def delivered(scheme: Scheme, snr_db: float) -> float:
             return delivery(scheme, rooms, snr_db)
         axes.step(*_staircase(schemes, carried, delivered), style, where="post", label=label)
