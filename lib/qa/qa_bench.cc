@@ -87,3 +87,16 @@ QA_TEST_BOTH_VERSIONS(bench, one_bad_antenna_loses_no_frame_that_the_other_deliv
             QA_CHECK(delivered == 12, delivered, " with antenna ", bad, " ", name);
         }
 }
+
+// A sync field that is found a block early can be read on both antennas together, but on
+// neither alone. Beams that score by chance would do that to one frame in a hundred.
+QA_TEST(bench, every_frame_can_be_read_on_one_antenna_alone)
+{
+    constexpr size_t frames = 600;
+    auto heard = heard_pattern(code("alamouti", constellation("qam16")), frames, 100, 25);
+    const auto frame = static_cast<ptrdiff_t>(
+        std::lround(static_cast<double>(heard[0].size() - 20000) / frames));
+    std::rotate(heard[0].begin(), heard[0].end() - frame, heard[0].end());
+    const uint64_t delivered = qa::link_log().run(heard).frames_ok;
+    QA_CHECK(delivered == frames, delivered);
+}

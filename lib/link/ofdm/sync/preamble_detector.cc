@@ -83,9 +83,11 @@ void preamble_detector::score_beams(uint64_t index)
     // Of a beam's energy, over its antenna's. Less is only rounding.
     constexpr double least_left = 1e-5;
     const size_t n = d_antennas;
-    score& beams = ring(index).beams = {};
+    // A score of 0 here would make a peak of the block before.
+    score& beams = ring(index).beams = ring(index).antennas;
     if (!are_alike(ring(index + 1), n))
         return;
+    beams = {};
     complex energy[max_antennas][max_antennas], lagged[max_antennas][max_antennas];
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
