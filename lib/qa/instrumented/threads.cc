@@ -16,6 +16,7 @@
 #include <gnuradio/stbc/ber_meter.h>
 #include <gnuradio/stbc/ber_sink.h>
 #include <gnuradio/stbc/encoder.h>
+#include <gnuradio/stbc/iterative_decoder.h>
 #include <gnuradio/stbc/label_packer.h>
 #include <gnuradio/stbc/label_unpacker.h>
 #include <gnuradio/stbc/ldpc_coders.h>
@@ -143,12 +144,13 @@ void switches(const code& scheme)
     const auto soft = soft_decoder::make(scheme, 0.01, 2, 1, 8);
     const auto linear = linear_decoder::make(scheme, "zf", 0.01);
     const auto estimator = symbol_estimator::make(scheme);
+    const auto iterative = iterative_decoder::make(scheme, ldpc("1/2", 648), 0.01);
     const auto unpack = label_unpacker::make(4);
     const auto checker = prbs_checker::make(8);
     const auto meter = ber_meter::make(scheme, 70);
     join(graph, 1, { source, pack, map, encode });
     join(graph, 2, { encode, amplify, channel });
-    fan_out(graph, channel, { hard, soft, linear, estimator });
+    fan_out(graph, channel, { hard, soft, linear, estimator, iterative });
     join(graph, 1, { hard, unpack, checker });
     graph->connect(pack, 0, meter, 0);
     graph->connect(hard, 0, meter, 1);
@@ -164,6 +166,9 @@ void switches(const code& scheme)
         soft->set_code(next);
         linear->set_code(next);
         estimator->set_code(next);
+        iterative->set_code(next);
+        iterative->set_passes(iterative->passes() % 2 + 1);
+        iterative->set_noise_var(iterative->noise_var());
         unpack->set_bits_per_symbol(bits);
         meter->set_snr_db(70);
         if (turn < 20)
