@@ -59,8 +59,8 @@ def test_the_tutorials_commands_give_what_it_says():
         # The noise, and so the figures, differ a little from one back end to another.
         assert printed[label] == pytest.approx(words, rel=0.01), label
 
-    poor = "cd my-work\n" + next(s for s in steps if "--snr 25" in s).replace("snr 25", "snr 12")
-    assert "give `channel` the option `--snr 12`. Every frame fails" in prose(TUTORIAL)
+    poor = "cd my-work\n" + next(s for s in steps if "--snr 25" in s).replace("snr 25", "snr 10")
+    assert "give `channel` the option `--snr 10`. Every frame fails" in prose(TUTORIAL)
     failed = report_in(run_in_a_shell(poor).stdout)
     assert (failed["frames ok"], failed["frames bad"]) == ([0], promised["frames ok"])
     advised = poor.replace("gr_stbc tx", " ".join(["gr_stbc tx", *failed["advice"]]))
