@@ -124,7 +124,7 @@ int codeword_block::general_work(int noutput_items,
     for (unsigned port = 0; port < out.size(); port++) {
         d_made.push_back(items_for(port, count));
         for (const tag_t& tag : d_tags)
-            if (passes(tag.key))
+            if (forwards(tag.key))
                 add_item_tag(port,
                              nitems_written(port) + items_for(port, tag.offset),
                              tag.key,

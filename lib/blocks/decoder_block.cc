@@ -87,7 +87,7 @@ size_t decoder_block::prepare(const stretch& work)
     return tagged.next;
 }
 
-bool decoder_block::passes(const pmt::pmt_t& key) const
+bool decoder_block::forwards(const pmt::pmt_t& key) const
 {
     // A label's width, and the padding in the last labels, mean nothing in a stream of
     // LLRs or bits.

@@ -58,7 +58,7 @@ private:
     noise_cov noise_of(const stretch& work, size_t codeword) const;
     void note_invalid_noise(const stretch& work, size_t codeword);
     size_t prepare(const stretch& work) override;
-    bool passes(const pmt::pmt_t& key) const override;
+    bool forwards(const pmt::pmt_t& key) const override;
     bool switch_to(const pmt::pmt_t& description);
 
     code d_code;

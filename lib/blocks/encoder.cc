@@ -98,7 +98,7 @@ private:
         return tagged.next;
     }
 
-    bool passes(const pmt::pmt_t& key) const override
+    bool forwards(const pmt::pmt_t& key) const override
     {
         return !pmt::eq(key, keys().constellation);
     }

@@ -111,7 +111,7 @@ public:
         return true;
     }
 
-    bool passes(const pmt::pmt_t& key) const override
+    bool forwards(const pmt::pmt_t& key) const override
     {
         return !pmt::eq(key, keys().bits);
     }

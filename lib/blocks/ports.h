@@ -25,7 +25,7 @@ inline gr::io_signature::sptr decoder_inputs(int n_rx, const std::string& noise_
             "noise_port must be none, variance or covariance, not '",
             noise_port,
             "'");
-    const auto plain = antennas_and_csi(n_rx, false);
+    auto plain = antennas_and_csi(n_rx, false);
     if (noise_port == "none")
         return plain;
     auto sizes = plain->sizeof_stream_items();

@@ -36,7 +36,7 @@ public:
                                            : std::nullopt;
     }
 
-    bool passes(const pmt::pmt_t&) const override { return false; }
+    bool forwards(const pmt::pmt_t&) const override { return false; }
 
     bool start() override
     {

@@ -34,7 +34,7 @@ find_leader(const gr::block& block, int first_port, const pmt::pmt_t& key)
         auto ours = std::dynamic_pointer_cast<const tagging_block>(source);
         if (ours && ours->setting(key))
             return ours;
-        if (ours ? ours->passes(key)
+        if (ours ? ours->forwards(key)
                  : source->tag_propagation_policy() != gr::block::TPP_DONT)
             add_sources(*source, 0);
     }

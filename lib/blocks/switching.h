@@ -29,7 +29,7 @@ public:
     }
 
     //! Whether tags with that key go on to its outputs.
-    virtual bool passes(const pmt::pmt_t& /*key*/) const { return true; }
+    virtual bool forwards(const pmt::pmt_t& /*key*/) const { return true; }
 };
 
 //! One setting of a block that may have a leader. Any thread may call it.

@@ -39,10 +39,10 @@ const delay_line
 
 } // namespace
 
-delay_profile::delay_profile(const std::string& wanted, double spread)
+delay_profile::delay_profile(const std::string& profile, double spread)
 {
     require_range("a delay spread", spread, 0, 1e12);
-    const delay_line& line = find_named(delay_lines, "profile", wanted);
+    const delay_line& line = find_named(delay_lines, "profile", profile);
     name = line.name;
     delays = line.delays;
     powers_db = line.powers_db;

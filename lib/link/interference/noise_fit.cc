@@ -58,7 +58,8 @@ void fit_distortion(noise_samples& noise, const grid& gains, spatial_whitener& w
     const float as_white = noise.count() * std::log(noise.variance());
     float least_cost = as_white;
     spatial_whitener best;
-    for (float share = least_distortion; share < most_distortion; share *= step) {
+    for (int steps = 0; least_distortion * std::pow(step, steps) < most_distortion;
+         steps++) {
         covariances model = signal;
         model.add_white(1);
         spatial_whitener tried;

@@ -12,10 +12,10 @@ namespace gr::stbc::link {
 spatial_whitener fit_direction(grid noise);
 
 /*!
- * Across the band. First it tries a transmitter's distortion, whose covariance is a
- * multiple of H H^H. Whatever is then left is averaged over neighbouring subcarriers.
- * The whitened noise has a variance of 1.
+ * Across the band, to the same `values` of noise. First it tries a transmitter's
+ * distortion, whose covariance is a multiple of H H^H. Whatever is then left is averaged
+ * over neighbouring subcarriers. The whitened noise has a variance of 1.
  */
-spatial_whitener fit_across_band(grid noise, const grid& gains);
+spatial_whitener fit_across_band(grid values, const grid& gains);
 
 } // namespace gr::stbc::link

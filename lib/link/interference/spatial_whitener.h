@@ -8,9 +8,9 @@ namespace gr::stbc::link {
 //! A Hermitian matrix between the antennas for each row, of which only the lower half is
 //! kept.
 struct covariances {
-    //! The mean of v v^H over each row of `values`, which may be several grids side by
-    //! side.
-    covariances(const grid& values, Index antennas);
+    //! The mean of v v^H over each row of `values`, which may be several grids of `count`
+    //! antennas, side by side.
+    covariances(const grid& values, Index count);
 
     static Index place(Index i, Index j) { return i * (i + 1) / 2 + j; }
     auto operator()(Index i, Index j) { return entries.col(place(i, j)); }

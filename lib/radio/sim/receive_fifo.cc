@@ -147,8 +147,9 @@ void receive_fifo::hear_ideally()
     const auto step = std::polar(1.0, turn_per_sample);
     const sample* noise = nullptr;
     for (size_t i = 0; i < d_heard.size(); i++, turn *= step) {
-        noise = i % (noise_table::longest_run / d_receivers) == 0 ? d_noise.run()
-                                                                  : noise + d_receivers;
+        noise = i % (noise_table::longest_run / most_receivers) == 0
+                    ? d_noise.run()
+                    : noise + d_receivers;
         const auto [a, b] = d_sent[i];
         const heard_sample y{
             a + sample(0, 0.8F) * b, sample(0, 0.7F) * a + b, a - 0.7F * b, 0.8F * a + b
