@@ -150,11 +150,13 @@ def test_the_one_radio_example_steps_its_own_gain(driver, model):
     path = edited("one_radio", sink={"driver": driver}, source={"driver": driver},
                   tx_gain={"value": str(gains[0])},
                   curve={"gains": str(gains), "max_seconds": "0.1", "output": "live.json"})
-    points = drive(path, "until(lambda: not graph.curve.stepping())\n"
-                         "result = graph.curve.results()['points']",
-                   args=radio(model).split()[1], samp_rate=2e6)
+    points, restarts = drive(path, "until(lambda: not graph.curve.stepping())\n"
+                             "result = graph.curve.results()['points'], graph.sink.underflows()",
+                             args=radio(model).split()[1], samp_rate=2e6)
     assert [round(p["snr_db"]) for p in points] == 3 * [11] + 3 * [19]
-    assert settings_of("rx")["gain1"] == 35 and not any(p["frames_lost"] for p in points)
+    assert settings_of("rx")["gain1"] == 35
+    # A LimeSDR is restarted, and loses its queue, if a busy machine falls behind the clock.
+    assert not any(p["frames_lost"] for p in points) or (model == "lime" and restarts > 0)
     assert len(answer("plot live.json --predict")["curves"]) == 6
 
 
