@@ -17,9 +17,9 @@ from support import RADIO, answer, command, launch, radio, refusal, settings_of,
 GAIN_AT_0_DB = {"b210": 30, "x310": -5, "lime": 15, "bladerf": 15}
 
 
-def device(model, *arguments):
+def device(model, *arguments, rate=5e6):
     option = radio(model, *arguments)
-    return f"{option} --rate 5e6" + " --sync now" * ("--usrp" in option)
+    return f"{option} --rate {rate:g}" + " --sync now" * ("--usrp" in option)
 
 
 def gains_set():
@@ -32,11 +32,14 @@ def gains_set():
 def test_one_radio_counts_only_frames_that_were_sent_wholly_at_their_steps_gain(model):
     # It jumps both ways, so a frame of the wrong step would stand out.
     gains = [GAIN_AT_0_DB[model] + snr_db for snr_db in (20, 8, 16)]
-    results = answer("measure --scheme rgy qam16 --scheme alamouti qam16 3/4", device(model),
-                     "--tx-gain", ",".join(map(str, gains)), "--frames 40 --save-frames f.csv",
-                     **RADIO)
-    assert results["complete"] and results["warnings"] == [] and len(results["points"]) == 6
-    assert results["parameters"]["air"]["receiver"]["rate"] == 5e6
+    # The air waits for a busy machine, but a LimeSDR is restarted if it falls behind the clock.
+    rate = 1e6 if model == "lime" else 5e6
+    results = answer("measure --scheme rgy qam16 --scheme alamouti qam16 3/4",
+                     device(model, rate=rate), "--tx-gain", ",".join(map(str, gains)),
+                     "--frames 40 --save-frames f.csv", **RADIO)
+    assert results["complete"] and len(results["points"]) == 6
+    assert all(model == "lime" and "ran short" in warning for warning in results["warnings"])
+    assert results["parameters"]["air"]["receiver"]["rate"] == rate
     for point in results["points"]:
         assert (point["frames"], point["frames_lost"]) == (20, 0)
         assert point["snr_db"] == pytest.approx(point["tx_gain_db"] - GAIN_AT_0_DB[model] + 0.9,
