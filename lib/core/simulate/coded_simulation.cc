@@ -96,7 +96,7 @@ uint64_t coded_simulation::cluster() const { return d_setup->cluster; }
 coded_tally coded_simulation::run(uint64_t first, uint64_t count, double seconds) const
 {
     const setup& s = *d_setup;
-    const uint64_t length = codewords_per_block();
+    const auto length = static_cast<size_t>(codewords_per_block());
     require(first % cluster() == 0,
             "a run must start on a multiple of ",
             cluster(),
