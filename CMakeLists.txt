@@ -20,9 +20,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 if(STBC_SANITIZE)
-    add_compile_options(-fsanitize=address,undefined,float-cast-overflow
-                        -fno-sanitize-recover=all -fno-omit-frame-pointer)
-    add_link_options(-fsanitize=address,undefined)
+    # These come before the build type's flags, which can so turn single checks off.
+    string(APPEND CMAKE_CXX_FLAGS " -fsanitize=address,undefined,float-cast-overflow"
+           " -fno-sanitize-recover=all -fno-omit-frame-pointer")
 endif()
 
 # GNU Radio's package names the Python that it was built for, which need not be the first
