@@ -10,12 +10,10 @@ source:
 build:
   skip: win
   script:
-    env:
-      STBC_CXXFLAGS: ${{ env.get("STBC_CXXFLAGS", default="-O3 -DNDEBUG") }}
     content:
       # The sources are copied here without their history, so the original names their commit.
       - cmake -DOUTPUT="$SRC_DIR/cmake/commit.txt" -P "$RECIPE_DIR/../cmake/name_commit.cmake"
-      - cmake -B build $CMAKE_ARGS -DGR_PYTHON_DIR="$SP_DIR" -DCMAKE_CXX_FLAGS_RELEASE="$STBC_CXXFLAGS"
+      - cmake -B build $CMAKE_ARGS -DGR_PYTHON_DIR="$SP_DIR"
       - cmake --build build --parallel "$CPU_COUNT"
       - cmake --install build
 
