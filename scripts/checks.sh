@@ -6,8 +6,6 @@ require_debian
 
 # Not empty when each check is to run in its full form.
 full=${STBC_FULL:-}
-# The arguments of scripts/test on a system other than this machine's.
-if [ -n "$full" ]; then second_system=(); else second_system=(--system); fi
 # A compiler's flag. The kernels are slow to compile, so some short forms have only the scalar back
 # end and this processor's fastest.
 fewer_backends=
