@@ -37,6 +37,8 @@ add_executable(qa_stbc
 # The first must get by on the public headers, and the second replaces operator new.
 set_source_files_properties(released_calls.cc support/main.cc PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
+# The tests spend their time in the library, and build in two thirds of the time like this.
+target_compile_options(qa_stbc PRIVATE -O1)
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
