@@ -78,13 +78,13 @@ def test_after_a_jump_from_5_db_two_codes_differ_as_they_should_despite_deep_buf
     shown = drive(path, """
         until(lambda: min(graph.checker_0.bits(), graph.checker_1.bits()) > 0 or
               graph.channel_0.nitems_written(0) > 2e7)
-        graph.set_snr_db(32)
+        graph.set_snr_db(30)
         displays = graph.display_0, graph.display_1
-        until(lambda: all(d.entries().get("bits", 0) > 4e8 for d in displays))
+        until(lambda: all(d.entries().get("bits", 0) > 1e8 for d in displays))
         result = [d.entries() for d in displays]
         """)
     for counts, code in zip(shown, ("rgy", "golden")):
-        truth = simulated_ber(code, "psk8", 32, importance=True)
+        truth = simulated_ber(code, "psk8", 30, importance=True)
         assert counts["ber"] == pytest.approx(truth, rel=0.35) and counts["slips"] == 0
 
 
