@@ -35,6 +35,11 @@ parameters:
     dtype: int
     default: '1500'
     hide: ${ 'none' if fill == 'pattern' else 'all' }
+-   id: queue_limit
+    label: Queue Limit (PDUs)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if queue_limit else 'part' }
 
 inputs:
 -   id: pdus
@@ -55,15 +60,18 @@ asserts:
 - ${ fft_len in (64, 128) }
 - ${ 1e-6 <= peak <= 1 }
 - ${ 1 <= pattern_bytes <= 4096 }
+- ${ queue_limit >= 0 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
         stbc.link_tx(${code}, '${fill}', ${fft_len}, ${peak}, ${pattern_bytes}, ${fec})
+        self.${id}.set_queue_limit(${queue_limit})
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_code(${c.live(code)})
     - set_fec(${fec})
+    - set_queue_limit(${queue_limit})
 
 cpp_templates:
     includes:
@@ -74,11 +82,14 @@ cpp_templates:
         <% from gnuradio.stbc import companion as c %>\
         this->${id} = stbc::link_tx::make(${c.cpp(code)}, "${fill}", ${c.cpp(fft_len)},
             ${c.cpp(peak)}, ${c.cpp(pattern_bytes)}, ${c.cpp(fec)});
+        this->${id}->set_queue_limit(${c.cpp(queue_limit)});
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_code(${c.cpp(code)})
     - |-
         <% from gnuradio.stbc import companion as c %>set_fec(${c.cpp(fec)})
+    - |-
+        <% from gnuradio.stbc import companion as c %>set_queue_limit(${c.cpp(queue_limit)})
     packages: [gnuradio-stbc]
     link: ['gnuradio::gnuradio-stbc']
 
@@ -100,5 +111,8 @@ documentation: |-
     Tones: the size of the FFT, the same as at the receiver. 128 copes with longer echoes.
 
     Peak: no sample's magnitude exceeds this.
+
+    Queue Limit (PDUs): a packet that finds this many waiting is dropped, which bounds the delay
+    under an overload. With 0 the queue holds 64 MiB.
 
 file_format: 1

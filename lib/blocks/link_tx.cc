@@ -149,6 +149,12 @@ public:
         wake();
     }
 
+    void set_queue_limit(int64_t pdus) override
+    {
+        require(pdus >= 0, "the queue's limit must not be negative: ", pdus);
+        d_queue_limit = pdus > 0 ? static_cast<uint64_t>(pdus) : UINT64_MAX;
+    }
+
     code next_code() const override
     {
         const std::lock_guard lock(d_writer_mutex);
@@ -206,7 +212,7 @@ private:
                 " bytes is over a frame's limit of ",
                 max_pdu);
         const std::lock_guard lock(d_mutex);
-        require(d_queued_bytes < size_t{ 64 } << 20,
+        require(d_queue.size() < d_queue_limit && d_queued_bytes < size_t{ 64 } << 20,
                 "the queue is full: PDUs come faster than the link carries them");
         d_queued_bytes += queued_size(payload);
         d_queue.push_back(std::move(payload));
@@ -324,7 +330,7 @@ private:
     size_t d_queued_bytes = 0;
     uint64_t d_pattern_due = 0;
     std::atomic<uint64_t> d_frames{ 0 }, d_dropped{ 0 }, d_samples{ 0 },
-        d_last_frame{ UINT64_MAX };
+        d_last_frame{ UINT64_MAX }, d_queue_limit{ UINT64_MAX };
     std::atomic<bool> d_closed{ false };
 };
 

@@ -11,7 +11,7 @@ namespace gr::stbc {
  * \ingroup blocks
  *
  * The port "pdus" takes PDUs of up to 4096 bytes. One that is longer, is not of bytes, or
- * would take the queue past 64 MiB is logged, counted and dropped. The stream ends, after
+ * finds the queue full is logged, counted and dropped. The stream ends, after
  * the queue, when close() is called or a block that feeds the port finishes. The
  * block is then open again for another run, and its counts and numbering carry on.
  *
@@ -109,6 +109,12 @@ public:
     virtual void set_turns(const std::vector<std::pair<code, std::string>>& turns) = 0;
     //! Sends this many more pattern frames once no PDU waits, whatever the fill.
     virtual void send_pattern(uint64_t frames) = 0;
+
+    /*!
+     * The most PDUs that may wait, which bounds the delay under an overload. It starts at
+     * 0, which means no limit but the 64 MiB that always holds.
+     */
+    virtual void set_queue_limit(int64_t pdus) = 0;
 };
 
 } // namespace gr::stbc

@@ -275,6 +275,7 @@ void link_through_a_pipe(const code& scheme)
                   pmt::dict_add(pmt::make_dict(),
                                 pmt::mp("constellation"),
                                 pmt::mp(turn % 2 == 0 ? "qam4" : "qam16")));
+        tx->set_queue_limit(frames + turn % 2);
         air->set_snr_db(40 + turn % 3);
         rx->set_restart_at_marks(turn % 2 == 0);
         rx->keep_channels(8 + turn % 2);

@@ -240,6 +240,10 @@ void bind_link(py::module& m)
              py::arg("seconds"),
              "With fill 'none', the pause after which zeros follow a frame, to push it "
              "through any filter. The default is 0.05, and infinity means never.")
+        .def("set_queue_limit",
+             with_wholes(&link_tx::set_queue_limit),
+             py::arg("pdus"),
+             "The most PDUs that may wait. With 0, only the queue's 64 MiB limit them.")
         .def("frame_length",
              &link_tx::frame_length,
              py::arg("bytes"),

@@ -146,6 +146,20 @@ def test_with_no_flush_delay_frames_stay_back_to_back():
     assert tx.samples() == 2 * tx.frame_length(50) + 512
 
 
+def test_pdus_beyond_the_queues_limit_are_dropped():
+    tx = stbc.link_tx(CODE, "none")
+    tx.set_queue_limit(2)
+    tx.send(b"first")
+    tx.send(b"second")
+    with pytest.raises(ValueError, match="queue is full"):
+        tx.send(b"third")
+    tx.set_queue_limit(0)
+    tx.send(b"fourth")
+    assert tx.queued() == 3
+    with pytest.raises(ValueError, match="negative"):
+        tx.set_queue_limit(-1)
+
+
 def test_abort_drops_the_queue():
     tx = stbc.link_tx(CODE, "none")
     tx.send(b"never sent")
