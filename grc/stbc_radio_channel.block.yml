@@ -191,24 +191,18 @@ asserts:
 - ${ abs(carrier_offset) <= 0.5 }
 - ${ abs(clock_ppm) <= 200 }
 - ${ 0 <= burst_length <= burst_period }
-- ${ (gain_step_db == 0) == (gain_step_period == 0) }
+- ${ gain_step_db == 0 or gain_step_period > 0 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.radio_channel(${snr_db}, ${n_rx}, ${seed},
-            delays=${delays}, powers_db=${powers_db}, gains=${gains}, doppler=${doppler},
-            carrier_offset=${carrier_offset}, clock_ppm=${clock_ppm}, tx_skew=${tx_skew},
-            rx_skew=${rx_skew}, phase_noise_deg=${phase_noise_deg}, dc=${dc},
-            iq_gain_db=${iq_gain_db}, iq_phase_deg=${iq_phase_deg}, level=${level},
-            input_power=${input_power}, tones=${tones}, burst_db=${burst_db},
-            burst_length=${burst_length}, burst_period=${burst_period},
-            interference=${interference}, interference_db=${interference_db},
-            gain_step_db=${gain_step_db}, gain_step_period=${gain_step_period},
-            amplifier=${amplifier}, backoff_db=${backoff_db},
-            room_length=${room_length}, tx_evm_db=${tx_evm_db})
+        <% from gnuradio.stbc import companion as c %>\
+        stbc.radio_channel(${snr_db}, ${n_rx}, ${seed}, ${c.radio_model(context)})
     callbacks:
     - set_snr_db(${snr_db})
+    - set_seed(${seed})
+    - |-
+        <% from gnuradio.stbc import companion as c %>set_model(${c.radio_model(context)})
 
 cpp_templates:
     includes:
@@ -217,45 +211,15 @@ cpp_templates:
     declarations: stbc::radio_channel::sptr ${id};
     make: |-
         <% from gnuradio.stbc import companion as c %>\
-        this->${id} = stbc::radio_channel::make(${c.cpp(snr_db)}, ${c.cpp(n_rx)}, ${c.cpp(seed)}, [&] {
-            stbc::radio_model model_;
-            model_.delays = ${c.vector(delays(), 'double')};
-            model_.powers_db = ${c.vector(powers_db(), 'double')};
-            model_.gains = ${c.vector(gains(), 'gr_complex')};
-            model_.doppler = ${c.cpp(doppler)};
-            model_.carrier_offset = ${c.cpp(carrier_offset)};
-            model_.clock_ppm = ${c.cpp(clock_ppm)};
-            model_.tx_skew = ${c.cpp(tx_skew)};
-            model_.rx_skew = ${c.cpp(rx_skew)};
-            model_.phase_noise_deg = ${c.cpp(phase_noise_deg)};
-            model_.dc = ${c.cpp(dc)};
-            model_.iq_gain_db = ${c.cpp(iq_gain_db)};
-            model_.iq_phase_deg = ${c.cpp(iq_phase_deg)};
-            model_.level = ${c.cpp(level)};
-            model_.input_power = ${c.cpp(input_power)};
-            model_.gain_step_db = ${c.cpp(gain_step_db)};
-            model_.gain_step_period = ${c.cpp(gain_step_period)};
-            model_.burst_db = ${c.cpp(burst_db)};
-            model_.burst_length = ${c.cpp(burst_length)};
-            model_.burst_period = ${c.cpp(burst_period)};
-            model_.interference_db = ${c.cpp(interference_db)};
-            model_.backoff_db = ${c.cpp(backoff_db)};
-            model_.room_length = ${c.cpp(room_length)};
-            model_.interference = ${c.vector(interference(), 'gr_complex')};
-        % for frequency, power_db in tones():
-            model_.tones.emplace_back(${c.literal(frequency)}, ${c.literal(power_db)});
-        % endfor
-        % if tx_evm_db() is not None:
-            model_.tx_evm_db = ${c.literal(tx_evm_db())};
-        % endif
-        % if amplifier() is not None:
-            model_.amplifier = ${c.cpp_amplifier(amplifier())};
-        % endif
-            return model_;
-        }());
+        this->${id} = stbc::radio_channel::make(${c.cpp(snr_db)}, ${c.cpp(n_rx)}, ${c.cpp(seed)},
+            ${c.cpp_radio_model(context)});
     callbacks:
     - |-
         <% from gnuradio.stbc import companion as c %>set_snr_db(${c.cpp(snr_db)})
+    - |-
+        <% from gnuradio.stbc import companion as c %>set_seed(${c.cpp(seed)})
+    - |-
+        <% from gnuradio.stbc import companion as c %>set_model(${c.cpp_radio_model(context)})
     packages: [gnuradio-stbc]
     link: ['gnuradio::gnuradio-stbc']
 
@@ -264,8 +228,9 @@ documentation: |-
     hardware. Feed tx0 and tx1 from an STBC Link Transmitter, with a Throttle on one, and
     connect each rx to an STBC Link Receiver. See link_loopback.grc.
 
-    SNR (dB): the mean at each of the Receive Antennas, over the whole band. The first sample
-    at a new SNR gets a mark, from which the receiver can count.
+    SNR (dB): the mean at each of the Receive Antennas, over the whole band. Every other
+    setting can change while it runs too. The first sample after a change gets a mark, from
+    which the receiver can count.
 
     Path Delays (samples) and Path Powers (dB): the room's echoes. Each path is Rayleigh,
     drawn once from the Seed, or from a fresh one if that is 0. If Doppler (cycles/sample) is

@@ -180,3 +180,36 @@ QA_TEST(radio, gain_steps_and_rooms_change_on_their_sample)
                 0.01,
                 n);
 }
+
+// A tone shows any sample that is skipped, repeated or forgotten.
+QA_TEST(radio, another_model_takes_over_in_mid_stream)
+{
+    constexpr double frequency = 0.13;
+    const auto x = tones(frequency, 0, 9000);
+    radio_model before, after;
+    before.gains = { 1, 0 };
+    before.clock_ppm = 200;
+    after.gains = { 2, 0 };
+    after.delays = { 3.5 };
+    after.clock_ppm = -100;
+    for (const size_t change : { 0, 4992, 5001 }) {
+        std::vector<gr_complex> y(8000);
+        radio_simulator first(before, 1, 1), second(after, 1, 1);
+        gr_complex* out = y.data();
+        const size_t taken =
+            first.run({ x[0].data(), x[1].data() }, 9000, &out, change, 300).consumed;
+        second.take_over(first);
+        out += change;
+        second.run(
+            { &x[0][taken], &x[1][taken] }, 9000 - taken, &out, 8000 - change, 300);
+        for (size_t n = std::max<size_t>(change, 40); n < y.size(); n++) {
+            const double time = change / (1 + 200e-6) + (n - change) / (1 - 100e-6);
+            QA_NEAR(std::abs(complex(y[n]) - 2.0 * tone(frequency, time - 19.5)),
+                    0,
+                    0.01,
+                    change,
+                    " ",
+                    n);
+        }
+    }
+}

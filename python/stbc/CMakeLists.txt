@@ -11,6 +11,7 @@ pybind11_add_module(stbc_python NO_EXTRAS
                     bindings/decoding.cc
                     bindings/fec.cc
                     bindings/link.cc
+                    bindings/radio_channel.cc
                     bindings/media.cc
                     bindings/module.cc
                     bindings/simulation.cc)

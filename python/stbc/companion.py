@@ -24,6 +24,13 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.USub:
 # These have the same names in C++.
 _METHODS = {"bits_per_symbol", "bits_per_codeword", "symbols_per_codeword", "constellation", "k",
             "n"}
+# The Radio Channel's parameters that are its model's: numbers, and arrays with their C++ items.
+_MODEL_NUMBERS = ("doppler", "carrier_offset", "clock_ppm", "tx_skew", "rx_skew", "phase_noise_deg",
+                  "dc", "iq_gain_db", "iq_phase_deg", "level", "input_power", "gain_step_db",
+                  "gain_step_period", "burst_db", "burst_length", "burst_period",
+                  "interference_db", "backoff_db", "room_length")
+_MODEL_ARRAYS = {"delays": "double", "powers_db": "double", "gains": "gr_complex",
+                 "interference": "gr_complex"}
 
 
 def live(parameter: Any) -> str:
@@ -59,6 +66,13 @@ def shares_radio(args: Any) -> bool:
                 raise ValueError(f"{own.name} and {other.name} are one radio, so they need the "
                                  f"same {own.params[name].name}")
     return bool(others)
+
+
+def radio_model(parameters: Any) -> str:
+    """A Radio Channel's keywords. They are quoted, or GRC would take some for variables."""
+    names = (*_MODEL_ARRAYS, *_MODEL_NUMBERS, "tones", "amplifier", "tx_evm_db")
+    entries = (f"\n    {name!r}: {live(parameters[name])}," for name in names)
+    return "**{" + "".join(entries) + "}"
 
 
 def literal(value: Any) -> str:
@@ -170,3 +184,18 @@ def cpp_amplifier(model: Any) -> str:
 
 def cpp_amplifier_file(path: Any) -> str:
     return cpp_amplifier(amplifier_rows(path()))
+
+
+def cpp_radio_model(parameters: Any) -> str:
+    """From a Radio Channel's parameters."""
+    values = {name: vector(parameters[name](), item) for name, item in _MODEL_ARRAYS.items()}
+    values |= {name: cpp(parameters[name]) for name in _MODEL_NUMBERS}
+    tones = (f"{{{literal(float(frequency))}, {literal(float(power_db))}}}"
+             for frequency, power_db in parameters["tones"]())
+    values["tones"] = f"{{{', '.join(tones)}}}"
+    if parameters["tx_evm_db"]() is not None:
+        values["tx_evm_db"] = cpp(parameters["tx_evm_db"])
+    if parameters["amplifier"]() is not None:
+        values["amplifier"] = cpp_amplifier(parameters["amplifier"]())
+    lines = "".join(f"    model_.{name} = {value};\n" for name, value in values.items())
+    return f"[&] {{\n    stbc::radio_model model_;\n{lines}    return model_;\n}}()"

@@ -359,6 +359,19 @@ class radio_channel(gr.basic_block):
                  gain_step_db: float = 0, gain_step_period: int = 0, room_length: int = 0,
                  amplifier: _Amplifier | None = None, backoff_db: float = 10,
                  tx_evm_db: float | None = None) -> None: ...
+    def set_model(self, *,
+                  delays: Sequence[float] = ..., powers_db: Sequence[float] = ...,
+                  gains: ArrayLike | None = None, doppler: float = 0, carrier_offset: float = 0,
+                  clock_ppm: float = 0, tx_skew: float = 0, rx_skew: float = 0,
+                  phase_noise_deg: float = 0, dc: complex = 0, iq_gain_db: float = 0,
+                  iq_phase_deg: float = 0, level: float = 1, input_power: float = ...,
+                  tones: Sequence[tuple[float, float]] = [], burst_db: float = 0,
+                  burst_length: int = 0, burst_period: int = 0,
+                  interference: ArrayLike | None = None, interference_db: float = 0,
+                  gain_step_db: float = 0, gain_step_period: int = 0, room_length: int = 0,
+                  amplifier: _Amplifier | None = None, backoff_db: float = 10,
+                  tx_evm_db: float | None = None) -> None: ...
+    def set_seed(self, seed: SupportsIndex) -> None: ...
     def set_snr_db(self, snr_db: float) -> None: ...
     def snr_db(self) -> float: ...
     def seed(self) -> int: ...

@@ -25,6 +25,15 @@ public:
 
     //! Takes effect while running, and marks the place in the stream.
     virtual void set_snr_db(double snr_db) = 0;
+    /*!
+     * Likewise for everything else. Rayleigh paths keep their draws, as long as their
+     * number and the seed stay the same.
+     * \throws std::invalid_argument for a parameter out of range, and keeps the old
+     * model.
+     */
+    virtual void set_model(const radio_model& model) = 0;
+    //! Draws the paths and the noise anew, and marks the place. 0 draws a seed.
+    virtual void set_seed(uint64_t seed) = 0;
     //! The SNR in use.
     virtual double snr_db() const = 0;
     //! The seed in use, which repeats this run.

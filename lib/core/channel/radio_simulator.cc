@@ -57,8 +57,8 @@ void check(const radio_model& m, int antennas)
     require(m.room_length == 0 || m.doppler == 0,
             "give room_length or doppler, not both");
     require_range("gain_step_db", m.gain_step_db, -40, 40);
-    require((m.gain_step_db == 0) == (m.gain_step_period == 0),
-            "gain_step_db and gain_step_period must be given together");
+    require(m.gain_step_db == 0 || m.gain_step_period > 0,
+            "gain_step_db needs a gain_step_period");
     require(m.gains.empty() || (m.doppler == 0 && m.powers_db.empty()),
             "fixed gains cannot be combined with doppler or powers_db");
     require(is_finite(m.dc) &&
@@ -129,6 +129,25 @@ radio_simulator::radio_simulator(radio_model model, int antennas, uint64_t seed)
             d_fading.emplace_back(kernels::random_key{ seed, 0 }, i);
     }
     draw_room();
+}
+
+void radio_simulator::take_over(const radio_simulator& old)
+{
+    d_made = old.d_made;
+    d_forgotten = d_taken = old.d_taken;
+    d_phases = old.d_phases;
+    const uint64_t start = d_made - d_made % step;
+    d_anchor = { start, old.input_position(start) };
+    for (size_t tx = 0; tx < 2; tx++) {
+        const auto kept =
+            static_cast<std::ptrdiff_t>(std::min(d_taps, old.d_history[tx].size()));
+        std::copy_n(old.d_history[tx].end() - kept, kept, d_history[tx].end() - kept);
+    }
+    // At the start of a step, run() does this.
+    if (d_made != start) {
+        update_gains();
+        design_filters();
+    }
 }
 
 void radio_simulator::draw_room()

@@ -33,6 +33,9 @@ public:
                  size_t space,
                  double snr_db);
 
+    //! Goes on from where `old` has stopped, with the inputs that it still holds.
+    void take_over(const radio_simulator& old);
+
     //! How many inputs not yet taken the next output needs: 0, 1 or 2.
     size_t inputs_wanted() const { return newest_input(d_made) + 1 - d_taken; }
 
@@ -41,7 +44,7 @@ private:
 
     double input_position(uint64_t position) const
     {
-        return static_cast<double>(position) * d_rate;
+        return d_anchor.input + static_cast<double>(position - d_anchor.output) * d_rate;
     }
 
     uint64_t newest_input(uint64_t position) const;
@@ -55,6 +58,11 @@ private:
     radio_model d_model;
     size_t d_antennas, d_taps;
     double d_rate;
+    //! The step at which the clock took that rate.
+    struct {
+        uint64_t output = 0;
+        double input = 0;
+    } d_anchor;
     std::vector<gr_complex> d_gains;
     std::vector<float> d_amplitudes;
     std::vector<jakes_process> d_fading;

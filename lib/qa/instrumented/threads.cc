@@ -277,6 +277,8 @@ void link_through_a_pipe(const code& scheme)
                                 pmt::mp(turn % 2 == 0 ? "qam4" : "qam16")));
         tx->set_queue_limit(frames + turn % 2);
         air->set_snr_db(40 + turn % 3);
+        air->set_model(model);
+        air->set_seed(1);
         rx->set_restart_at_marks(turn % 2 == 0);
         rx->keep_channels(8 + turn % 2);
         rx->reset();

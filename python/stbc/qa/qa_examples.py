@@ -176,6 +176,20 @@ result = poor, counted(graph.display, 3e6), graph.monitor.summary()""" + FITS)
 
 
 @pytest.mark.system
+def test_a_slider_works_on_any_setting_of_the_radio_channel():
+    # The slider has the name of one of the channel's keywords.
+    flowgraph = edited("link_loopback", air={"carrier_offset": "level / 100"})
+    flowgraph.write_text(flowgraph.read_text().replace("blocks:\n", """blocks:
+- {name: level, id: variable_qtgui_range, parameters: {value: '1', start: '0', stop: '4'},
+   states: {state: enabled}}
+""", 1))
+    drive(flowgraph, """
+        for level in (3, 2):
+            graph.set_level(level)
+            until(lambda: abs((graph.rx.stats()["carrier_offset"] or 0) - level / 100) < 1e-3)
+        result = None""")
+
+
 def test_the_adaptive_link_leaves_the_scheme_that_it_began_with():
     link = drive(EXAMPLES / "link_adaptive.grc", """
 until(lambda: "qam16" in graph.monitor.summary()["Scheme in use"])
