@@ -61,6 +61,7 @@ set(STBC_CORE_SOURCES
     core/simulate/simulation.cc
     core/simulate/stream_tally.cc
     core/simulate/sweep_channel.cc
+    core/util/filters.cc
     core/util/names.cc
     core/util/worker_pool.cc)
 
@@ -70,8 +71,11 @@ set(STBC_LINK_SOURCES
     link/adaptation/loss_model.cc
     link/channel_report.cc
     link/frame_decoder.cc
+    link/frame_format.cc
     link/frame_log.cc
     link/frame_receiver.cc
+    link/frame_scanner.cc
+    link/frame_shaper.cc
     link/frame_writer.cc
     link/framing/frame_header.cc
     link/framing/header_decoder.cc
@@ -93,16 +97,17 @@ set(STBC_LINK_SOURCES
     link/ofdm/estimation/subcarrier_smoother.cc
     link/ofdm/estimation/wiener_interpolator.cc
     link/ofdm/frame_layout.cc
-    link/ofdm/frame_scanner.cc
     link/ofdm/header_reader.cc
     link/ofdm/ofdm_demodulator.cc
     link/ofdm/ofdm_modulator.cc
+    link/ofdm/oversampling.cc
     link/ofdm/pair_reader.cc
     link/ofdm/sync/clock_tracker.cc
     link/ofdm/sync/preamble_detector.cc
     link/ofdm/sync/sample_clock.cc
     link/ofdm/sync/synchroniser.cc
-    link/sample_buffer.cc)
+    link/sample_buffer.cc
+    link/waveform.cc)
 
 set(STBC_IO_SOURCES
     io/iq_reader.cc

@@ -35,13 +35,15 @@ pmt::pmt_t number(int64_t value)
 class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
 {
 public:
-    link_rx_impl(int n_rx, int fft_len, const std::vector<code>& codes, int passes)
+    link_rx_impl(int n_rx,
+                 const waveform& form,
+                 const std::vector<code>& codes,
+                 int passes)
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
-          d_receiver(n_rx, fft_len, codes, passes, *this),
-          d_adaptation(fft_len, passes),
-          d_subcarrier_noise(
-              Eigen::ArrayXf::Ones(link::frame_layout(fft_len).subcarriers()))
+          d_receiver(n_rx, form, codes, passes, *this),
+          d_adaptation(form, passes),
+          d_subcarrier_noise(Eigen::ArrayXf::Ones(form.tones()))
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
         for (const auto& port : { d_pdus,
@@ -364,7 +366,13 @@ private:
 link_rx::sptr
 link_rx::make(int n_rx, int fft_len, const std::vector<code>& codes, int passes)
 {
-    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, fft_len, codes, passes);
+    return make(n_rx, waveform("ofdm", 1, fft_len), codes, passes);
+}
+
+link_rx::sptr
+link_rx::make(int n_rx, const waveform& form, const std::vector<code>& codes, int passes)
+{
+    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, form, codes, passes);
 }
 
 } // namespace gr::stbc

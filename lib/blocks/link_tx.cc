@@ -22,14 +22,14 @@ class link_tx_impl : public link_tx
 public:
     link_tx_impl(const code& code,
                  const std::string& fill,
-                 int fft_len,
+                 const waveform& form,
                  double peak,
                  int pattern_bytes,
                  const std::string& fec)
         : gr::sync_block("link_tx",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(2, 2, sizeof(gr_complex))),
-          d_writer(code, fft_len, peak, link::find_fec(fec)),
+          d_writer(code, form, peak, link::find_fec(fec)),
           d_fills(fill != "none"),
           d_fill(fill == "pattern" ? link::frame_kind::pattern : link::frame_kind::idle),
           d_pattern_bytes(static_cast<size_t>(pattern_bytes))
@@ -64,6 +64,7 @@ public:
     {
         if (std::exchange(d_ended, false)) {
             d_frame = &d_nothing;
+            d_flushed = false;
             d_frames_this_run = 0;
             d_closed = false;
         }
@@ -292,10 +293,12 @@ private:
             d_dry_since.reset();
         } else {
             d_ended = ending;
-            if (d_frame == &d_tail || !(ending || has_paused()))
+            if (d_flushed || !(ending || has_paused()))
                 return false;
-            d_frame = &d_tail;
+            const std::lock_guard writing(d_writer_mutex);
+            d_frame = &d_writer.flush();
         }
+        d_flushed = !sending;
         d_sent = 0;
         return true;
     }
@@ -315,14 +318,11 @@ private:
     bool d_fills;
     link::frame_kind d_fill;
     size_t d_pattern_bytes;
-    //! Zeros that push the last frame out of any filter on its way.
-    const link::frame_writer::samples d_tail{ std::vector<gr_complex>(512),
-                                              std::vector<gr_complex>(512) };
     const link::frame_writer::samples d_nothing;
     const link::frame_writer::samples* d_frame = &d_nothing;
     size_t d_sent = 0;
     uint64_t d_frames_this_run = 0;
-    bool d_ended = false;
+    bool d_ended = false, d_flushed = false;
     std::optional<std::chrono::steady_clock::time_point> d_dry_since;
     std::atomic<double> d_flush_delay{ usual_flush_delay };
     mutable std::mutex d_mutex;
@@ -352,8 +352,18 @@ link_tx::sptr link_tx::make(const code& code,
                             int pattern_bytes,
                             const std::string& fec)
 {
+    return make(code, fill, waveform("ofdm", 1, fft_len), peak, pattern_bytes, fec);
+}
+
+link_tx::sptr link_tx::make(const code& code,
+                            const std::string& fill,
+                            const waveform& form,
+                            double peak,
+                            int pattern_bytes,
+                            const std::string& fec)
+{
     return gnuradio::make_block_sptr<link_tx_impl>(
-        code, fill, fft_len, peak, pattern_bytes, fec);
+        code, fill, form, peak, pattern_bytes, fec);
 }
 
 } // namespace gr::stbc

@@ -63,6 +63,14 @@ channel_report::channel_report(const channel_estimate& estimate, size_t bins)
         (det > 0).select((larger.square() / det).max(1), INFINITY)));
 }
 
+void channel_report::widen_band(double factor)
+{
+    for (float& db : antenna_snr_db)
+        db -= static_cast<float>(decibels(factor));
+    snr_db -= decibels(factor);
+    carrier_offset /= factor;
+}
+
 // Where there is no training, noise or another frame's payload reads as about -10 dB, and
 // another frame's preamble as up to 0 dB.
 antenna_set channel_report::hearing() const

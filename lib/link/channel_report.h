@@ -30,6 +30,9 @@ struct channel_report : channel_estimate {
     //! The sampled band is `bins` subcarriers wide.
     channel_report(const channel_estimate& estimate, size_t bins);
 
+    //! Restates it for samples that come `factor` times as fast.
+    void widen_band(double factor);
+
     //! The antennas that heard the training. There is at least one.
     antenna_set hearing() const;
 

@@ -10,7 +10,8 @@ namespace gr::stbc::link {
 class frame_log
 {
 public:
-    explicit frame_log(int fft_len) : d_bins(fft_len) {}
+    //! Of a waveform with that many bins().
+    explicit frame_log(int bins) : d_bins(bins) {}
 
     void add(const demodulated_frame& frame,
              const decoded_frame& result,

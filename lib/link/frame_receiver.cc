@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_receiver.h"
-#include "link/ofdm/ofdm_demodulator.h"
+#include "link/frame_format.h"
 
 namespace gr::stbc::link {
 
 frame_receiver::frame_receiver(int antennas,
-                               int fft_len,
+                               const waveform& form,
                                const std::vector<code>& own_codes,
                                int passes,
                                frame_listener& listener)
     : d_listener(listener),
-      d_demodulator(new ofdm_demodulator(antennas, fft_len, own_codes, *this)),
+      d_demodulator(frame_format(form).make_demodulator(antennas, own_codes, *this)),
       d_decoder(passes),
       d_sequence(d_demodulator->scale(), d_stats),
-      d_log(fft_len)
+      d_log(form.bins())
 {
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/frame_log.h"
+#include <gnuradio/stbc/waveform.h>
 
 namespace gr::stbc::link {
 
@@ -21,7 +22,7 @@ class frame_receiver : private demodulator::listener
 {
 public:
     frame_receiver(int antennas,
-                   int fft_len,
+                   const waveform& form,
                    const std::vector<code>& own_codes,
                    int passes,
                    frame_listener& listener);

@@ -9,12 +9,12 @@ frame_writer::ready_scheme::ready_scheme(const stbc::code& code, fec_choice fec)
 {
 }
 
-frame_writer::frame_writer(const code& code, int fft_len, double peak, fec_choice fec)
-    : d_scheme(code, fec),
-      d_peak(static_cast<float>(peak)),
-      d_modulator(fft_len, static_cast<float>(peak / crest))
+frame_writer::frame_writer(const code& code,
+                           const waveform& form,
+                           double peak,
+                           fec_choice fec)
+    : d_scheme(code, fec), d_shaper(form, peak)
 {
-    require_range("peak", peak, 1e-6, 1);
 }
 
 void frame_writer::set_scheme(const code& code, fec_choice fec)
@@ -37,25 +37,20 @@ const frame_writer::ready_scheme& frame_writer::scheme_of(frame_kind kind,
                : d_scheme;
 }
 
-// An idle frame has nothing to code, so it stays one that every receiver knows.
 frame_header frame_writer::next_header(frame_kind kind, size_t length) const
 {
     const ready_scheme& next = scheme_of(kind, d_sequence);
-    const bool coded = next.fec && kind != frame_kind::idle;
-    return { coded ? coded_version : uncoded_version,
-             kind,
-             next.id,
-             length,
-             d_sequence,
-             coded ? *next.fec : 0 };
+    frame_header header = d_shaper.format().header(kind, length, next.fec);
+    header.scheme = next.id;
+    header.sequence = d_sequence;
+    return header;
 }
 
 size_t frame_writer::frame_length(frame_kind kind, size_t bytes) const
 {
-    const frame_layout& layout = d_modulator.layout();
-    return layout.frame_length(
-        frame_plan(layout, next_header(kind, bytes), scheme_of(kind, d_sequence).code)
-            .pairs());
+    const frame_format& format = d_shaper.format();
+    const size_t bits = scheme_of(kind, d_sequence).code.bits_per_codeword();
+    return format.shape(next_header(kind, bytes), bits).length * format.oversample();
 }
 
 const frame_writer::samples& frame_writer::write(frame_kind kind,
@@ -78,23 +73,16 @@ const frame_writer::samples& frame_writer::write(const frame_header& header,
     frame_header truth = header;
     truth.length = payload.size();
     const ready_scheme& used = scheme_of(header.kind, header.sequence);
-    const frame_plan plan(d_modulator.layout(), truth, used.code);
+    const frame_shape shape =
+        d_shaper.format().shape(truth, used.code.bits_per_codeword());
     std::vector<uint8_t> labels;
-    if (plan.pairs() > 0)
+    if (shape.codewords > 0)
         labels = encode_payload(std::move(payload),
                                 header.sequence,
-                                plan.blocks,
+                                shape.blocks,
                                 used.code.constellation().bits_per_symbol(),
                                 d_codec);
-    samples& frame =
-        d_modulator.modulate(header, plan, used.encoder.matrices(labels).data());
-    // A shade under, so that rounding cannot carry a sample over.
-    const float limit = d_peak * 0.999999F;
-    for (auto& antenna : frame)
-        for (gr_complex& x : antenna)
-            if (std::norm(x) > limit * limit)
-                x *= limit / std::abs(x);
-    return frame;
+    return d_shaper.write(header, shape, used.encoder.matrices(labels).data());
 }
 
 } // namespace gr::stbc::link

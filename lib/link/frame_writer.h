@@ -1,21 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/ofdm_modulator.h"
+#include "core/codes/codeword_encoder.h"
+#include "link/frame_shaper.h"
 
 namespace gr::stbc::link {
 
-//! Numbers and encodes payloads, and has the modulator make frames of them.
+//! Numbers and encodes payloads, and has a frame_shaper make frames of them.
 class frame_writer
 {
 public:
-    using samples = ofdm_modulator::samples;
-
-    //! A sample's rms is this far below the peak, which one in ten million would pass.
-    static constexpr double crest = 4;
+    using samples = tx_samples;
 
     //! No sample's magnitude exceeds `peak`, which is from 1e-6 to 1.
-    frame_writer(const code& code, int fft_len, double peak, fec_choice fec = {});
+    frame_writer(const code& code,
+                 const waveform& form,
+                 double peak,
+                 fec_choice fec = {});
 
     //! For the frames from now on. Their numbering carries on.
     void set_scheme(const code& code, fec_choice fec);
@@ -37,6 +38,8 @@ public:
     //! The same with any header at all, and without moving the sequence number on.
     const samples& write(const frame_header& header, std::vector<uint8_t> payload);
 
+    const samples& flush() { return d_shaper.flush(); }
+
 private:
     struct ready_scheme {
         ready_scheme(const stbc::code& code, fec_choice fec);
@@ -52,9 +55,8 @@ private:
     ready_scheme d_scheme;
     std::vector<ready_scheme> d_turns;
     uint32_t d_sequence = 0;
-    float d_peak;
     bicm_codec d_codec;
-    ofdm_modulator d_modulator;
+    frame_shaper d_shaper;
 };
 
 } // namespace gr::stbc::link

@@ -13,7 +13,7 @@ namespace {
 qa::antenna_samples
 heard_pattern(const code& code, size_t frames, size_t bytes, double snr_db)
 {
-    gr::stbc::link::frame_writer writer(code, 64, 0.7, qa::fec);
+    gr::stbc::link::frame_writer writer(code, "ofdm", 0.7, qa::fec);
     qa::antenna_samples sent;
     for (size_t i = 0; i < frames; i++)
         qa::append(sent,

@@ -26,7 +26,7 @@ struct burst {
         : samples{ std::vector<gr_complex>(lead), std::vector<gr_complex>(lead) }
     {
         std::mt19937 random(5);
-        gr::stbc::link::frame_writer writer(c, fft_len, 0.7, fec);
+        gr::stbc::link::frame_writer writer(c, qa::ofdm(fft_len), 0.7, fec);
         for (const size_t length : lengths) {
             auto& payload = payloads.emplace_back(length);
             std::generate(payload.begin(), payload.end(), random);
@@ -96,7 +96,7 @@ radio_model rough_air(std::mt19937& random, int fft_len)
 QA_TEST_BOTH_VERSIONS(link, every_code_and_constellation_is_learnt_from_the_header)
 {
     for (const int fft_len : { 64, 128 }) {
-        qa::link_log log(2, fft_len);
+        qa::link_log log(2, qa::ofdm(fft_len));
         for (const auto& points : constellation::names())
             for (const auto& name : code::names()) {
                 const burst b(code(name, constellation(points)), { 0, 1, 301 }, fft_len);
@@ -114,7 +114,7 @@ QA_TEST_BOTH_VERSIONS(link, no_frame_is_lost_at_35_db_with_every_fault)
         const int fft_len = trial % 3 == 0 ? 128 : 64;
         const radio_model model = rough_air(random, fft_len);
         const burst b(usual(), { 1500, 20, 4096, 300 }, fft_len, random() % 3000);
-        qa::link_log log(2, fft_len);
+        qa::link_log log(2, qa::ofdm(fft_len));
         log.run(qa::through_radio(b.samples, model, 35, trial + 1));
         QA_CHECK(b.missing(log).empty(),
                  "trial ",
@@ -227,7 +227,7 @@ QA_TEST_BOTH_VERSIONS(link, a_stream_may_start_and_end_exactly_with_its_frames)
 
 QA_TEST_BOTH_VERSIONS(link, pauses_between_frames_give_no_false_header)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
+    gr::stbc::link::frame_writer writer(usual(), "ofdm", 0.7, fec);
     qa::antenna_samples sent;
     for (size_t i = 0; i < 2000; i++) {
         qa::append(sent, writer.write(frame_kind::data, std::vector<uint8_t>(50)));
@@ -378,7 +378,7 @@ QA_LONG_TEST(link, ber_is_within_1_5_db_of_perfect_timing_and_csi)
 
 QA_TEST(link, pattern_errors_are_counted_in_bad_frames_and_losses_apart)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
+    gr::stbc::link::frame_writer writer(usual(), "ofdm", 0.7, fec);
     qa::antenna_samples sent;
     for (int i = 0; i < 40; i++) {
         const auto& frame = writer.write(frame_kind::pattern, std::vector<uint8_t>(1000));
@@ -396,7 +396,7 @@ QA_TEST(link, pattern_errors_are_counted_in_bad_frames_and_losses_apart)
 
 QA_TEST_BOTH_VERSIONS(link, bad_headers_are_explained)
 {
-    gr::stbc::link::frame_writer writer(usual(), 64, 0.7, fec);
+    gr::stbc::link::frame_writer writer(usual(), "ofdm", 0.7, fec);
     const auto complaint = [&](auto change) {
         gr::stbc::link::frame_header header = writer.next_header(frame_kind::data, 8);
         qa::antenna_samples samples =
@@ -434,7 +434,7 @@ QA_TEST_BOTH_VERSIONS(link, own_codes_need_to_be_given_and_peaks_stay_bounded)
            code("golden", constellation(std::vector<complex>{ 0, 1 })) }) {
         const burst b(c, { 4096, 4096 });
         QA_CHECK(qa::link_log().run(b.samples).frames_lost == 2, c.name());
-        QA_CHECK(qa::link_log(2, 64, { usual(), c }).run(b.samples).frames_ok == 2,
+        QA_CHECK(qa::link_log(2, "ofdm", { usual(), c }).run(b.samples).frames_ok == 2,
                  c.name());
         for (const auto& antenna : b.samples)
             for (const gr_complex& x : antenna)
@@ -452,7 +452,7 @@ QA_TEST_BOTH_VERSIONS(link, own_codes_need_to_be_given_and_peaks_stay_bounded)
 QA_TEST_BOTH_VERSIONS(link, each_of_up_to_four_antennas_adds_its_share)
 {
     gr::stbc::link::frame_writer writer(
-        code("alamouti", constellation("qam16")), 64, 0.7, fec);
+        code("alamouti", constellation("qam16")), "ofdm", 0.7, fec);
     qa::antenna_samples sent;
     for (int i = 0; i < 30; i++)
         qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(1000)));

@@ -20,7 +20,7 @@ size_t frame_length() { return qa::fec ? 4320 : 3200; }
 qa::antenna_samples pattern(size_t silence = 0)
 {
     gr::stbc::link::frame_writer writer(
-        code("rgy", constellation("grid-apsk16")), 64, 0.7, qa::fec);
+        code("rgy", constellation("grid-apsk16")), "ofdm", 0.7, qa::fec);
     qa::antenna_samples samples;
     for (size_t i = 0; i < sent; i++)
         qa::append(samples,

@@ -111,7 +111,8 @@ QA_TEST(spurs, a_first_frame_that_a_spur_spoilt_is_read_again)
 {
     // The first search comes during a frame of 16 points, and after one of 64.
     for (const char* points : { "qam16", "qam64" }) {
-        frame_writer writer(code("rgy", constellation(points)), 64, 0.7, find_fec("5/6"));
+        frame_writer writer(
+            code("rgy", constellation(points)), "ofdm", 0.7, find_fec("5/6"));
         qa::antenna_samples sent;
         for (int i = 0; i < 4; i++)
             qa::append(sent,
@@ -130,7 +131,7 @@ QA_TEST(spurs, a_first_frame_that_a_spur_spoilt_is_read_again)
 
 QA_TEST(spurs, frames_that_a_spur_hid_are_found_however_the_stream_is_cut)
 {
-    frame_writer writer(code("alamouti", constellation("qam4")), 64, 0.7);
+    frame_writer writer(code("alamouti", constellation("qam4")), "ofdm", 0.7);
     qa::antenna_samples sent;
     for (int i = 0; i < 30; i++)
         qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(30)));
@@ -149,7 +150,7 @@ QA_TEST(spurs, frames_that_a_spur_hid_are_found_however_the_stream_is_cut)
 
 QA_TEST(spurs, one_that_begins_on_a_working_link_is_soon_cancelled)
 {
-    frame_writer writer(code("rgy", constellation("qam16")), 64, 0.7);
+    frame_writer writer(code("rgy", constellation("qam16")), "ofdm", 0.7);
     qa::antenna_samples sent;
     // Too few for the search that comes in any case.
     for (int i = 0; i < 25; i++)

@@ -20,7 +20,7 @@ one_frame(const radio_model& model, double snr_db, int fft_len, uint64_t seed = 
 {
     qa::antenna_samples sent{ std::vector<gr_complex>(lead),
                               std::vector<gr_complex>(lead) };
-    frame_writer writer(code("rgy", constellation("qam16")), fft_len, 0.7);
+    frame_writer writer(code("rgy", constellation("qam16")), qa::ofdm(fft_len), 0.7);
     qa::append(sent, writer.write(frame_kind::pattern, std::vector<uint8_t>(2000)));
     const auto heard = qa::through_radio(sent, model, snr_db, seed);
     const gr_complex* const in[] = { heard[0].data(), heard[1].data() };
@@ -156,7 +156,9 @@ QA_TEST(stages, the_pilot_tracker_finds_the_clock_and_the_carrier)
 
 QA_TEST(stages, a_header_is_repaired_only_where_its_bits_are_in_doubt)
 {
-    const frame_header sent{ coded_version, frame_kind::pattern, 0x010D00, 1500, 77, 2 };
+    const frame_header sent{
+        ofdm_versions.coded, frame_kind::pattern, 0x010D00, 1500, 77, 2
+    };
     header_llrs clean{};
     for (size_t bit = 0; bit < clean.size(); bit++)
         clean[bit] = (sent.pack()[bit / 8] << bit % 8 & 0x80) != 0 ? 9 : -9;
@@ -197,7 +199,7 @@ QA_TEST(stages, demodulated_frames_outlive_their_demodulator_and_decode_in_any_o
         void on_bad_header(const std::string&) override {}
         std::vector<demodulated_frame> frames;
     } heard;
-    frame_writer writer(named_code("rgy", "qam16"), 64, 0.7);
+    frame_writer writer(named_code("rgy", "qam16"), "ofdm", 0.7);
     qa::antenna_samples sent;
     for (const char* rate : { "1/2", "none", "5/6", "none" }) {
         writer.set_scheme(writer.scheme(), find_fec(rate));

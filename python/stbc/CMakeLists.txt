@@ -12,6 +12,7 @@ pybind11_add_module(stbc_python NO_EXTRAS
                     bindings/fec.cc
                     bindings/link.cc
                     bindings/radio_channel.cc
+                    bindings/waveform.cc
                     bindings/media.cc
                     bindings/module.cc
                     bindings/simulation.cc)

@@ -6,6 +6,7 @@
 #include <gnuradio/stbc/frame_record.h>
 #include <gnuradio/stbc/link_advice.h>
 #include <gnuradio/stbc/link_stats.h>
+#include <gnuradio/stbc/waveform.h>
 
 namespace gr::stbc {
 
@@ -42,6 +43,12 @@ public:
                      const std::vector<code>& codes = {},
                      int passes = default_passes);
 
+    //! The same for any waveform.
+    static sptr make(int n_rx,
+                     const waveform& form,
+                     const std::vector<code>& codes = {},
+                     int passes = default_passes);
+
     //! The counts so far, and the readings of the latest frame.
     virtual link_stats stats() const = 0;
 
@@ -68,7 +75,7 @@ public:
      * Once the frames are too many it has every second one, then every fourth, and so on.
      */
     virtual std::vector<gr_complex> channels() const = 0;
-    //! The tones in use: 52 or 104.
+    //! The tones in use: 52 or 104, or 1 for a single carrier.
     virtual size_t tones() const = 0;
 
     /*!

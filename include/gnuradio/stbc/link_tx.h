@@ -2,12 +2,13 @@
 #pragma once
 
 #include <gnuradio/stbc/code.h>
+#include <gnuradio/stbc/waveform.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::stbc {
 
 /*!
- * \brief Sends PDUs, or a test pattern, as OFDM frames on two antennas.
+ * \brief Sends PDUs, or a test pattern, as frames on two antennas.
  * \ingroup blocks
  *
  * The port "pdus" takes PDUs of up to 4096 bytes. One that is longer, is not of bytes, or
@@ -60,6 +61,14 @@ public:
                      double peak,
                      int pattern_bytes,
                      const std::string& fec);
+
+    //! The same on any waveform.
+    static sptr make(const code& code,
+                     const std::string& fill,
+                     const waveform& form,
+                     double peak = 0.7,
+                     int pattern_bytes = 1500,
+                     const std::string& fec = "none");
 
     //! Queues a payload, as the port would. Throws std::invalid_argument if it cannot.
     virtual void send(const std::vector<uint8_t>& payload) = 0;

@@ -67,8 +67,8 @@ size_t longest_payload(const heard_channels& frames)
 
 } // namespace
 
-link_adaptation::link_adaptation(int fft_len, int passes)
-    : d_layout(fft_len), d_passes(passes)
+link_adaptation::link_adaptation(const waveform& form, int passes)
+    : d_format(form), d_passes(passes)
 {
     for (const auto& [name, points] : schemes)
         d_models.emplace_back(code(name, constellation(points)));
@@ -77,18 +77,14 @@ link_adaptation::link_adaptation(int fft_len, int passes)
 link_adaptation::option
 link_adaptation::option_for(size_t model, fec_choice fec, size_t bytes) const
 {
-    const frame_header header{ fec ? coded_version : uncoded_version,
-                               frame_kind::data,
-                               0,
-                               bytes,
-                               0,
-                               fec.value_or(0) };
-    const frame_plan plan(d_layout, header, d_models[model].scheme());
+    const frame_shape shape =
+        d_format.shape(d_format.header(frame_kind::data, bytes, fec),
+                       d_models[model].scheme().bits_per_codeword());
     return { model,
              fec,
-             plan,
+             shape,
              static_cast<double>(8 * bytes) /
-                 static_cast<double>(d_layout.frame_length(plan.pairs())) };
+                 static_cast<double>(shape.length * d_format.oversample()) };
 }
 
 //! The one that carries most comes first.
@@ -125,7 +121,7 @@ link_adaptation::trials(const heard_channels& channels,
                                std::pow(10, margin_db / 10.0));
         const grid whitened = heard->whitened.colwise() *
                               (extra_noise * subcarrier_noise).rsqrt().cast<gr_complex>();
-        t.channel = whitened(d_layout.data, Eigen::indexing::all);
+        t.channel = whitened(d_format.data_rows(), Eigen::indexing::all);
         t.capacity = loss_model::capacity(t.channel);
         t.information.assign(d_models.size(), { NAN, NAN });
     }
@@ -151,7 +147,7 @@ link_adaptation::coded_loss(const option& o, std::vector<trial>& trials, size_t 
     const double first = information(trials[which], false);
     const auto loss_with = [&](double gain) {
         return loss_model::coded_loss(first + loss_model::worth_of_priors(gain, d_passes),
-                                      o.plan.blocks);
+                                      o.shape.blocks);
     };
     if (loss_with(0) - loss_with(loss_model::most_from_priors) < negligible)
         return loss_with(0);
@@ -169,7 +165,9 @@ double link_adaptation::loss(const option& o,
     const auto count = static_cast<double>(trials.size());
     const auto least_loss = [&](const trial& t) {
         const double most = model.most_information(t.capacity);
-        return o.fec ? loss_model::coded_loss(most, o.plan.blocks) : most < 1 ? 1.0 : 0.0;
+        return o.fec      ? loss_model::coded_loss(most, o.shape.blocks)
+               : most < 1 ? 1.0
+                          : 0.0;
     };
     double bound = 0, sum = 0;
     for (const trial& t : trials)
@@ -255,10 +253,12 @@ std::optional<link_advice> link_adaptation::advise(const evidence& heard)
                 is_still(heard.latest) && is_plain(heard.latest) &&
                     margin.coded_db == 0 && margin.uncoded_db == 0);
 
+    const option sturdiest = option_for(0, 0U, bytes);
     double headers_lost = 0;
     for (const trial& t : trials(channels, heard.subcarrier_noise, 0))
-        headers_lost += loss_model::header_loss(t.capacity, d_layout) /
-                        static_cast<double>(channels.size());
+        headers_lost +=
+            loss_model::header_loss(t.capacity, sturdiest.shape.header_copies) /
+            static_cast<double>(channels.size());
     std::vector<trial> all = trials(channels, heard.subcarrier_noise, margin.coded_db);
     // Where headers alone lose too many, no scheme helps, so it should just add little.
     const double limit = std::max(most_loss - headers_lost, most_loss / 5);
@@ -285,10 +285,6 @@ std::optional<link_advice> link_adaptation::advise(const evidence& heard)
     }
     if (best)
         return best;
-    const option& sturdiest =
-        *std::find_if(choices.begin(), choices.end(), [](const option& o) {
-            return o.model == 0 && o.fec == 0U;
-        });
     return advice(sturdiest, loss(sturdiest, all, bytes, 1));
 }
 

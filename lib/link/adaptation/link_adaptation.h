@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/adaptation/loss_model.h"
+#include "link/frame_format.h"
 #include "link/framing/schemes.h"
 #include <gnuradio/stbc/link_advice.h>
 
@@ -12,7 +13,7 @@ class link_adaptation
 {
 public:
     //! For a receiver that makes up to that many `passes`.
-    link_adaptation(int fft_len, int passes);
+    link_adaptation(const waveform& form, int passes);
 
     struct evidence {
         heard_channels channels; //!< those that the advice is for
@@ -28,7 +29,7 @@ private:
     struct option {
         size_t model;
         fec_choice fec;
-        frame_plan plan;
+        frame_shape shape;
         double bits_per_sample;
     };
 
@@ -56,7 +57,7 @@ private:
                        const Eigen::ArrayXf& subcarrier_noise);
     margins margins_for(const evidence& heard);
 
-    frame_layout d_layout;
+    frame_format d_format;
     int d_passes;
     scheme_book d_named{ {} };
     //! The schemes that can be advised, and then any others that have been heard.

@@ -134,14 +134,11 @@ double loss_model::worth_of_priors(double gain, int passes)
     return gain * from_passes * (1 - 1.0 / passes);
 }
 
-double loss_model::header_loss(const capacities& capacity, const frame_layout& layout)
+double loss_model::header_loss(const capacities& capacity, size_t copies)
 {
-    // Fitted to the receiver: half are lost where the repeats' SNRs add up to 5.6 dB.
+    // Fitted to the receiver: half are lost where the copies' SNRs add up to 5.6 dB.
     constexpr double half_lost_db = 5.6, deviation_db = 1.3;
-    const size_t repeats =
-        layout.data.size() * header_code().bits_per_codeword() / (8 * frame_header::size);
-    const double snr =
-        (std::exp2(capacity.one_stream) - 1) * static_cast<double>(repeats);
+    const double snr = (std::exp2(capacity.one_stream) - 1) * static_cast<double>(copies);
     return gaussian_tail((10 * std::log10(snr) - half_lost_db) / deviation_db);
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "link/adaptation/channel_log.h"
-#include "link/ofdm/frame_plan.h"
 
 namespace gr::stbc::link {
 
@@ -40,8 +39,8 @@ public:
     //! How much more information would do as well as these passes, if priors add `gain`.
     static double worth_of_priors(double gain, int passes);
 
-    //! It is the same for every scheme.
-    static double header_loss(const capacities& capacity, const frame_layout& layout);
+    //! It is the same for every scheme that sends as many `copies` of its header.
+    static double header_loss(const capacities& capacity, size_t copies);
 
     static double coded_loss(double information, const block_plan& blocks);
 

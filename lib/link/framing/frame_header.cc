@@ -58,7 +58,7 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
     if (syndrome(packed) != 0)
         return std::nullopt;
     const unsigned version = packed[0] >> 4;
-    const bool coded = version == coded_version;
+    const bool coded = version == ofdm_versions.coded;
     return frame_header{ version,
                          static_cast<frame_kind>(packed[0] & (coded ? 3 : 15)),
                          endian::load_big_u24(&packed[1]),
@@ -69,7 +69,7 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
 
 std::string frame_header::fault() const
 {
-    if (version != uncoded_version && version != coded_version)
+    if (version != ofdm_versions.uncoded && version != ofdm_versions.coded)
         return join_text("a frame is of format version ",
                          version,
                          ", and this receiver reads versions 1 and 2");

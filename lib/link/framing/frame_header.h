@@ -5,7 +5,12 @@
 
 namespace gr::stbc::link {
 
-constexpr unsigned uncoded_version = 1, coded_version = 2;
+//! The format versions of one waveform's frames.
+struct frame_versions {
+    unsigned uncoded, coded;
+};
+constexpr frame_versions ofdm_versions{ 1, 2 };
+
 constexpr size_t max_payload = 4096;
 constexpr uint32_t sequence_modulus = 1 << 24;
 
@@ -40,7 +45,7 @@ struct frame_header {
     static constexpr size_t size = 12; //!< bytes, with its CRC
     using bytes = std::array<uint8_t, size>;
 
-    unsigned version = uncoded_version;
+    unsigned version = ofdm_versions.uncoded;
     frame_kind kind = frame_kind::data;
     uint32_t scheme = 0; //!< see scheme_id()
     size_t length = 0;
@@ -49,7 +54,7 @@ struct frame_header {
 
     fec_choice fec() const
     {
-        return version == coded_version ? fec_choice(rate) : std::nullopt;
+        return version == ofdm_versions.coded ? fec_choice(rate) : std::nullopt;
     }
 
     bytes pack() const;
@@ -66,5 +71,7 @@ struct frame_header {
 
 //! The header's code: Alamouti on 4-QAM.
 const code& header_code();
+//! One copy of the header takes this many.
+constexpr size_t header_codewords = 2 * frame_header::size;
 
 } // namespace gr::stbc::link

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/header_decoder.h"
+#include "link/framing/payload.h"
 #include <algorithm>
 #include <numeric>
 
@@ -12,6 +13,18 @@ constexpr size_t doubted_bits = 10;
 void flip(frame_header::bytes& packed, size_t bit) { packed[bit / 8] ^= 0x80 >> bit % 8; }
 
 } // namespace
+
+header_llrs sum_copies(const float* llrs, size_t copies)
+{
+    std::vector<uint8_t> inverted(copies * frame_header::size);
+    scramble(inverted.data(), inverted.size(), sequence_modulus);
+    header_llrs sums{};
+    for (size_t bit = 0; bit < copies * sums.size(); bit++)
+        sums[bit % sums.size()] +=
+            static_cast<float>(1 - 2 * (inverted[bit / 8] >> (7 - bit % 8) & 1)) *
+            llrs[bit];
+    return sums;
+}
 
 std::optional<decoded_header> decode_header(const header_llrs& llrs)
 {

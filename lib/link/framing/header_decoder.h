@@ -10,6 +10,9 @@ using header_llrs = std::array<float, 8 * frame_header::size>;
 //! Noise gives an LLR this large and of the wrong sign once in e^20 bits.
 constexpr float llr_beyond_noise = 20;
 
+//! Descrambles the LLRs of so many copies of a header, and adds the copies up.
+header_llrs sum_copies(const float* llrs, size_t copies);
+
 struct decoded_header {
     frame_header header;
     /*!

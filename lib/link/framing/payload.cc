@@ -49,6 +49,16 @@ bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence)
     return intact;
 }
 
+std::vector<uint8_t> encode_header(const frame_header& header, size_t copies)
+{
+    const frame_header::bytes packed = header.pack();
+    std::vector<uint8_t> repeats(copies * packed.size());
+    for (size_t i = 0; i < repeats.size(); i++)
+        repeats[i] = packed[i % packed.size()];
+    scramble(repeats.data(), repeats.size(), sequence_modulus);
+    return repack(repeats, 8, header_code().constellation().bits_per_symbol());
+}
+
 block_plan plan_payload(const frame_header& header, size_t unit_bits)
 {
     if (header.kind == frame_kind::idle)

@@ -19,6 +19,9 @@ void seal_payload(std::vector<uint8_t>& bytes, size_t size, uint32_t sequence);
 //! Descrambles `length` bytes and their CRC, and says whether they agree.
 bool open_payload(std::vector<uint8_t>& bytes, size_t length, uint32_t sequence);
 
+//! The labels of header_code() that carry so many copies of a header.
+std::vector<uint8_t> encode_header(const frame_header& header, size_t copies);
+
 //! The plan that fills the fewest units of a waveform's frame, each of `unit_bits`. An
 //! uncoded payload has no blocks, and an idle frame sends nothing.
 block_plan plan_payload(const frame_header& header, size_t unit_bits);

@@ -5,8 +5,8 @@
 namespace gr::stbc::link {
 namespace {
 
-// As in 802.11a, 52 of 64 subcarriers are used, with pilots 14 apart from +-7.
-constexpr int edge_of_64 = 26, pilot_spacing = 14;
+//! As in 802.11a, from +-7.
+constexpr int pilot_spacing = 14;
 
 //! Both antennas send two values in turn, and the second negates the second. That makes a
 //! unitary X of any two values of size 1.
@@ -21,8 +21,7 @@ void cover(grid& pair, Index subcarrier, gr_complex first, gr_complex second)
 frame_layout::frame_layout(int length)
     : fft_len(static_cast<size_t>(length)), prefix(fft_len / 4)
 {
-    require(length == 64 || length == 128, "fft_len must be 64 or 128, not ", length);
-    const int edge = length * edge_of_64 / 64;
+    const int edge = edge_of(length);
     sign.resize(2 * edge);
     sync.setZero(2 * edge, 2);
     training[0] = training[1] = midamble = pilot.setZero(2 * edge, 4);

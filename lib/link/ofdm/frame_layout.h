@@ -29,7 +29,10 @@ public:
     //! The sync field repeats every half FFT, and a pair with its prefixes is 2.5 FFTs.
     static constexpr size_t periods_per_pair = 5;
 
-    //! \throws std::invalid_argument unless the FFT's `length` is 64 or 128.
+    //! The highest subcarrier in use. As in 802.11a, 52 of 64 are.
+    static constexpr int edge_of(int length) { return length * 26 / 64; }
+
+    //! The FFT's `length` is 64 or 128.
     explicit frame_layout(int length);
 
     size_t fft_len, prefix;

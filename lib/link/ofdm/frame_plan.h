@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/framing/payload.h"
+#include "link/modulator.h"
 #include "link/ofdm/frame_layout.h"
 
 namespace gr::stbc::link {
@@ -16,13 +16,31 @@ struct frame_plan {
     //! Nothing, as in an idle frame.
     frame_plan() = default;
 
-    frame_plan(const frame_layout& layout, const frame_header& header, const code& code)
+    frame_plan(const frame_layout& layout,
+               const frame_header& header,
+               size_t bits_per_codeword)
     {
-        const size_t bits_per_pair = layout.data.size() * code.bits_per_codeword();
+        const size_t bits_per_pair = layout.data.size() * bits_per_codeword;
         blocks = plan_payload(header, bits_per_pair);
         payload_pairs = blocks.sent / bits_per_pair;
         if (blocks.count > 0)
             midambles = (header_field.end() + payload_pairs) / pairs_per_midamble;
+    }
+
+    frame_plan(const frame_layout& layout, const frame_shape& shape)
+        : blocks(shape.blocks),
+          payload_pairs(shape.codewords / layout.data.size()),
+          midambles(shape.soundings)
+    {
+    }
+
+    frame_shape shape(const frame_layout& layout) const
+    {
+        return { blocks,
+                 payload_pairs * layout.data.size(),
+                 midambles,
+                 layout.data.size() / header_codewords,
+                 layout.frame_length(pairs()) };
     }
 
     size_t pairs() const { return payload_pairs + midambles; }

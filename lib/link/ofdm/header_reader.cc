@@ -32,9 +32,6 @@ header_reader::header_reader(const frame_layout& layout,
       d_estimator(layout, pairs),
       d_llrs(header_code().bits_per_codeword() * layout.data.size())
 {
-    std::vector<uint8_t> bytes(d_llrs.size() / 8);
-    scramble(bytes.data(), bytes.size(), sequence_modulus);
-    d_whitening = repack(bytes, 8, 1);
 }
 
 //! Summed over the header's repeats.
@@ -45,12 +42,7 @@ header_llrs header_reader::heard_by(Index rx)
         d_layout, of_antenna(d_heard, rx), of_antenna(d_tracker.gains(), rx), d_y, d_h);
     header_code().soft_decode(
         d_y.data(), d_h.data(), 1, d_layout.data.size(), 1, d_llrs.data());
-    header_llrs sums{};
-    for (size_t first = 0; first < d_llrs.size(); first += sums.size())
-        for (size_t bit = 0; bit < sums.size(); bit++)
-            sums[bit] += static_cast<float>(1 - 2 * d_whitening[first + bit]) *
-                         d_llrs[first + bit];
-    return sums;
+    return sum_copies(d_llrs.data(), d_layout.data.size() / header_codewords);
 }
 
 std::optional<decoded_header> header_reader::read(const sample_buffer& samples,

@@ -34,7 +34,6 @@ private:
     grid d_heard;
     std::vector<gr_complex> d_y, d_h; //!< of one antenna
     std::vector<float> d_llrs;
-    std::vector<uint8_t> d_whitening; //!< 1 for each bit that scrambling inverts
     antenna_set d_other_headers;
 };
 

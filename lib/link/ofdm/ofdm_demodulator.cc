@@ -158,7 +158,9 @@ void ofdm_demodulator::begin_frame(const frame_header& header)
     const bool idle = header.kind == frame_kind::idle;
     const code* scheme = idle || d_headers_only ? nullptr : d_schemes.find(header.scheme);
     d_last_sequence = header.sequence;
-    d_plan = scheme == nullptr ? frame_plan() : frame_plan(d_layout, header, *scheme);
+    d_plan = scheme == nullptr
+                 ? frame_plan()
+                 : frame_plan(d_layout, header, scheme->bits_per_codeword());
     d_frame.header = header;
     d_frame.code = scheme == nullptr ? std::nullopt : std::optional(*scheme);
     d_frame.plan = d_plan.blocks;

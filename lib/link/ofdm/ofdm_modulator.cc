@@ -20,14 +20,7 @@ grid header_pair(const frame_layout& layout,
                  const frame_header& header,
                  codeword_encoder& encoder)
 {
-    const frame_header::bytes packed = header.pack();
-    const size_t count = layout.data.size();
-    std::vector<uint8_t> repeats(count * header_code().bits_per_codeword() / 8);
-    for (size_t i = 0; i < repeats.size(); i++)
-        repeats[i] = packed[i % packed.size()];
-    scramble(repeats.data(), repeats.size(), sequence_modulus);
-    const auto labels =
-        repack(repeats, 8, header_code().constellation().bits_per_symbol());
+    const auto labels = encode_header(header, layout.data.size() / header_codewords);
     return data_pair(layout, 0, encoder.matrices(labels).data());
 }
 
@@ -61,17 +54,18 @@ void ofdm_modulator::append_symbol(const gr_complex* symbol,
     }
 }
 
-void ofdm_modulator::append_pair(const grid& pair, samples& out)
+void ofdm_modulator::append_pair(const grid& pair, tx_samples& out)
 {
     for (Index entry = 0; entry < 4; entry++)
         append_symbol(
             &pair(0, entry), d_layout.prefix, d_layout.symbol_length(), out[entry / 2]);
 }
 
-ofdm_modulator::samples& ofdm_modulator::modulate(const frame_header& header,
-                                                  const frame_plan& plan,
-                                                  const gr_complex* codewords)
+tx_samples& ofdm_modulator::modulate(const frame_header& header,
+                                     const frame_shape& shape,
+                                     const gr_complex* codewords)
 {
+    const frame_plan plan(d_layout, shape);
     d_frame = d_preamble;
     append_pair(header_pair(d_layout, header, d_header_encoder), d_frame);
     for (size_t pair = 1; pair <= plan.pairs(); pair++)

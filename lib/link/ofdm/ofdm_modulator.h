@@ -12,24 +12,18 @@ grid header_pair(const frame_layout& layout,
                  const frame_header& header,
                  codeword_encoder& encoder);
 
-//! Turns a header and a payload's codewords into a frame for two antennas.
-class ofdm_modulator
+class ofdm_modulator : public modulator
 {
 public:
-    using samples = std::array<std::vector<gr_complex>, 2>;
-
     //! The samples of each antenna have this `rms`.
     ofdm_modulator(int fft_len, float rms);
 
-    const frame_layout& layout() const { return d_layout; }
-
-    //! The codewords are [tx][slot]. The result is valid until the next call.
-    samples& modulate(const frame_header& header,
-                      const frame_plan& plan,
-                      const gr_complex* codewords);
+    tx_samples& modulate(const frame_header& header,
+                         const frame_shape& shape,
+                         const gr_complex* codewords) override;
 
     //! The sync field and the training.
-    const samples& preamble() const { return d_preamble; }
+    const tx_samples& preamble() const { return d_preamble; }
 
 private:
     //! Appends `count` samples of a symbol's periodic waveform, from `lead` before its
@@ -38,13 +32,13 @@ private:
                        size_t lead,
                        size_t count,
                        std::vector<gr_complex>& out);
-    void append_pair(const grid& pair, samples& out);
+    void append_pair(const grid& pair, tx_samples& out);
 
     frame_layout d_layout;
     float d_gain;
     fft::fft_complex_rev d_fft;
     codeword_encoder d_header_encoder{ header_code() };
-    samples d_preamble, d_frame;
+    tx_samples d_preamble, d_frame;
 };
 
 } // namespace gr::stbc::link

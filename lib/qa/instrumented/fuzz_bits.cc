@@ -62,11 +62,14 @@ void check_coded_payload(std::vector<uint8_t> payload, uint32_t choices)
     static const link::frame_layout layout(64);
     static const code codes[] = { code("alamouti", constellation("bpsk")),
                                   code("rgy", constellation("qam64")) };
-    const link::frame_header header{
-        link::coded_version, link::frame_kind::data, 0, payload.size(), 0, choices % 4
-    };
+    const link::frame_header header{ link::ofdm_versions.coded,
+                                     link::frame_kind::data,
+                                     0,
+                                     payload.size(),
+                                     0,
+                                     choices % 4 };
     const code& c = codes[choices / 4 % 2];
-    const link::frame_plan plan(layout, header, c);
+    const link::frame_plan plan(layout, header, c.bits_per_codeword());
     link::seal_payload(payload, payload.size() + link::payload_crc_bytes, choices);
     bicm_codec codec;
     const auto bits = codec.encode(plan.blocks, repack(payload, 8, 1).data());

@@ -16,9 +16,10 @@ class trial : private link::frame_listener
 public:
     explicit trial(FuzzedDataProvider& script)
         : d_script(script),
-          d_fft_len(script.ConsumeBool() ? 128 : 64),
-          d_receiver(script.ConsumeBool() ? 1 : 2, d_fft_len, {}, 2, *this),
-          d_writer(code("rgy", constellation("qam4")), d_fft_len, 0.7)
+          d_form(script.PickValueInArray<waveform>(
+              { { "ofdm" }, { "ofdm", 1, 128 }, { "ofdm", 2 } })),
+          d_receiver(script.ConsumeBool() ? 1 : 2, d_form, {}, 2, *this),
+          d_writer(code("rgy", constellation("qam4")), d_form, 0.7)
     {
     }
 
@@ -126,7 +127,7 @@ private:
     }
 
     FuzzedDataProvider& d_script;
-    int d_fft_len;
+    waveform d_form;
     link::frame_receiver d_receiver;
     link::frame_writer d_writer;
     std::set<std::vector<uint8_t>> d_payloads;

@@ -61,6 +61,19 @@ void append(antenna_samples& to, const antenna_samples& more)
         to[i].insert(to[i].end(), more[i].begin(), more[i].end());
 }
 
+antenna_samples pattern_frames(const code& code,
+                               const waveform& form,
+                               link::fec_choice fec,
+                               size_t frames)
+{
+    link::frame_writer writer(code, form, 0.7, fec);
+    antenna_samples sent;
+    for (size_t i = 0; i < frames; i++)
+        append(sent, writer.write(link::frame_kind::pattern, std::vector<uint8_t>(1500)));
+    append(sent, writer.flush());
+    return sent;
+}
+
 antenna_samples through_radio(const antenna_samples& sent,
                               const radio_model& model,
                               double snr_db,
@@ -81,8 +94,8 @@ antenna_samples through_radio(const antenna_samples& sent,
     return out;
 }
 
-link_log::link_log(int antennas, int fft_len, const std::vector<code>& codes)
-    : receiver(antennas, fft_len, codes, link_rx::default_passes, *this)
+link_log::link_log(int antennas, const waveform& form, const std::vector<code>& codes)
+    : receiver(antennas, form, codes, link_rx::default_passes, *this)
 {
 }
 
@@ -129,7 +142,7 @@ link_comparison compare_with_ideal(
         total += powers.emplace_back(std::pow(10, db / 10));
     model.powers_db.clear();
 
-    link::frame_writer writer(code, 64, 0.7);
+    link::frame_writer writer(code, "ofdm", 0.7);
     const link::frame_layout layout(64);
     link_log log;
     const size_t per_subcarrier = 16;

@@ -9,7 +9,15 @@ namespace gr::stbc::qa {
 
 using antenna_samples = link::frame_writer::samples;
 
+inline waveform ofdm(int fft_len) { return { "ofdm", 1, fft_len }; }
+
 void append(antenna_samples& to, const antenna_samples& more);
+
+//! So many frames of 1,500 bytes, and the end of their stream.
+antenna_samples pattern_frames(const code& code,
+                               const waveform& form,
+                               link::fec_choice fec,
+                               size_t frames);
 
 antenna_samples through_radio(const antenna_samples& sent,
                               const radio_model& model,
@@ -30,7 +38,7 @@ public:
     };
 
     explicit link_log(int antennas = 2,
-                      int fft_len = 64,
+                      const waveform& form = {},
                       const std::vector<code>& codes = {});
 
     //! Pushes samples `first` to `last` in pieces of `piece`.

@@ -5,6 +5,7 @@
 #include <gnuradio/stbc/amplifier_model.h>
 #include <gnuradio/stbc/code.h>
 #include <gnuradio/stbc/fading_model.h>
+#include <gnuradio/stbc/waveform.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -22,6 +23,7 @@ void bind_amplifier(py::module& m);
 void bind_simulation(py::module& m);
 void bind_blocks(py::module& m);
 void bind_counters(py::module& m);
+void bind_waveform(py::module& m);
 void bind_link(py::module& m);
 void bind_radio_channel(py::module& m);
 void bind_media(py::module& parent);
@@ -64,5 +66,10 @@ int64_t count_from(const py::object& value, const char* name);
 
 //! Any whole number from 0 to 2^64 - 1, or an error that says so.
 uint64_t seed_from(const py::object& seed);
+
+//! From a name and those settings, or from an stbc.waveform that does not contradict
+//! them.
+waveform
+waveform_from(const py::object& given, std::optional<int> oversample, int fft_len);
 
 } // namespace gr::stbc::python

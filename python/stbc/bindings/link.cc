@@ -93,15 +93,21 @@ void bind_link(py::module& m)
     block_class<link_tx, gr::sync_block>(
         m,
         "link_tx",
-        "PDUs on the port 'pdus', or a test pattern, to OFDM frames on two antennas.")
+        "PDUs on the port 'pdus', or a test pattern, to frames on two antennas.")
         .def(py::init([](const code& c,
                          const std::string& fill,
                          whole<int> fft_len,
                          double peak,
                          whole<int> pattern_bytes,
-                         const py::object& fec) {
-                 return link_tx::make(
-                     c, fill, fft_len, peak, pattern_bytes, rate_from(fec));
+                         const py::object& fec,
+                         const py::object& form,
+                         std::optional<whole<int>> oversample) {
+                 return link_tx::make(c,
+                                      fill,
+                                      waveform_from(form, oversample, fft_len),
+                                      peak,
+                                      pattern_bytes,
+                                      rate_from(fec));
              }),
              py::arg("code"),
              py::arg("fill") = "idle",
@@ -109,8 +115,11 @@ void bind_link(py::module& m)
              py::arg("peak") = 0.7,
              py::arg("pattern_bytes") = 1500,
              py::arg("fec") = "none",
+             py::arg("waveform") = "ofdm",
+             py::arg("oversample") = py::none(),
              "fill is what to send while no PDU waits: 'idle', 'pattern' or 'none'. fec "
-             "is the LDPC rate: '1/2', '2/3', '3/4', '5/6' or 'none'.")
+             "is the LDPC rate: '1/2', '2/3', '3/4', '5/6' or 'none'. waveform is a name "
+             "or an stbc.waveform.")
         .def(
             "set_scheme",
             [](link_tx& self, const code& c, const py::object& fec) {
@@ -182,11 +191,21 @@ void bind_link(py::module& m)
                          "link_rx",
                          "One to four antennas to CRC-checked PDUs. Message ports: pdus, "
                          "frames, stats, advice, constellation, channel.")
-        .def(py::init(with_wholes(&link_rx::make)),
+        .def(py::init([](whole<int> n_rx,
+                         whole<int> fft_len,
+                         const std::vector<code>& codes,
+                         whole<int> passes,
+                         const py::object& form,
+                         std::optional<whole<int>> oversample) {
+                 return link_rx::make(
+                     n_rx, waveform_from(form, oversample, fft_len), codes, passes);
+             }),
              py::arg("n_rx") = 2,
              py::arg("fft_len") = 64,
              py::arg("codes") = std::vector<code>(),
              py::arg("passes") = link_rx::default_passes,
+             py::arg("waveform") = "ofdm",
+             py::arg("oversample") = py::none(),
              "codes lists any with your own points, r or matrices. Named ones are known. "
              "A coded frame is detected up to passes times, while any of its blocks "
              "fails.")

@@ -3,8 +3,8 @@
 #include "block_class.h"
 #include "blocks/iq_blocks.h"
 #include "io/iq_reader.h"
+#include "link/frame_scanner.h"
 #include "link/framing/schemes.h"
-#include "link/ofdm/frame_scanner.h"
 
 namespace gr::stbc::python {
 namespace {
@@ -64,9 +64,9 @@ void bind_media(py::module& parent)
     bind_files(m);
 
     m.def("scheme_id", &link::scheme_id);
-    m.def("frame_scanner", [](int fft_len) {
+    m.def("frame_scanner", [](const waveform& form) {
         return py::cpp_function(
-            [scan = link::make_frame_scanner(fft_len)](const dense<gr_complex>& samples) {
+            [scan = link::make_frame_scanner(form)](const dense<gr_complex>& samples) {
                 return scan(samples.data(), static_cast<size_t>(samples.size()));
             });
     });

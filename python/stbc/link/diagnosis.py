@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import stbc_python as core
 from ..stbc_python import _media
 
 Samples = NDArray[np.complex64]
@@ -39,7 +40,7 @@ class Reading(NamedTuple):
 
 def headers(pieces: Iterable[Samples], fft_len: int, swap_iq: bool) -> Iterator[Header]:
     """Those in one antenna's stream. It is read only as far as they are asked for."""
-    scan = _media.frame_scanner(fft_len)
+    scan = _media.frame_scanner(core.waveform(fft_len=fft_len))
     for piece in itertools.chain(filter(len, pieces), [np.zeros(0, np.complex64)]):
         yield from map(Header._make, scan(piece.conj() if swap_iq else piece))
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
-#include <gnuradio/stbc/api.h>
+#include <gnuradio/stbc/waveform.h>
 #include <functional>
 #include <tuple>
 
@@ -17,6 +17,6 @@ using frame_scanner =
     std::function<std::vector<scanned_header>(const gr_complex*, size_t)>;
 
 //! It lists the headers that one antenna hears, and reads no payload.
-STBC_API frame_scanner make_frame_scanner(int fft_len);
+STBC_API frame_scanner make_frame_scanner(const waveform& form);
 
 } // namespace gr::stbc::link
