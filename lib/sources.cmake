@@ -10,6 +10,7 @@ set(STBC_KERNEL_SOURCES
     kernels/ldpc.cc
     kernels/whiten.cc
     kernels/random.cc
+    kernels/fir.cc
     kernels/dispatch.cc)
 
 set(STBC_CORE_SOURCES
@@ -61,8 +62,8 @@ set(STBC_CORE_SOURCES
     core/simulate/simulation.cc
     core/simulate/stream_tally.cc
     core/simulate/sweep_channel.cc
-    core/util/filters.cc
     core/util/names.cc
+    core/util/raised_cosine.cc
     core/util/worker_pool.cc)
 
 set(STBC_LINK_SOURCES
@@ -79,6 +80,7 @@ set(STBC_LINK_SOURCES
     link/frame_writer.cc
     link/framing/frame_header.cc
     link/framing/header_decoder.cc
+    link/framing/header_vetter.cc
     link/framing/payload.cc
     link/framing/schemes.cc
     link/framing/sequence_tracker.cc
@@ -95,7 +97,6 @@ set(STBC_LINK_SOURCES
     link/ofdm/estimation/pilot_smoother.cc
     link/ofdm/estimation/pilot_tracker.cc
     link/ofdm/estimation/subcarrier_smoother.cc
-    link/ofdm/estimation/wiener_interpolator.cc
     link/ofdm/frame_layout.cc
     link/ofdm/header_reader.cc
     link/ofdm/ofdm_demodulator.cc
@@ -107,7 +108,22 @@ set(STBC_LINK_SOURCES
     link/ofdm/sync/sample_clock.cc
     link/ofdm/sync/synchroniser.cc
     link/sample_buffer.cc
-    link/waveform.cc)
+    link/single_carrier/channel_tracker.cc
+    link/single_carrier/echo_watch.cc
+    link/single_carrier/head_reader.cc
+    link/single_carrier/layout.cc
+    link/single_carrier/matched_filter.cc
+    link/single_carrier/noise_meter.cc
+    link/single_carrier/payload_reader.cc
+    link/single_carrier/repeat_detector.cc
+    link/single_carrier/skew_feedback.cc
+    link/single_carrier/sounding.cc
+    link/single_carrier/symbol_demodulator.cc
+    link/single_carrier/symbol_modulator.cc
+    link/single_carrier/synchroniser.cc
+    link/single_carrier/timing_tracker.cc
+    link/waveform.cc
+    link/wiener_interpolator.cc)
 
 set(STBC_IO_SOURCES
     io/iq_reader.cc

@@ -322,6 +322,8 @@ private:
         if (s.transmitter_changes > 0 && !std::exchange(d_named_transmitters, true))
             d_logger->warn("two transmitters are heard in turn. Each is followed by its "
                            "own numbering, and the counts are of both together.");
+        if (!std::isnan(s.echo_db) && !std::exchange(d_named_echoes, true))
+            d_logger->warn("{:s}", link::echo_warning(s.echo_db));
         if (!publish)
             return;
         pmt::pmt_t message = make_dictionary(
@@ -354,7 +356,7 @@ private:
     restart_rule d_restarts;
     link::channel_log d_log;
     Eigen::ArrayXf d_subcarrier_noise;
-    bool d_named_offset = false, d_named_transmitters = false;
+    bool d_named_offset = false, d_named_transmitters = false, d_named_echoes = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::vector<frame_record> d_records;
     std::atomic<size_t> d_kept_bytes{ 0 }, d_kept_frames{ 0 };

@@ -30,6 +30,12 @@ struct spur_reading {
     double power_db = NAN;  //!< above the signal
 };
 
+//! What a demodulator has noticed besides frames.
+struct air_reading {
+    spur_reading spur;    //!< the last that was found
+    double echo_db = NAN; //!< as in link_stats
+};
+
 /*!
  * Finds one waveform's frames in the antennas' streams. Nothing that it gives depends on
  * how the streams are cut, or on how earlier frames decoded.
@@ -55,7 +61,7 @@ public:
     virtual void flush() = 0;
 
     virtual frame_scale scale() const = 0;
-    virtual spur_reading last_spur() const = 0;
+    virtual air_reading reading() const = 0;
 };
 
 } // namespace gr::stbc::link

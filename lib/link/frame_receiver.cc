@@ -45,8 +45,10 @@ void frame_receiver::keep_records()
 link_stats frame_receiver::stats() const
 {
     link_stats all = d_stats;
-    all.spur_frequency = d_demodulator->last_spur().frequency;
-    all.spur_db = d_demodulator->last_spur().power_db;
+    const air_reading air = d_demodulator->reading();
+    all.spur_frequency = air.spur.frequency;
+    all.spur_db = air.spur.power_db;
+    all.echo_db = air.echo_db;
     return all;
 }
 

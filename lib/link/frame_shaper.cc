@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_shaper.h"
-#include "core/util/filters.h"
+#include "kernels/fir.h"
 
 namespace gr::stbc::link {
 
@@ -45,11 +45,11 @@ void frame_shaper::interpolate(size_t tx, const std::vector<gr_complex>& plain)
     d_shaped[tx].resize(count * factor);
     for (size_t phase = 0; phase < factor; phase++) {
         d_phase.assign(count, 0);
-        add_filtered(d_taps[phase].data(),
-                     d_taps[phase].size(),
-                     history.data(),
-                     count,
-                     d_phase.data());
+        kernels::add_filtered(d_taps[phase].data(),
+                              d_taps[phase].size(),
+                              history.data(),
+                              count,
+                              d_phase.data());
         for (size_t i = 0; i < count; i++)
             d_shaped[tx][i * factor + phase] = d_phase[i];
     }

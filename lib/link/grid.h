@@ -13,6 +13,10 @@ using Eigen::Index;
 constexpr size_t max_antennas = kernels::max_rx;
 using antenna_set = std::bitset<max_antennas>;
 
+//! Noise is taken as no lower than this share of the signal, 50 dB down. No scheme
+//! needs more, and far beyond it the detector has to leave single precision.
+constexpr double noise_floor = 1e-5;
+
 /*!
  * A row for each subcarrier, and two columns for each antenna. The columns of a channel
  * are its paths, [rx][tx], and those of a pair of symbols are [antenna][slot]. A column

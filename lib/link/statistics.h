@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/util/common.h"
 #include <gnuradio/stbc/link_stats.h>
 #include <algorithm>
 #include <optional>
@@ -31,6 +32,15 @@ void for_each_statistic(const link_stats& s, Visit visit)
     visit("spur_frequency", s.spur_frequency);
     visit("spur_db", s.spur_db);
     visit("transmitter_changes", s.transmitter_changes);
+    visit("echo_db", s.echo_db);
+}
+
+//! A sentence for the user.
+inline std::string echo_warning(double echo_db)
+{
+    return join_text("the channel is not flat: echoes at ",
+                     std::lround(echo_db),
+                     " dB are most of the noise. Lower the sample rate, or use OFDM");
 }
 
 //! The place from which a receiver's counts are reported.

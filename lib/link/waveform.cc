@@ -8,7 +8,7 @@ namespace {
 
 constexpr struct {
     const char *name, *alias;
-} waveform_table[] = { { "ofdm", nullptr } };
+} waveform_table[] = { { "ofdm", nullptr }, { "single-carrier", nullptr } };
 
 } // namespace
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(stbc-test-support OBJECT
-            support/exhaustive.cc support/link_trial.cc support/tree_search.cc support/trial.cc)
+            support/exhaustive.cc support/flat_trial.cc support/link_trial.cc
+            support/tree_search.cc support/trial.cc)
 target_link_libraries(stbc-test-support PUBLIC stbc-objects)
 if(STBC_SANITIZE)
     # The reference searches are not under test, and would take most of the time.
@@ -28,6 +29,7 @@ add_executable(qa_stbc
                qa_radio.cc
                qa_sequence.cc
                qa_simulation.cc
+               qa_single_carrier.cc
                qa_spurs.cc
                qa_stages.cc
                qa_tracking.cc
@@ -44,7 +46,7 @@ target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
 set(suites bench bicm channel decoder design device large ldpc link noise_fit oversampling
-           prbs priors radio sequence simulation spurs stages tracking)
+           prbs priors radio sequence simulation single_carrier spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)

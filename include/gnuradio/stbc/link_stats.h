@@ -44,6 +44,10 @@ struct link_stats {
 
     //! How often the frames have gone back to another transmitter's numbering.
     uint64_t transmitter_changes = 0;
+
+    //! On a single carrier, the power of echoes over the signal's in recent frames. NaN
+    //! unless they are most of the noise.
+    double echo_db = NAN;
 };
 
 } // namespace gr::stbc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/amplifier/pulse_shaper.h"
-#include "core/util/filters.h"
+#include "core/util/raised_cosine.h"
+#include "kernels/fir.h"
 #include <algorithm>
 
 namespace gr::stbc {
@@ -27,7 +28,7 @@ void pulse_shaper::shape(size_t phase,
                          gr_complex* waveform) const
 {
     std::fill_n(waveform, count, 0);
-    add_filtered(
+    kernels::add_filtered(
         d_shaping[phase].data(), d_shaping[phase].size(), symbols, count, waveform);
 }
 
@@ -36,7 +37,7 @@ void pulse_shaper::add_matched(size_t phase,
                                size_t count,
                                gr_complex* symbols) const
 {
-    add_filtered(
+    kernels::add_filtered(
         d_matched[phase].data(), d_matched[phase].size(), waveform, count, symbols);
 }
 

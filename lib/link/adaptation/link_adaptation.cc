@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/adaptation/link_adaptation.h"
-#include "link/ofdm/estimation/channel_interpolator.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -114,11 +113,9 @@ link_adaptation::trials(const heard_channels& channels,
     for (const auto& heard : channels) {
         trial& t = found.emplace_back(trial{ heard->number, {}, {}, {} });
         const double snr = heard->whitened.abs2().rowwise().sum().mean() / 2;
-        const auto extra_noise =
-            static_cast<float>(std::max({ 1.0,
-                                          heard->excess_noise / usual_excess,
-                                          channel_interpolator::least_noise * snr }) *
-                               std::pow(10, margin_db / 10.0));
+        const auto extra_noise = static_cast<float>(
+            std::max({ 1.0, heard->excess_noise / usual_excess, noise_floor * snr }) *
+            std::pow(10, margin_db / 10.0));
         const grid whitened = heard->whitened.colwise() *
                               (extra_noise * subcarrier_noise).rsqrt().cast<gr_complex>();
         t.channel = whitened(d_format.data_rows(), Eigen::indexing::all);

@@ -58,7 +58,7 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
     if (syndrome(packed) != 0)
         return std::nullopt;
     const unsigned version = packed[0] >> 4;
-    const bool coded = version == ofdm_versions.coded;
+    const bool coded = frame_header{ version }.fec().has_value();
     return frame_header{ version,
                          static_cast<frame_kind>(packed[0] & (coded ? 3 : 15)),
                          endian::load_big_u24(&packed[1]),
@@ -67,15 +67,10 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
                          coded ? packed[0] >> 2 & 3U : 0 };
 }
 
-std::string frame_header::fault() const
+bool frame_header::valid() const
 {
-    if (version != ofdm_versions.uncoded && version != ofdm_versions.coded)
-        return join_text("a frame is of format version ",
-                         version,
-                         ", and this receiver reads versions 1 and 2");
-    if (kind > frame_kind::idle || length > max_payload)
-        return "a frame's header is corrupt: its kind or its length is out of range";
-    return "";
+    return (ofdm_versions.has(version) || single_carrier_versions.has(version)) &&
+           kind <= frame_kind::idle && length <= max_payload;
 }
 
 const code& header_code()

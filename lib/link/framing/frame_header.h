@@ -8,8 +8,13 @@ namespace gr::stbc::link {
 //! The format versions of one waveform's frames.
 struct frame_versions {
     unsigned uncoded, coded;
+
+    constexpr bool has(unsigned version) const
+    {
+        return version == uncoded || version == coded;
+    }
 };
-constexpr frame_versions ofdm_versions{ 1, 2 };
+constexpr frame_versions ofdm_versions{ 1, 2 }, single_carrier_versions{ 3, 4 };
 
 constexpr size_t max_payload = 4096;
 constexpr uint32_t sequence_modulus = 1 << 24;
@@ -50,11 +55,13 @@ struct frame_header {
     uint32_t scheme = 0; //!< see scheme_id()
     size_t length = 0;
     uint32_t sequence = 0;
-    unsigned rate = 0; //!< in version 2 only
+    unsigned rate = 0; //!< in coded frames only
 
     fec_choice fec() const
     {
-        return version == ofdm_versions.coded ? fec_choice(rate) : std::nullopt;
+        return version == ofdm_versions.coded || version == single_carrier_versions.coded
+                   ? fec_choice(rate)
+                   : std::nullopt;
     }
 
     bytes pack() const;
@@ -64,9 +71,8 @@ struct frame_header {
     //! The CRC that `packed` carries, XOR the one that it should.
     static uint32_t syndrome(const bytes& packed);
 
-    //! Which field holds what no version defines, as a sentence. Empty if none does.
-    std::string fault() const;
-    bool valid() const { return fault().empty(); }
+    //! Whether each field holds what some version defines.
+    bool valid() const;
 };
 
 //! The header's code: Alamouti on 4-QAM.

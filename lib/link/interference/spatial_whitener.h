@@ -43,9 +43,10 @@ public:
     //! By row, the determinant of the covariance that it whitens.
     const Eigen::ArrayXf& determinant() const { return d_determinant; }
 
-private:
+    //! By row, how much of antenna j goes into antenna i, which is no earlier.
     auto mix(Index i, Index j) const { return d_mix.col(covariances::place(i, j)); }
 
+private:
     Index d_antennas = 0;
     grid d_mix; //!< the inverse of Cholesky's factor, laid out as covariances are
     Eigen::ArrayXf d_determinant;

@@ -10,7 +10,7 @@ ofdm_demodulator::ofdm_demodulator(int antennas,
                                    listener& listener,
                                    bool headers_only)
     : d_layout(fft_len),
-      d_schemes(own_codes),
+      d_vetter(ofdm_versions, own_codes),
       d_listener(listener),
       d_headers_only(headers_only),
       d_samples(antennas),
@@ -120,16 +120,6 @@ void ofdm_demodulator::reject(const std::string& cause)
     d_listener.on_bad_header(cause);
 }
 
-//! Whether a header could well come next, or after a restart.
-bool ofdm_demodulator::is_plausible(const frame_header& repaired)
-{
-    // A number taken at random is this near once in 30,000 times.
-    constexpr uint32_t near = 256;
-    return (!d_last_sequence || repaired.sequence < near ||
-            (repaired.sequence - *d_last_sequence) % sequence_modulus < near) &&
-           d_schemes.find(repaired.scheme) != nullptr;
-}
-
 //! Empty unless it is a valid one.
 std::optional<frame_header>
 ofdm_demodulator::vet(const std::optional<decoded_header>& decoded)
@@ -139,25 +129,27 @@ ofdm_demodulator::vet(const std::optional<decoded_header>& decoded)
         d_detector.position(), d_pairs.frame_start() + d_layout.length_of(sync_field));
     d_frame.cut = d_samples.has_break(d_pairs.frame_start(),
                                       d_pairs.needed_for(d_layout.start_of_pair(0)));
-    if (!decoded || (decoded->repaired && !is_plausible(decoded->header))) {
+    const std::string fault = d_vetter.fault(decoded);
+    if (!decoded || !d_vetter.is_credible(decoded)) {
         d_detector.seek(next);
         // One that was cut is not corrupt, and the next header will show the gap.
         if (!d_frame.cut)
-            reject("a frame's header is corrupt: it failed its CRC");
+            reject(fault);
         return std::nullopt;
     }
     resume_search(next);
-    if (decoded->header.valid())
+    if (fault.empty())
         return decoded->header;
-    reject(decoded->header.fault());
+    reject(fault);
     return std::nullopt;
 }
 
 void ofdm_demodulator::begin_frame(const frame_header& header)
 {
     const bool idle = header.kind == frame_kind::idle;
-    const code* scheme = idle || d_headers_only ? nullptr : d_schemes.find(header.scheme);
-    d_last_sequence = header.sequence;
+    const code* scheme = d_vetter.accept(header);
+    if (d_headers_only)
+        scheme = nullptr;
     d_plan = scheme == nullptr
                  ? frame_plan()
                  : frame_plan(d_layout, header, scheme->bits_per_codeword());

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/framing/schemes.h"
+#include "link/framing/header_vetter.h"
 #include "link/interference/spur_watch.h"
 #include "link/ofdm/antenna_selector.h"
 #include "link/ofdm/estimation/midamble_tracker.h"
@@ -24,14 +24,13 @@ public:
     void mark_gap() override { d_samples.mark_break(d_samples.end()); }
     void flush() override;
     frame_scale scale() const override;
-    spur_reading last_spur() const override { return d_spurs.last(); }
+    air_reading reading() const override { return { d_spurs.last() }; }
 
 private:
     void begin_stream();
     void look_for_spurs(uint64_t recent);
     bool seek_frame();
     bool read_pair();
-    bool is_plausible(const frame_header& repaired);
     std::optional<frame_header> vet(const std::optional<decoded_header>& decoded);
     void reject(const std::string& cause);
     void begin_frame(const frame_header& header);
@@ -41,7 +40,7 @@ private:
     void note_offsets(const payload_tracker& tracker);
 
     frame_layout d_layout;
-    scheme_book d_schemes;
+    header_vetter d_vetter;
     listener& d_listener;
     bool d_headers_only;
     sample_buffer d_samples;
@@ -55,7 +54,6 @@ private:
     uint64_t d_padding = 0; //!< zeros that flush() added
     std::optional<preamble_detector::candidate> d_candidate;
     uint64_t d_searched = 0; //!< No frame before this position may be read again.
-    std::optional<uint32_t> d_last_sequence;
 
     // The frame being read, while d_tracker is set.
     payload_tracker* d_tracker = nullptr;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ofdm/oversampling.h"
-#include "core/util/filters.h"
+#include "kernels/fir.h"
 #include <gnuradio/fft/window.h>
 #include <boost/math/special_functions/sinc.hpp>
 
@@ -78,11 +78,11 @@ void decimating_demodulator::filter()
         for (size_t phase = 0; phase < d_factor; phase++) {
             for (size_t row = 0; row < rows; row++)
                 d_phase[row] = d_held[rx][row * d_factor + phase];
-            add_filtered(d_taps[phase].data(),
-                         d_taps[phase].size(),
-                         d_phase.data(),
-                         count,
-                         d_outputs[rx].data());
+            kernels::add_filtered(d_taps[phase].data(),
+                                  d_taps[phase].size(),
+                                  d_phase.data(),
+                                  count,
+                                  d_outputs[rx].data());
         }
         d_held[rx].erase(d_held[rx].begin(),
                          d_held[rx].begin() + static_cast<ptrdiff_t>(count * d_factor));
@@ -120,11 +120,11 @@ frame_scale decimating_demodulator::scale() const
     return { d_inner->scale().shortest * factor, d_inner->scale().tolerance * factor };
 }
 
-spur_reading decimating_demodulator::last_spur() const
+air_reading decimating_demodulator::reading() const
 {
-    spur_reading spur = d_inner->last_spur();
-    spur.frequency /= static_cast<double>(d_factor);
-    return spur;
+    air_reading air = d_inner->reading();
+    air.spur.frequency /= static_cast<double>(d_factor);
+    return air;
 }
 
 // With a gain of `factor`, the filter and the FFT act as one FFT that many times as long.

@@ -27,7 +27,7 @@ public:
     void mark_gap() override;
     void flush() override;
     frame_scale scale() const override;
-    spur_reading last_spur() const override;
+    air_reading reading() const override;
 
 private:
     void on_frame(demodulated_frame frame) override;

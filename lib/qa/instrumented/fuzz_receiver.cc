@@ -16,8 +16,11 @@ class trial : private link::frame_listener
 public:
     explicit trial(FuzzedDataProvider& script)
         : d_script(script),
-          d_form(script.PickValueInArray<waveform>(
-              { { "ofdm" }, { "ofdm", 1, 128 }, { "ofdm", 2 } })),
+          d_form(script.PickValueInArray<waveform>({ { "ofdm" },
+                                                     { "ofdm", 1, 128 },
+                                                     { "ofdm", 2 },
+                                                     { "single-carrier" },
+                                                     { "single-carrier", 3 } })),
           d_receiver(script.ConsumeBool() ? 1 : 2, d_form, {}, 2, *this),
           d_writer(code("rgy", constellation("qam4")), d_form, 0.7)
     {
@@ -61,7 +64,9 @@ private:
         auto payload =
             d_script.ConsumeBytes<uint8_t>(d_script.ConsumeIntegral<uint8_t>());
         link::frame_header header;
-        header.version = usually<uint8_t>(d_script.ConsumeBool() ? 2 : 1) % 16;
+        header.version = usually<uint8_t>((d_script.ConsumeBool() ? 2 : 1) +
+                                          (d_form.is_ofdm() ? 0 : 2)) %
+                         16;
         header.rate = d_script.ConsumeIntegralInRange(0, 3);
         header.kind = static_cast<link::frame_kind>(usually<uint8_t>(payload.size() % 3) %
                                                     (header.fec() ? 4 : 16));

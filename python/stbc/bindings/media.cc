@@ -5,6 +5,7 @@
 #include "io/iq_reader.h"
 #include "link/frame_scanner.h"
 #include "link/framing/schemes.h"
+#include "link/statistics.h"
 
 namespace gr::stbc::python {
 namespace {
@@ -63,6 +64,7 @@ void bind_media(py::module& parent)
     py::module m = parent.def_submodule("_media");
     bind_files(m);
 
+    m.def("echo_warning", &link::echo_warning);
     m.def("scheme_id", &link::scheme_id);
     m.def("frame_scanner", [](const waveform& form) {
         return py::cpp_function(

@@ -78,7 +78,7 @@ void channel_interpolator::measure_noise(antenna& a, const Eigen::ArrayXXd& powe
     a.silent = !(signal > 1e-12 && signal < 1e30);
     if (a.silent)
         return;
-    a.noises = power.bottomRows(quiet).colwise().mean().max(least_noise * signal);
+    a.noises = power.bottomRows(quiet).colwise().mean().max(noise_floor * signal);
     const double middle = median(a.noises);
     const auto ordinary =
         a.noises <= burst_ratio * middle && a.noises >= middle / burst_ratio;
@@ -143,7 +143,7 @@ bool channel_interpolator::discount_noisy_subcarriers()
             residual += left.abs2();
         }
     }
-    // Each sample's noise is 1 here, unless least_noise has raised it.
+    // Each sample's noise is 1 here, unless noise_floor has raised it.
     const auto ordinary =
         static_cast<float>(std::max<double>(median(residual), samples / 2));
     const auto noisy =

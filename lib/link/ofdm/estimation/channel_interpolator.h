@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/ofdm/estimation/subcarrier_smoother.h"
-#include "link/ofdm/estimation/wiener_interpolator.h"
+#include "link/wiener_interpolator.h"
 
 namespace gr::stbc::link {
 
@@ -17,10 +17,6 @@ namespace gr::stbc::link {
 class channel_interpolator
 {
 public:
-    //! Noise is taken as no lower than this share of the signal, 50 dB down. No scheme
-    //! needs more, and far beyond it the detector has to leave single precision.
-    static constexpr double least_noise = 1e-5;
-
     struct sounding {
         double time; //!< in pairs
         grid gains;  //!< as measured

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/util/common.h"
-#include <gnuradio/gr_complex.h>
 
 namespace gr::stbc {
 
@@ -12,12 +11,7 @@ double root_raised_cosine(double rolloff, double t);
 //! The symbols on each side beyond which it has under a ten-thousandth of that energy.
 size_t root_raised_cosine_reach(double rolloff);
 
-//! Adds the sum over k of taps[k] in[i + k] to out[i]. VOLK's dot product would take a
-//! call for each output, and several times as long.
-void add_filtered(const float* taps,
-                  size_t length,
-                  const gr_complex* in,
-                  size_t count,
-                  gr_complex* out);
+//! The derivative of the pulse after its matched filter, at a whole number of symbols.
+double raised_cosine_slope(double rolloff, int symbols);
 
 } // namespace gr::stbc

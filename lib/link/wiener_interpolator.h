@@ -9,7 +9,8 @@ namespace gr::stbc::link {
 /*!
  * A Wiener interpolator in time, for gains that were measured at a few instants, which
  * are called soundings. It tries a range of Doppler spreads and takes the likeliest, so a
- * still channel is averaged and a moving one is followed. Times are in pairs of symbols.
+ * still channel is averaged and a moving one is followed. Times are in pairs of OFDM
+ * symbols, or in a single carrier's pilots.
  */
 class wiener_interpolator
 {

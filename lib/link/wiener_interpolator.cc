@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/ofdm/estimation/wiener_interpolator.h"
+#include "link/wiener_interpolator.h"
 #include <algorithm>
 
 namespace gr::stbc::link {
@@ -42,19 +42,30 @@ void wiener_interpolator::fit(const Eigen::ArrayXd& times,
     parts << values.real().cast<double>(), values.imag().cast<double>();
     d_power = parts.squaredNorm() / static_cast<double>(values.size());
 
-    // Minus the log-likelihood of Gaussian values, a window at a time.
-    std::array<double, spreads.size()> costs{};
+    std::vector<square> grams;
     for (Index first = 0; first < times.size(); first += window) {
         const auto some = parts.middleCols(first, std::min(window, times.size() - first));
-        const square gram = some.transpose().lazyProduct(some);
-        for (size_t trial = 0; trial < spreads.size(); trial++) {
-            factor(first, gram.cols(), spreads[trial]);
-            costs[trial] += static_cast<double>(parts.rows()) *
-                                std::log(d_cholesky.matrixLLT().diagonal().prod()) +
-                            d_cholesky.solve(gram).trace();
+        grams.emplace_back(some.transpose().lazyProduct(some));
+    }
+    double least = INFINITY;
+    d_spread = 0;
+    for (const double spread : spreads) {
+        // Minus the log-likelihood of Gaussian values, a window at a time.
+        double cost = 0;
+        for (size_t i = 0; i < grams.size(); i++) {
+            factor(static_cast<Index>(i) * window, grams[i].cols(), spread);
+            cost += static_cast<double>(parts.rows()) *
+                        std::log(d_cholesky.matrixLLT().diagonal().prod()) +
+                    d_cholesky.solve(grams[i]).trace();
+        }
+        // Once a spread is this much less likely, wider ones are only more so.
+        if (constexpr double hopeless = 8; cost > least + hopeless)
+            break;
+        if (cost < least) {
+            least = cost;
+            d_spread = spread;
         }
     }
-    d_spread = spreads[std::min_element(costs.begin(), costs.end()) - costs.begin()];
     d_first = -1;
 }
 
