@@ -26,12 +26,28 @@ parameters:
     default: '2'
     options: ['1', '2', '3', '4']
     hide: part
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: ofdm
+    options: [ofdm, single-carrier]
+    option_labels: [OFDM, Single carrier]
+-   id: oversample
+    label: Oversampling
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if oversample else 'part' }
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.25'
+    hide: ${ 'all' if waveform == 'ofdm' else 'part' }
 -   id: fft_len
     label: Tones
     dtype: int
     default: '64'
     options: ['64', '128']
-    hide: part
+    hide: ${ 'part' if waveform == 'ofdm' else 'all' }
 -   id: min_errors
     label: Errors per Point
     dtype: int
@@ -71,14 +87,18 @@ asserts:
 # GRC shows the text of an assertion that fails, so each begins with its own explanation.
 - ${ 'Schemes must be a list of 1 to 16 texts' and isinstance(schemes, (list, tuple)) and 1 <= len(schemes) <= 16 and all(isinstance(text, str) for text in schemes) }
 - ${ 'Sample Rate, Errors per Point and Seconds per Point must be positive' and rate >= 1 and min_errors >= 1 and max_seconds > 0 }
+- ${ oversample == 0 or (1 if waveform == 'ofdm' else 2) <= oversample <= 16 }
+- ${ 0.1 <= rolloff <= 1 }
 
 templates:
-    imports: from gnuradio.stbc.displays import air_curve
+    imports: |-
+        from gnuradio import stbc
+        from gnuradio.stbc.displays import air_curve
     make: |-
         <% from gnuradio.stbc import companion as c %>\
         <% win = 'self.%s.widget' % id %>\
         air_curve(${schemes}, ${gains}, ${c.setter(gain)}, ${rate}, n_rx=${n_rx},
-            fft_len=${fft_len}, min_errors=${min_errors}, max_seconds=${max_seconds},
+            waveform=${c.waveform(context)}, min_errors=${min_errors}, max_seconds=${max_seconds},
             title=${title}, output=${output})
         ${gui_hint() % win}
 
@@ -95,8 +115,8 @@ documentation: |-
     moves on once every scheme has Errors per Point wrong codewords or blocks, or after Seconds
     per Point on the air. After the last gain it turns the transmitter off.
 
-    Sample Rate is the radio's, and Receive Antennas is the Radio Source's. Tones is the size of
-    the FFT.
+    Sample Rate is the radio's, and Receive Antennas is the Radio Source's. Waveform,
+    Oversampling, Roll-off and Tones are as in an STBC Link Transmitter.
 
     Save To: a file that it writes after each point, for gr_stbc plot. If that exists, a number
     is added to the name.

@@ -10,11 +10,28 @@ parameters:
     dtype: int
     default: '2'
     options: ['1', '2', '3', '4']
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: ofdm
+    options: [ofdm, single-carrier]
+    option_labels: [OFDM, Single carrier]
+-   id: oversample
+    label: Oversampling
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if oversample else 'part' }
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.25'
+    hide: ${ 'all' if waveform == 'ofdm' else 'part' }
 -   id: fft_len
     label: Tones
     dtype: int
     default: '64'
     options: ['64', '128']
+    hide: ${ 'none' if waveform == 'ofdm' else 'all' }
 -   id: codes
     label: Own Codes
     dtype: raw
@@ -69,11 +86,14 @@ asserts:
 - ${ 1 <= passes <= 32 }
 - ${ fft_len in (64, 128) }
 - ${ isinstance(codes, (list, tuple)) }
+- ${ oversample == 0 or (1 if waveform == 'ofdm' else 2) <= oversample <= 16 }
+- ${ 0.1 <= rolloff <= 1 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.link_rx(${n_rx}, ${fft_len}, ${codes}, ${passes})
+        <% from gnuradio.stbc import companion as c %>\
+        stbc.link_rx(${n_rx}, codes=${codes}, passes=${passes}, waveform=${c.waveform(context)})
         self.${id}.set_restart_at_marks(${restart})
     callbacks:
     - 'reset()  # when ${reset_on} changes'
@@ -85,7 +105,7 @@ cpp_templates:
     declarations: stbc::link_rx::sptr ${id};
     make: |-
         <% from gnuradio.stbc import companion as c %>\
-        this->${id} = stbc::link_rx::make(${c.cpp(n_rx)}, ${c.cpp(fft_len)},
+        this->${id} = stbc::link_rx::make(${c.cpp(n_rx)}, ${c.cpp_waveform(context)},
             {${', '.join(map(c.literal, codes()))}}, ${c.cpp(passes)});
         this->${id}->set_restart_at_marks(${c.literal(restart())});
     callbacks:
@@ -105,7 +125,7 @@ documentation: |-
 
     Receive Antennas: 1 to 4.
 
-    Tones: the same as at the transmitter.
+    Waveform, Oversampling, Roll-off and Tones: the same as at the transmitter.
 
     Own Codes: the receiver learns named codes and constellations from each header. List here
     any STBC Code with your own points, r or matrices.

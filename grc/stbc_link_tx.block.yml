@@ -21,11 +21,28 @@ parameters:
     default: idle
     options: [idle, pattern, none]
     option_labels: [Idle frames, Test pattern, Nothing]
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: ofdm
+    options: [ofdm, single-carrier]
+    option_labels: [OFDM, Single carrier]
+-   id: oversample
+    label: Oversampling
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if oversample else 'part' }
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.25'
+    hide: ${ 'all' if waveform == 'ofdm' else 'part' }
 -   id: fft_len
     label: Tones
     dtype: int
     default: '64'
     options: ['64', '128']
+    hide: ${ 'none' if waveform == 'ofdm' else 'all' }
 -   id: peak
     label: Peak
     dtype: real
@@ -61,11 +78,15 @@ asserts:
 - ${ 1e-6 <= peak <= 1 }
 - ${ 1 <= pattern_bytes <= 4096 }
 - ${ queue_limit >= 0 }
+- ${ oversample == 0 or (1 if waveform == 'ofdm' else 2) <= oversample <= 16 }
+- ${ 0.1 <= rolloff <= 1 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
-        stbc.link_tx(${code}, '${fill}', ${fft_len}, ${peak}, ${pattern_bytes}, ${fec})
+        <% from gnuradio.stbc import companion as c %>\
+        stbc.link_tx(${code}, '${fill}', peak=${peak}, pattern_bytes=${pattern_bytes},
+            fec=${fec}, waveform=${c.waveform(context)})
         self.${id}.set_queue_limit(${queue_limit})
     callbacks:
     - |-
@@ -80,7 +101,7 @@ cpp_templates:
     declarations: stbc::link_tx::sptr ${id};
     make: |-
         <% from gnuradio.stbc import companion as c %>\
-        this->${id} = stbc::link_tx::make(${c.cpp(code)}, "${fill}", ${c.cpp(fft_len)},
+        this->${id} = stbc::link_tx::make(${c.cpp(code)}, "${fill}", ${c.cpp_waveform(context)},
             ${c.cpp(peak)}, ${c.cpp(pattern_bytes)}, ${c.cpp(fec)});
         this->${id}->set_queue_limit(${c.cpp(queue_limit)});
     callbacks:
@@ -94,7 +115,7 @@ cpp_templates:
     link: ['gnuradio::gnuradio-stbc']
 
 documentation: |-
-    Sends packets as OFDM frames on two antennas. A message to pdus is one packet (PDU) of up
+    Sends packets as frames on two antennas. A message to pdus is one packet (PDU) of up
     to 4096 bytes. Connect tx0 and tx1 to an STBC Radio Sink, or to an STBC Radio Channel. See
     link_loopback.grc.
 
@@ -108,7 +129,11 @@ documentation: |-
     from which the receiver measures the bit error rate. Pattern Bytes is the length of such a
     frame. "Nothing" suits files and simulation.
 
-    Tones: the size of the FFT, the same as at the receiver. 128 copes with longer echoes.
+    Waveform: OFDM copes with echoes, and a single carrier has lower peaks. It and its settings
+    must be the same at the receiver. Oversampling is a single carrier's samples in a symbol, or
+    a factor on OFDM's samples, whose spectrum is clean from 2. With 0 it is 2 for a single
+    carrier and 1 for OFDM. Roll-off is that of a single carrier's pulses. Tones is the size of
+    OFDM's FFT, and 128 copes with longer echoes.
 
     Peak: no sample's magnitude exceeds this.
 

@@ -75,6 +75,20 @@ def radio_model(parameters: Any) -> str:
     return "**{" + "".join(entries) + "}"
 
 
+def _waveform_settings(parameters: Any) -> list[Any]:
+    """Its name and three parameters. A hidden one is not the user's, and so is None."""
+    name = str(parameters["waveform"])
+    return [name, parameters["oversample"] if parameters["oversample"]() else None,
+            parameters["fft_len"] if name == "ofdm" else None,
+            None if name == "ofdm" else parameters["rolloff"]]
+
+
+def waveform(parameters: Any) -> str:
+    name, oversample, fft_len, rolloff = _waveform_settings(parameters)
+    own = f"rolloff={rolloff}" if fft_len is None else f"fft_len={fft_len}"
+    return f"stbc.waveform({name!r}, {oversample}, {own})"
+
+
 def literal(value: Any) -> str:
     """A value in C++."""
     if isinstance(value, str):
@@ -184,6 +198,12 @@ def cpp_amplifier(model: Any) -> str:
 
 def cpp_amplifier_file(path: Any) -> str:
     return cpp_amplifier(amplifier_rows(path()))
+
+
+def cpp_waveform(parameters: Any) -> str:
+    name, oversample, fft_len, rolloff = _waveform_settings(parameters)
+    own = f"stbc::waveform::usual_fft_len, {cpp(rolloff)}" if fft_len is None else cpp(fft_len)
+    return f'stbc::waveform("{name}", {"{}" if oversample is None else cpp(oversample)}, {own})'
 
 
 def cpp_radio_model(parameters: Any) -> str:

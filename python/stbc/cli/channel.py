@@ -17,7 +17,7 @@ from ..link.transfer import require_apart
 from ..sweep.scheme import find_amplifier
 from ..util import interrupts
 from .channel_options import add_profile, profile_of
-from .radio_options import DATATYPE_HELP, datatype
+from .radio_options import DATATYPE_HELP, add_waveform_options, datatype, waveform_of
 from .values import AMPLIFIER_HELP, DEFAULT, coefficient, file_path, real, report, whole
 
 INPUTS, OUTPUTS = ("iq", "taps"), ("output",)
@@ -82,6 +82,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="read files of unequal length as far as the shorter")
     parser.add_argument("--output-datatype", type=datatype, metavar="TYPE",
                         help=f"(default: as --datatype, or {USUAL_DATATYPE})")
+    add_waveform_options(parser)
+
     groups = {title: parser.add_argument_group(title, text) for title, text in (
         ("the room", "By default it is one Rayleigh path, drawn once from the seed."),
         ("the radios", "Each fault is off by default."),
@@ -159,7 +161,8 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     done = through_channel(
         Recordings(options.iq, datatype=options.datatype, rate=options.rate, trim=options.trim),
         heard, options.snr, seed=options.seed, input_power=options.input_power,
-        tones=options.tone or [], tx_evm_db=options.tx_evm, antennas=antennas, **room, **faults)
+        tones=options.tone or [], tx_evm_db=options.tx_evm, antennas=antennas, **room, **faults,
+        **vars(waveform_of(options)))
     report({"samples": done.samples, "seed": done.seed, "input_power": done.input_power},
            options.json, out)
     if done.interrupted:

@@ -8,17 +8,17 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
+from .. import stbc_python as core
 from ..figures.curves import curves_of
 from ..figures.drawing import draw_curves
 from ..files import streams
 from ..files.atomic_file import require_writable, unused
 from ..link import Medium, Recordings, channels_file, receiving, sending
 from ..link.listening import USUAL_PASSES, Listener
-from ..link.medium import USUAL_FFT_LEN, Source, join
+from ..link.medium import Source, join
 from ..link.radio import Radio
 from ..link.transfer import require_apart
 from ..measure import first_light, recording, two_radios
@@ -36,7 +36,7 @@ from ..util import interrupts
 from ..util.text import printable
 from .figures import PlotTarget
 from .measure_options import add_arguments, require_fitting  # noqa: F401
-from .radio_options import medium_of
+from .radio_options import medium_of, waveform_of
 from .scheme_options import turns_of
 from .values import report
 
@@ -90,12 +90,13 @@ class _Run:
                     o.frames)
 
     def set_up(self, schemes: Sequence[Scheme], axis: str, levels: Sequence[float], usual: Rule,
-               antennas: int, rate: float, bench: dict[str, Any]) -> Measurement:
+               antennas: int, rate: float, form: core.waveform,
+               bench: dict[str, Any]) -> Measurement:
         earlier = self.store and self.store.earlier
         seed = (self.options.seed or (earlier and earlier["parameters"]["seed"])
                 or 1 + secrets.randbelow(10**9))
         setup = Setup(schemes, axis, list(dict.fromkeys(levels)), self.rule(usual), antennas, rate,
-                      seed, bench, self.passes)
+                      seed, bench, self.passes, form)
         measurement = Measurement(setup, self.watchers, self.store, self.options.extend)
         if earlier:
             _say(f"Continuing from {self.store.path}" if measurement.pending() else
@@ -109,12 +110,14 @@ class _Run:
         if path := self.kept.get("samples"):
             source = listener.source
             kept = Recordings(path, rate=source.rate, freq=self.options.freq)
-            sink = stack.enter_context(closing(kept.sink(source.fft_len, source.antennas)))
+            sink = stack.enter_context(closing(kept.sink(antennas=source.antennas)))
+            sink.note_waveform(source.waveform)
             stack.callback(sink.check)
             join(listener.graph, source.antennas, source, sink)
 
     def open_source(self) -> Source:
-        return self.medium.source(self.options.n_rx, self.options.fft_len, self.options.swap_iq)
+        return self.medium.source_of(waveform_of(self.options), self.options.n_rx,
+                                     self.options.swap_iq)
 
     def describe_medium(self) -> dict[str, Any]:
         if isinstance(self.medium, Radio):
@@ -150,11 +153,12 @@ def _show_first_light(run: _Run, found: first_light.Report) -> None:
 def _with_one_radio(run: _Run, radio: Radio) -> Measurement | None:
     o, only_checks = run.options, run.options.check or run.options.terminated
     schemes, antennas = run.given or [Scheme.find("rgy", "grid-apsk16", o.r)], o.n_rx or 2
-    pattern = Pattern(o.fft_len or USUAL_FFT_LEN, o.frame_bytes or sending.USUAL_FRAME_BYTES,
+    pattern = Pattern(waveform_of(o).settle(), o.frame_bytes or sending.USUAL_FRAME_BYTES,
                       o.peak or sending.USUAL_PEAK)
     measurement = run.set_up(schemes, GAIN, o.tx_gain, _USUAL_RULE, antennas, radio.rate,
+                             pattern.waveform,
                              {**run.describe_medium(),
-                              "transmitter": {"antenna": o.tx_antenna, **asdict(pattern)}})
+                              "transmitter": {"antenna": o.tx_antenna, **pattern.describe()}})
     if not measurement.pending():
         return measurement
     with on_the_air(radio, o.tx_antenna, o.tx_gain, schemes, pattern, antennas, run.signals,
@@ -168,6 +172,7 @@ def _with_one_radio(run: _Run, radio: Radio) -> Measurement | None:
         measures = o.no_check or (found and not found.spoilt() and not only_checks)
         if measures:
             bench.measure(measurement)
+            measurement.remark(bench.listener.echoes)
         run.problems += bench.listener.stall()
     if not (measures or found or run.problems):
         run.problems.append("the check of the bench was cut short")
@@ -180,6 +185,7 @@ def _with_two_radios(run: _Run) -> Measurement | None:
             raise ValueError("the transmitter does not send that --scheme. It chooses the schemes, "
                              "and here one is needed only for your own points, r or matrices")
         return run.set_up(plan.schemes, GAIN, plan.gains, Rule(), source.antennas, source.rate,
+                          source.waveform,
                           {**run.describe_medium(),
                            "transmitter": {**plan.transmitter, "frames": plan.frames}})
 
@@ -198,7 +204,9 @@ def _with_two_radios(run: _Run) -> Measurement | None:
         run.problems += listener.stall()
         if not run.signals:
             listener.examine()
-        if not measurement:
+        if measurement:
+            measurement.remark(listener.echoes)
+        else:
             run.problems += [] if run.problems or run.signals else listener.problems(False)
             run.problems.append("no plan was heard, which gr_stbc tx sends if it has --tx-gain"
                                 + "; give this command --snr to add noise" * (not source.live))
@@ -212,7 +220,9 @@ def _from_recording(run: _Run) -> Measurement | None:
         return None
     reference.noise_for(max(run.options.snr))
     measurement = run.set_up(reference.schemes, SNR, run.options.snr, Rule(), reference.antennas,
-                             reference.rate, {**run.describe_medium(), **reference.facts})
+                             reference.rate, reference.waveform,
+                             {**run.describe_medium(), **reference.facts})
+    measurement.remark(reference.echoes)
     recording.measure(run.open_source, reference, measurement, run.signals)
     return measurement
 

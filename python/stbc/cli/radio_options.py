@@ -4,10 +4,12 @@
 import argparse
 from typing import Any
 
+from .. import stbc_python as core
 from ..link import Medium, Recordings, Soapy, Usrp
 from ..link.listening import USUAL_PASSES
 from ..link.medium import MOST_ANTENNAS
 from ..link.recordings.track import SAMPLE_BYTES, usual_datatype
+from ..link.waveforms import Wanted
 from .values import DEFAULT, file_path, passes, real, whole
 
 DATATYPE_HELP = f"{', '.join(SAMPLE_BYTES)}, or UHD's fc32, sc16 and sc8"
@@ -27,6 +29,25 @@ def datatype(text: str) -> str:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def add_waveform_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "the waveform", "These are the same at both ends. A SigMF file that tx wrote has them.")
+    group.add_argument("--waveform", choices=core.waveform.names(),
+                       help="a single carrier has lower peaks, and needs a channel with no echoes "
+                            "(default: ofdm)")
+    group.add_argument("--oversample", type=whole(1, 16), metavar="N",
+                       help="a single carrier's samples in a symbol (default: 2), or a "
+                            "factor on OFDM's samples, whose spectrum is clean from 2 (default: 1)")
+    group.add_argument("--fft-len", type=int, choices=[64, 128],
+                       help="OFDM's tones; 128 suits high rates (default: 64)")
+    group.add_argument("--rolloff", type=real(0.1, 1), metavar="X",
+                       help="of a single carrier's root-raised-cosine pulses (default: 0.25)")
+
+
+def waveform_of(options: argparse.Namespace) -> Wanted:
+    return Wanted(options.waveform, options.oversample, options.fft_len, options.rolloff)
+
+
 def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
     medium = parser.add_mutually_exclusive_group(required=True)
     medium.add_argument("--iq", nargs="+", type=file_path, metavar="FILE", help=iq_help)
@@ -35,9 +56,7 @@ def add_radio_options(parser: argparse.ArgumentParser, iq_help: str) -> None:
                              "simulated radio")
     medium.add_argument("--soapy", metavar="ARGS",
                         help="SoapySDR's device arguments, such as driver=lime or driver=bladerf")
-    parser.add_argument("--fft-len", type=int, choices=[64, 128],
-                        help="tones, the same at both ends; 128 suits high rates (default: 64, "
-                             "or what a SigMF file says)")
+    add_waveform_options(parser)
     parser.add_argument("--duration", type=real(1e-3), metavar="SECONDS",
                         help="stop after this long on the air")
     parser.add_argument("--rate", type=real(1), default="1e6", action=_Rate, metavar="HZ",

@@ -9,7 +9,7 @@ from ..link import Reception, receiving
 from ..link.listening import USUAL_PASSES
 from ..sweep.scheme import Scheme
 from ..util.text import printable
-from .radio_options import add_radio_options, add_reading_options, medium_of
+from .radio_options import add_radio_options, add_reading_options, medium_of, waveform_of
 from .values import DEFAULT, add_scheme, file_path, real, report
 
 INPUTS, OUTPUTS = ("iq", "code", "constellation"), ("output", "save_channels")
@@ -121,7 +121,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
     got = receiving.receive(
         medium_of(options, iq_rate=options.iq_rate, trim=options.trim), options.output,
         codes=[Scheme.find(options.code, options.constellation, options.r).build()],
-        antennas=options.n_rx, fft_len=options.fft_len, swap_iq=options.swap_iq,
+        antennas=options.n_rx, swap_iq=options.swap_iq, **vars(waveform_of(options)),
         duration=options.duration, timeout=options.timeout, on_status=_show_status,
         save_channels=options.save_channels, passes=options.passes or USUAL_PASSES)
     report(_for_json(got) if options.json else _for_table(got), options.json, out)

@@ -9,14 +9,13 @@ from typing import Any, TextIO
 
 from .. import stbc_python as core
 from ..link import Medium, sending
-from ..link.medium import USUAL_FFT_LEN
 from ..link.radio import Radio
 from ..link.recordings.track import USUAL_DATATYPE
 from ..measure.plan import send_plan
 from ..measure.transmitter import Pattern
 from ..sweep.scheme import Scheme
 from ..util import interrupts
-from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of
+from .radio_options import DATATYPE_HELP, add_radio_options, datatype, medium_of, waveform_of
 from .scheme_options import add_turns, turns_of
 from .values import DEFAULT, add_scheme, file_path, levels, real, report, whole
 
@@ -88,7 +87,7 @@ def run(options: argparse.Namespace, out: TextIO) -> int:
         raise ValueError("give --scheme, or --code and --constellation, but not both")
     warnings.filterwarnings("ignore", ".*full diversity")  # link_tx logs it.
     medium = medium_of(options)
-    frame = {"frame_bytes": options.frame_bytes, "fft_len": options.fft_len or USUAL_FFT_LEN,
+    frame = {"frame_bytes": options.frame_bytes, "waveform": waveform_of(options).settle(),
              "peak": options.peak}
     scheme = Scheme.find(options.code, options.constellation, options.r)
     if options.pattern:

@@ -2,7 +2,7 @@
 """A BER curve that is measured over the air, as its own transmitter's gain is stepped."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,9 @@ from .. import stbc_python as core
 from ..figures.curves import curves_of
 from ..files import streams
 from ..files.atomic_file import require_writable, unused, write_atomically
-from ..link.medium import USUAL_FFT_LEN, join
+from ..link.medium import join
 from ..link.sending import USUAL_FRAME_BYTES, USUAL_PEAK
+from ..link.waveforms import USUAL_FFT_LEN, waveform_to_send
 from ..measure.measurement import GAIN, Measurement, Setup
 from ..measure.step import Rule
 from ..measure.stepping import GainStep
@@ -126,7 +127,8 @@ class air_curve(gr.hier_block2):
     def __init__(self, schemes: Sequence[str], gains: Sequence[float],
                  set_gain: Callable[[float], None], rate: float, *, n_rx: int = 2,
                  fft_len: int = USUAL_FFT_LEN, min_errors: int = 200, max_seconds: float = 3,
-                 title: str = "", output: streams.PathLike = "") -> None:
+                 title: str = "", output: streams.PathLike = "",
+                 waveform: str | core.waveform = "ofdm", oversample: int | None = None) -> None:
         chosen = list({scheme.key(): scheme for scheme in map(_scheme, schemes)}.values())
         levels = list(dict.fromkeys(map(float, gains)))
         if not (chosen and 1 <= len(levels) <= 1000 and all(abs(gain) <= 200 for gain in levels)):
@@ -139,10 +141,11 @@ class air_curve(gr.hier_block2):
             raise ValueError("an air curve saves again and again, so it needs a file, and not '-'")
         if target:
             require_writable(target, "results")
-        pattern = Pattern(fft_len, USUAL_FRAME_BYTES, USUAL_PEAK)
+        form = waveform_to_send(waveform, oversample, fft_len)
+        pattern = Pattern(form, USUAL_FRAME_BYTES, USUAL_PEAK)
         tx = pattern.transmitter(chosen[0], "pattern")
         take_turns(tx, chosen)
-        rx = core.link_rx(n_rx, fft_len, [scheme.built for scheme in chosen])
+        rx = core.link_rx(n_rx, codes=[scheme.built for scheme in chosen], waveform=form)
         rx.keep_frames()
         gr.hier_block2.__init__(self, "air_curve", *(gr.io_signature(n, n, gr.sizeof_gr_complex)
                                                      for n in (n_rx, 2)))
@@ -150,7 +153,7 @@ class air_curve(gr.hier_block2):
         join(self, n_rx, self, rx)
         self._measurement = Measurement(Setup(
             chosen, GAIN, levels, Rule(int(min_errors), max_time=max_seconds), n_rx, rate, 1,
-            {"flowgraph": True, "transmitter": asdict(pattern)}))
+            {"flowgraph": True, "transmitter": pattern.describe()}, waveform=form))
         #: The Qt widget to put in a layout.
         self.widget = _AirPanel(title, self._measurement, tx, rx, set_gain,
                                 target and unused(target))

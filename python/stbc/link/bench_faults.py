@@ -33,7 +33,7 @@ def _carrier(source: Source, pieces: Sequence[Samples], shifts: Sequence[float])
         # A mirror turns the shift round.
         turn = 2j * np.pi * (shift if source.swap_iq else -shift)
         moved = (p * np.exp(turn * np.arange(len(p))).astype("c8") if shift else p for p in pieces)
-        if found := first_headers(moved, source.fft_len, source.swap_iq):
+        if found := first_headers(moved, source.waveform, source.swap_iq):
             return shift + statistics.median(header.carrier_offset for header in found)
     return None
 
@@ -44,7 +44,7 @@ def _of_second_look(source: Source, antennas: Sequence[Sequence[Samples]],
     carriers = [_carrier(source, pieces, [0]) for pieces in antennas]
     heard = [rx for rx, carrier in enumerate(carriers) if carrier is not None]
     for deaf in [rx for rx in range(len(antennas)) if heard and rx not in heard]:
-        if first_headers(antennas[deaf], source.fft_len, not source.swap_iq):
+        if first_headers(antennas[deaf], source.waveform, not source.swap_iq):
             return Fault(f"antenna {deaf} is mirrored: its I and Q are swapped, and antenna "
                          f"{heard[0]}'s are not. It is left out until that is put right")
         carriers[deaf] = _carrier(source, antennas[deaf][:1], _SHIFTS)

@@ -10,6 +10,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import stbc_python as core
+from ..stbc_python import _media
 from . import bench_faults, diagnosis
 from .frame_totals import Powers, SchemeCounts
 from .medium import Source, join
@@ -37,13 +38,15 @@ class Listener:
     def __init__(self, source: Source, codes: Sequence[Any], between: Sequence[Any] = (),
                  examines: bool = True, passes: int = USUAL_PASSES) -> None:
         self.source, self.graph = source, gr.top_block()
-        self.rx = core.link_rx(source.antennas, source.fft_len, list(codes), passes)
+        self.rx = core.link_rx(source.antennas, codes=list(codes), passes=passes,
+                               waveform=source.waveform)
         self.rx.keep_frames()
         join(self.graph, source.antennas, source, *between, self.rx)
         self.powers, self.schemes = Powers(source.antennas), SchemeCounts()
         self.stalled = False
         self._examines, self._judged, self._spoilt = examines, False, False
         self._finding: str | None = None
+        self.echoes: str | None = None  # a sentence, once they have been most of the noise
         self._offset: int | None = None  # until a header has been heard
 
     def take(self) -> Frames:
@@ -52,6 +55,8 @@ class Listener:
             self.schemes.add(frame)
             if frame.outcome != "lost":
                 self.powers.add(frame)
+        if not self.echoes and (echo_db := self.rx.stats()["echo_db"]) is not None:
+            self.echoes = _media.echo_warning(echo_db)
         return frames
 
     def polls(self, running: Running, signals: list[int], duration: float = math.inf,
@@ -104,7 +109,7 @@ class Listener:
         deaf = stats["snr_db"] is None if source.live else not stats["frames_ok"]
         if deaf and not self._finding:
             self._finding = diagnosis.explain(source.excerpts(), source.other_readings(),
-                                              source.fft_len, source.swap_iq)
+                                              source.waveform, source.swap_iq)
             # A radio may be left running, and a test pattern counts as received anyway.
             if self._finding and (source.live or stats["bits"]):
                 warnings.warn(self._finding)
@@ -128,13 +133,16 @@ class Listener:
         if stats["frames_ok"] or stats["bits"]:
             return found
         if stats["frames_bad"]:
-            cure = self._finding or ("put right what the warning names" if self._spoilt else
-                                     "raise that, or send as the advice says")
+            cure = self._finding or self.echoes or (
+                "put right what the warning names" if self._spoilt else
+                "raise that, or send as the advice says")
             return found + [f"every frame failed its CRC, at an SNR of {stats['snr_db']:.1f} dB: "
                             + cure]
         return found + [f"no frames were decoded: {self._finding or self._advice(stats)}"]
 
     def _advice(self, stats: Stats) -> str:
+        if self.echoes:
+            return self.echoes
         if stats["frames_lost"] and stats["bad_headers"]:
             return "give rx the transmitter's --code, --constellation and --r"
         if stats["frames_lost"]:

@@ -8,10 +8,11 @@ from typing import Any
 
 from gnuradio import gr
 
+from .. import stbc_python as core
 from .diagnosis import Excerpt, Reading, antenna_offset
+from .waveforms import USUAL_FFT_LEN, Wanted
 
 MOST_ANTENNAS = 4
-USUAL_FFT_LEN = 64
 USUAL_FREQ = 2.45e9
 USUAL_RATE = 1e6
 
@@ -50,6 +51,9 @@ class Sink(_End):
     def __init__(self, name: str, antennas: int = 2) -> None:
         super().__init__(name, antennas, 0)
 
+    def note_waveform(self, form: core.waveform) -> None:
+        """Says which the samples will be of, for a sink that records that."""
+
     def note_frame_version(self, version: int) -> None:
         """Says which format the frames will have, for a sink that records that."""
 
@@ -69,6 +73,8 @@ class Source(_End):
     def __init__(self, name: str, antennas: int, fft_len: int, swap_iq: bool) -> None:
         super().__init__(name, 0, antennas)
         self.antennas, self.fft_len, self.swap_iq = antennas, fft_len, swap_iq
+        #: That of the frames to be heard.
+        self.waveform = core.waveform(fft_len=fft_len)
 
     def _deliver(self, port: int, *path: Any) -> None:
         """Connects a row of blocks to one of the outputs."""
@@ -82,7 +88,7 @@ class Source(_End):
         """Samples by which that antenna lags the first, as far as it can tell."""
         if self.antennas <= antenna:
             return 0
-        return next(filter(None, (antenna_offset([e[0]], [e[antenna]], self.fft_len, self.swap_iq)
+        return next(filter(None, (antenna_offset([e[0]], [e[antenna]], self.waveform, self.swap_iq)
                                   for e in self.excerpts())), 0)
 
     def excerpts(self) -> list[Excerpt]:
@@ -108,6 +114,14 @@ class Medium(ABC):
     def source(self, antennas: int | None = None, fft_len: int | None = None,
                swap_iq: bool = False) -> Source:
         """For a link_rx. What is left as None is the medium's own, or else the usual."""
+
+    def source_of(self, wanted: Wanted, antennas: int | None = None,
+                  swap_iq: bool = False) -> Source:
+        """The same for any waveform."""
+        form = wanted.settle()
+        source = self.source(antennas, form.fft_len(), swap_iq)
+        source.waveform = form
+        return source
 
     def files(self) -> list[Path]:
         """Those that it reads or writes, and which nothing else may overwrite."""

@@ -8,7 +8,8 @@ from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any
 
 from .diagnosis import Excerpt
-from .medium import USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source, join
+from .medium import USUAL_FREQ, USUAL_RATE, Medium, Sink, Source, join
+from .waveforms import USUAL_FFT_LEN
 
 
 def _bindings() -> Any:

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .. import stbc_python as core
 from ..files import streams
 from ..util import interrupts
 from . import channels_file, diagnosis, transfer
 from .listening import USUAL_PASSES, Listener, Stats
 from .medium import USUAL_RATE, Medium
 from .running import Running
+from .waveforms import Wanted
 
 USUAL_TIMEOUT = 5
 
@@ -55,7 +57,9 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
             antennas: int | None = None, fft_len: int | None = None, swap_iq: bool = False,
             duration: float | None = None, timeout: float = USUAL_TIMEOUT,
             on_status: Callable[[Stats], None] | None = None,
-            save_channels: streams.PathLike | None = None, passes: int = USUAL_PASSES) -> Reception:
+            save_channels: streams.PathLike | None = None, passes: int = USUAL_PASSES,
+            waveform: str | core.waveform | None = None, oversample: int | None = None,
+            rolloff: float | None = None) -> Reception:
     """Reads recordings to their end.
 
     A radio is read until the file is whole, until `timeout` seconds after the last frame, or
@@ -72,7 +76,8 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
     if output is not None:
         transfer.require_apart("--output", streams.as_path(output), medium.files())
         assembler = transfer.Assembler(streams.as_path(output))
-    with closing(medium.source(antennas, fft_len, swap_iq)) as source:
+    wanted = Wanted(waveform, oversample, fft_len, rolloff)
+    with closing(medium.source_of(wanted, antennas, swap_iq)) as source:
         listener = Listener(source, codes, passes=passes)
         if channels:
             listener.rx.keep_channels(channels_file.MOST_FRAMES)
@@ -97,6 +102,8 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
     if stats["spur_frequency"] is not None:
         warnings.warn(diagnosis.describe_spur(stats["spur_frequency"] * source.rate,
                                               stats["spur_db"]))
+    if listener.echoes and not any(listener.echoes in problem for problem in problems):
+        warnings.warn(listener.echoes)
     return Reception(stats, file, problems, interrupted, source.rate, advice,
                      listener.schemes.rows())
 

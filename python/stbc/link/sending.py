@@ -17,8 +17,9 @@ from .. import stbc_python as core
 from ..files import streams
 from ..util import interrupts
 from . import transfer
-from .medium import USUAL_FFT_LEN, Medium, Sink, join
+from .medium import Medium, Sink, join
 from .running import Running
+from .waveforms import USUAL_FFT_LEN, waveform_to_send
 
 USUAL_FRAME_BYTES = 1500
 MAX_FRAME_BYTES: int = core.link_tx.max_pdu - transfer.HEADER_SIZE
@@ -52,9 +53,18 @@ def _whole(name: str, value: float, most: int = 10**18) -> int:
     return int(value)
 
 
+def _open(medium: Medium, form: core.waveform, tx: core.link_tx) -> Sink:
+    sink = medium.sink(form.fft_len())
+    sink.note_waveform(form)
+    sink.note_frame_version((1 if form.is_ofdm() else 3) + (tx.fec() != "none"))
+    return sink
+
+
 def send_file(medium: Medium, file: streams.PathLike | Any, code: Any, *, repeat: int = 1,
               frame_bytes: int = USUAL_FRAME_BYTES, fft_len: int = USUAL_FFT_LEN,
-              peak: float = USUAL_PEAK, fec: str | None = "none") -> Transmission:
+              peak: float = USUAL_PEAK, fec: str | None = "none",
+              waveform: str | core.waveform = "ofdm", oversample: int | None = None,
+              rolloff: float | None = None) -> Transmission:
     """Sends a file, given by its name or as bytes, and returns once all of it is out.
 
     `fec` is the LDPC code's rate, or "none".
@@ -67,10 +77,11 @@ def send_file(medium: Medium, file: streams.PathLike | Any, code: Any, *, repeat
         transfer.require_apart("--input", streams.as_path(file), medium.files())
     data = transfer.contents(file)
     # It is made before the medium is opened, so that bad settings leave old files alone.
-    tx = core.link_tx(code, "idle" if medium.live else "none", fft_len, peak, fec=fec)
+    form = waveform_to_send(waveform, oversample, fft_len, rolloff)
+    tx = core.link_tx(code, "idle" if medium.live else "none", peak=peak, fec=fec, waveform=form)
     tx.set_flush_delay(math.inf)
     pdus = (pdu for _ in range(repeat) for pdu in transfer.pieces(data, frame_bytes))
-    sink = medium.sink(fft_len)
+    sink = _open(medium, form, tx)
     return transmit(tx, sink, _queueing(tx, pdus, LEAD_IN_SAMPLES if sink.live else 0))
 
 
@@ -78,7 +89,9 @@ def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
                  duration: float | None = None, frame_bytes: int = USUAL_FRAME_BYTES,
                  fft_len: int = USUAL_FFT_LEN, peak: float = USUAL_PEAK,
                  fec: str | None = "none",
-                 others: Sequence[tuple[Any, str | None]] = ()) -> Transmission:
+                 others: Sequence[tuple[Any, str | None]] = (),
+                 waveform: str | core.waveform = "ofdm", oversample: int | None = None,
+                 rolloff: float | None = None) -> Transmission:
     """Sends the test pattern until there have been `frames` frames or `duration` seconds.
 
     With neither, a recording gets 1,000 frames and a radio goes on until Ctrl-C. `others` are
@@ -88,7 +101,8 @@ def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
     frame_bytes = _whole("frame_bytes", frame_bytes, core.link_tx.max_pdu)
     if duration is not None and not 0 < duration < math.inf:
         raise ValueError(f"duration must be positive, not {duration}")
-    tx = core.link_tx(code, "pattern", fft_len, peak, frame_bytes, fec)
+    form = waveform_to_send(waveform, oversample, fft_len, rolloff)
+    tx = core.link_tx(code, "pattern", form.fft_len(), peak, frame_bytes, fec, form)
     turns = [(code, fec), *others]
     tx.set_turns(turns)
     lengths = []
@@ -96,7 +110,7 @@ def send_pattern(medium: Medium, code: Any, *, frames: int | None = None,
         # A coded one comes last, so that a recording names the later version of the frame.
         tx.set_scheme(*turn)
         lengths.append(tx.frame_length(frame_bytes))
-    sink = medium.sink(fft_len)
+    sink = _open(medium, form, tx)
     if duration:
         limits.append(int(min(max(duration * sink.rate / statistics.mean(lengths), 1), 1e18)))
     if limits or not medium.live:
@@ -138,7 +152,6 @@ def transmit(tx: Any, sink: Sink, feeding: Iterator[None]) -> Transmission:
     graph = gr.top_block()
     join(graph, 2, tx, sink)
     with interrupts.deferred() as signals, closing(sink):
-        sink.note_frame_version(1 if tx.fec() == "none" else 2)
         with Running(graph, sink.start_patience) as running:
             check = stall_watch(tx, sink)
             while not running.ended(0.002) and not signals:

@@ -14,6 +14,7 @@ from .medium import Source, join
 from .recordings import Recordings
 from .running import Running
 from .transfer import require_apart
+from .waveforms import Wanted
 
 
 @dataclass(frozen=True)
@@ -43,15 +44,18 @@ def _power(source: Source) -> float:
 
 def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed: int = 0,
                     input_power: float | None = None, profile: core.delay_profile | None = None,
-                    antennas: int = 2, **faults: Any) -> Passage:
+                    antennas: int = 2, waveform: str | core.waveform | None = None,
+                    oversample: int | None = None, fft_len: int | None = None,
+                    rolloff: float | None = None, **faults: Any) -> Passage:
     """Writes to `heard` what that many antennas would receive of `sent`.
 
     `faults` are radio_channel's keywords. Without `input_power`, the SNR refers to the power
     that `sent` is measured to have. A `profile`, whose delays are in seconds, gives the paths.
+    The waveform only helps to read `sent`, and goes into any metadata of `heard`.
     """
     for file in heard.files():
         require_apart("--output", file, sent.files())
-    with closing(sent.source()) as source:
+    with closing(sent.source_of(Wanted(waveform, oversample, fft_len, rolloff))) as source:
         if source.antennas != 2:
             raise ValueError("the channel needs both transmit antennas: give --iq two files, or "
                              "one that holds both")
@@ -62,7 +66,8 @@ def through_channel(sent: Recordings, heard: Recordings, snr_db: float, *, seed:
         # It is made before the output is opened, so that bad settings leave old files alone.
         air = core.radio_channel(snr_db, antennas, seed, input_power=power, **faults)
         sink = replace(heard, rate=source.rate, freq=source.freq or heard.freq).sink(
-            source.fft_len, antennas)
+            antennas=antennas)
+        sink.note_waveform(source.waveform)
         graph = gr.top_block()
         join(graph, 2, source, air)
         join(graph, antennas, air, sink)

@@ -51,7 +51,7 @@ def check(run: Callable[[Step], bool], source: Source, gains: Sequence[float], r
     """
     ordered = sorted(gains)
     for gain in dict.fromkeys([ordered[0], ordered[len(ordered) // 2], ordered[-1]]):
-        step = Step(gain, [SCHEME], _RULE, source.antennas, source.rate)
+        step = Step(gain, [SCHEME], _RULE, source.antennas, source.rate, source.waveform)
         if not run(step):
             return None
         clipped = bench_faults.clipping(source, source.excerpts())
@@ -59,7 +59,7 @@ def check(run: Callable[[Step], bool], source: Source, gains: Sequence[float], r
             break
     powers = step.powers
     if not powers.frames:
-        cause = diagnosis.explain(source.excerpts(), (), source.fft_len, False) or (
+        cause = diagnosis.explain(source.excerpts(), (), source.waveform, False) or (
             "check the cables, the attenuators and the connectors, or give more gain")
         return Report(gain, powers, None, None, [clipped or Fault(
             f"nothing is heard, even at a transmit gain of {gain:g} dB: {cause}")])

@@ -9,7 +9,7 @@ from ..link.frame_totals import decibels, mean_ratio
 from ..sweep.results_file import csv_line
 from ..sweep.scheme import Scheme
 from .measurement import Measurement, Watcher
-from .step import TONE_GAIN_DB, Step
+from .step import Step
 
 _VERSION = 1
 _COUNTS = ("bits", "bit_errors", "codewords", "codeword_errors", "blocks", "block_errors")
@@ -26,17 +26,17 @@ class FrameRows(Watcher):
             self._text.append(csv_line([measurement.setup.axis, "number", "code", "constellation",
                                         "fec", "outcome", *_HEARD, "format_version"]))
             self._begun = True
-        step.on_frame = functools.partial(self._add, step.level)
+        step.on_frame = functools.partial(self._add, step)
 
-    def _add(self, level: float, scheme: Scheme, number: int,
+    def _add(self, step: Step, scheme: Scheme, number: int,
              frame: core.frame_record | None) -> None:
         heard: list[float | None] = [None] * len(_HEARD)
         if frame and frame.outcome != "lost":
-            readings = (decibels(mean_ratio(frame.signal, frame.noise)) + TONE_GAIN_DB,
+            readings = (decibels(mean_ratio(frame.signal, frame.noise)) + step.tone_gain_db,
                         frame.condition_db, decibels(frame.evm_squared))
             heard = [frame.start, *(round(value, 2) for value in readings),
                      *(getattr(frame, name) for name in _COUNTS)]
-        self._text.append(csv_line([level, number, scheme.code_label, scheme.points_label,
+        self._text.append(csv_line([step.level, number, scheme.code_label, scheme.points_label,
                                     scheme.fec or "none", frame.outcome if frame else "lost",
                                     *heard, _VERSION]))
 

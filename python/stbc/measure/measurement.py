@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import stbc_python as core
 from ..link.listening import USUAL_PASSES
+from ..link.waveforms import USUAL_WAVEFORM
 from ..sweep.results_file import AIR_FORMAT, AIR_VERSION
 from ..sweep.scheme import Scheme
 from ..sweep.store import Store
@@ -38,6 +40,7 @@ class Setup:
     seed: int  # of the added noise and of the prediction
     bench: dict[str, Any]  # the radios and their settings, or the recording, for JSON
     passes: int = USUAL_PASSES
+    waveform: core.waveform = USUAL_WAVEFORM  # which `bench` describes
 
     def passes_of(self, *schemes: Scheme) -> dict[str, int]:
         """For JSON, which leaves out a single pass."""
@@ -81,7 +84,7 @@ class Measurement:
 
     def _new_step(self, level: float) -> Step:
         return Step(level, self.setup.schemes, self.setup.rule, self.setup.antennas,
-                    self.setup.rate)
+                    self.setup.rate, self.setup.waveform)
 
     def _take_up(self, store: Store, earlier: dict[str, Any], extend: bool) -> None:
         old, axis, rules = earlier["parameters"], self.setup.axis, [f.name for f in fields(Rule)]
@@ -105,6 +108,12 @@ class Measurement:
                 step.judge()
         for step in filter(Step.done, self.steps.values()):
             self._tell(lambda watcher: watcher.finished(self, step))
+
+    def remark(self, text: str | None) -> None:
+        """Keeps it with the results, if there is one."""
+        if text and text not in self.remarks:
+            self.remarks.append(text)
+            self.save()
 
     def pending(self) -> list[float]:
         """Of the levels that were asked for this time."""

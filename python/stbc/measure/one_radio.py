@@ -65,7 +65,8 @@ def on_the_air(receiver: Radio, antenna: str | None, gains: Sequence[float],
     """
     tx = pattern.transmitter(schemes[0], "pattern")
     transmitter = replace(receiver, gain=min(gains), antenna=antenna)
-    sink, source = transmitter.both_ends(receiver, antennas, pattern.fft_len)
+    sink, source = transmitter.both_ends(receiver, antennas, pattern.waveform.fft_len())
+    source.waveform = pattern.waveform
     set_gain = gain_setter(transmitter, sink, gains)
     listener = Listener(source, [scheme.built for scheme in schemes], examines=False, passes=passes)
     join(listener.graph, 2, tx, sink)

@@ -27,7 +27,8 @@ MOST_GAINS = 200
 # Idle frames last this long after a change of gain. Before one they fill the transmitter's queue,
 # and last this much more for the buffers on either side of it.
 _SETTLE_SECONDS = _MARGIN_SECONDS = 0.05
-# More samples than 4,096 bytes take in the slowest scheme, with GNU Radio's buffers.
+# More samples than 4,096 bytes take in the slowest scheme, with GNU Radio's buffers, before
+# any oversampling.
 _LONGEST_FRAME = 1 << 18
 
 
@@ -90,7 +91,7 @@ def describe_radio(radio: Radio) -> dict[str, Any]:
 
 
 def _follow(plan: Plan, tx: core.link_tx, sink: RadioSink, set_gain: Callable[[float], None],
-            on_step: Callable[[int, float], None]) -> Iterator[None]:
+            on_step: Callable[[int, float], None], longest: int) -> Iterator[None]:
     def wait(samples: float) -> Iterator[None]:
         end = tx.samples() + samples
         while tx.samples() < end:
@@ -108,7 +109,7 @@ def _follow(plan: Plan, tx: core.link_tx, sink: RadioSink, set_gain: Callable[[f
         while tx.frames() < plan.first(number) + plan.frames:
             yield
         # The last frame has only begun.
-        yield from wait(_LONGEST_FRAME + (sink.queue_seconds + _MARGIN_SECONDS) * sink.rate)
+        yield from wait(longest + (sink.queue_seconds + _MARGIN_SECONDS) * sink.rate)
     tx.close()
 
 
@@ -116,7 +117,7 @@ def send_plan(radio: Radio, gains: Sequence[float], frames: int, schemes: Sequen
               pattern: Pattern, on_step: Callable[[int, float], None]) -> Transmission:
     """Returns once the last step is out."""
     radio = replace(radio, gain=min(gains))
-    settings = {**describe_radio(radio), **asdict(pattern)}
+    settings = {**describe_radio(radio), **pattern.describe()}
     del settings["gain"]
     # The block checks each rate, and gives its usual spelling.
     rates = [pattern.transmitter(scheme, "idle").fec() for scheme in schemes]
@@ -126,5 +127,6 @@ def send_plan(radio: Radio, gains: Sequence[float], frames: int, schemes: Sequen
         raise ValueError("the plan and the radio's arguments are too long to fit a frame")
     tx = pattern.transmitter(replace(SCHEME, fec="1/2"), "idle")
     take_turns(tx, schemes)
-    sink = radio.sink(pattern.fft_len)
-    return transmit(tx, sink, _follow(plan, tx, sink, gain_setter(radio, sink, gains), on_step))
+    sink = radio.sink()
+    return transmit(tx, sink, _follow(plan, tx, sink, gain_setter(radio, sink, gains), on_step,
+                                      _LONGEST_FRAME * pattern.waveform.oversample()))

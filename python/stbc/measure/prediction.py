@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .. import stbc_python as core
 from ..link.frame_totals import decibels
-from .step import TONE_GAIN_DB, Point, Step
+from .step import Point, Step
 
 # For each point. It takes as many as were measured, up to this.
 _MOST_CODEWORDS = 1_000_000
@@ -21,7 +21,7 @@ def heard_channels(step: Step, point: Point) -> NDArray[np.complex64]:
     noise = np.array(step.powers.noise)
     weights = np.divide(1, np.sqrt(noise), out=np.zeros_like(noise), where=noise > 0)
     gains = np.array([frame.channel for frame in point.kept]) * weights[:, None]
-    wanted = 10**(((step.powers.snr_db() or 0) + TONE_GAIN_DB) / 10)
+    wanted = 10**(((step.powers.snr_db() or 0) + step.tone_gain_db) / 10)
     scaled: NDArray[np.complex64] = (
         gains * np.sqrt(wanted / max(np.mean(abs(gains)**2), 1e-30))).astype(np.complex64)
     return scaled
@@ -29,8 +29,8 @@ def heard_channels(step: Step, point: Point) -> NDArray[np.complex64]:
 
 def _simulation(point: Point, fec: Any, channel: NDArray[np.complex64], seed: int,
                 passes: int) -> Any:
-    edge = len(channel) // 2
-    channel = channel[abs(np.r_[-edge:0, 1:edge + 1]) % _PILOT_SPACING != _PILOT_SPACING // 2]
+    if edge := len(channel) // 2:
+        channel = channel[abs(np.r_[-edge:0, 1:edge + 1]) % _PILOT_SPACING != _PILOT_SPACING // 2]
     power = max(float(np.mean(abs(channel)**2)), 1e-9)
     arguments = decibels(power), seed, channel.shape[1]
     matrices = channel / np.sqrt(power)

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gnuradio import gr
 
+from .. import stbc_python as core
+from ..link import waveforms
 from ..link.frame_totals import NUMBERS, SchemeKey, decibels, key_of, mean_ratio
 from ..link.listening import Listener
 from ..link.medium import Source
@@ -17,10 +19,11 @@ from ..sweep.scheme import Scheme
 from ..sweep.settings import digest
 from .measurement import Measurement
 from .numbering import scheme_heard, scheme_key
-from .step import TONE_GAIN_DB, Step
+from .step import Step, tone_gain_db
 
-# Samples by which noise can move the estimate of a frame's start: under the shortest frame.
-_START_TOLERANCE = 256
+# Noise can move the estimate of a frame's start by this many times the delay that the receiver
+# allows between antennas. That is still under the shortest frame.
+_START_TOLERANCE = 16
 # A longer gap in the numbers is no loss that a measurement should count.
 _MOST_SKIPPED = 1 << 16
 # Four paths of flat Rayleigh fading give 2.3 dB, and two give 3.5.
@@ -64,6 +67,8 @@ class Reference:
     schemes: list[Scheme]
     antennas: int
     rate: float
+    waveform: core.waveform
+    echoes: str | None  # as the listener has it
     facts: dict[str, Any]  # for the results
 
     def snr_db(self, added: float, count: int | None = None) -> float | None:
@@ -72,7 +77,7 @@ class Reference:
         if not heard:
             return None
         signal, noise = np.mean(heard, axis=0)
-        return decibels(mean_ratio(signal, noise + added)) + TONE_GAIN_DB
+        return decibels(mean_ratio(signal, noise + added)) + tone_gain_db(self.waveform)
 
     def noise_for(self, snr_db: float) -> float:
         from scipy.optimize import brentq
@@ -81,7 +86,7 @@ class Reference:
             raise ValueError(f"the recording's own SNR is {own:.2f} dB, so no noise can bring it "
                              f"to {snr_db:g} dB; ask for less, or record again with more signal")
         signal, noise = np.mean([(f.signal, f.noise) for f in self.frames if f.signal], axis=0)
-        ratio = 10**((snr_db - TONE_GAIN_DB) / 10)
+        ratio = 10**((snr_db - tone_gain_db(self.waveform)) / 10)
         most = 2 * signal.max() / ratio
         share = brentq(lambda x: mean_ratio(signal, noise + x * most) * (1 + 1e-12) - ratio, 0, 1,
                        xtol=1e-14)
@@ -134,9 +139,10 @@ def read_reference(source: Source, given: Sequence[Scheme], signals: list[int]) 
     schemes = list(given or found.values())
     wanted = set(map(scheme_key, schemes))
     frames = [frame for frame in frames[whole[0]:whole[-1] + 1] if frame.scheme in wanted]
-    return Reference(frames, schemes, source.antennas, source.rate,
-                     {"fft_len": source.fft_len, "samples": stats["samples"], "freq": source.freq,
-                      "excerpt_sha256": digest(np.hstack(source.excerpts()))})
+    return Reference(frames, schemes, source.antennas, source.rate, source.waveform,
+                     listener.echoes,
+                     {**waveforms.describe(source.waveform), "samples": stats["samples"],
+                      "freq": source.freq, "excerpt_sha256": digest(np.hstack(source.excerpts()))})
 
 
 class _Pass:
@@ -144,6 +150,7 @@ class _Pass:
 
     def __init__(self, reference: Reference, step: Step) -> None:
         self._sent, self._step, self.counted = reference.frames, step, 0
+        self._tolerance = _START_TOLERANCE * waveforms.delay_allowed(reference.waveform)
         self._places = {scheme_key(scheme): i for i, scheme in enumerate(reference.schemes)}
 
     def _next(self) -> _Sent | None:
@@ -156,8 +163,8 @@ class _Pass:
         self.counted += 1
 
     def take(self, frame: Any) -> None:
-        while (sent := self._next()) and sent.start < frame.start + _START_TOLERANCE:
-            near = sent.start > frame.start - _START_TOLERANCE
+        while (sent := self._next()) and sent.start < frame.start + self._tolerance:
+            near = sent.start > frame.start - self._tolerance
             if near and frame.kind == "pattern" and (sent.number, sent.scheme) == (
                     frame.sequence, key_of(frame)):
                 return self._count(sent, frame)

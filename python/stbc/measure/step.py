@@ -11,18 +11,22 @@ import numpy as np
 
 from .. import stbc_python as core
 from ..link.frame_totals import Powers, decibels
+from ..link.waveforms import USUAL_WAVEFORM
 from ..sweep.point import LEAST_FAILED_FADES
 from ..sweep.scheme import Scheme
 from .tally import NAMES, RATES, FrameTally
 
-# The link's own SNR is over the whole sampled band, and a sweep's is that of a tone.
-TONE_GAIN_DB = decibels(64 / 52)
 # For each scheme, the frames whose channels are kept, to predict from or to save.
 _KEPT_FRAMES = 256
 # An interval takes a while to work out, and from fewer frames it could be narrow by chance.
 _PRECISION_STRIDE = 32
 # What a lost frame is taken to last and to hold, until one has been heard: the usual 1,500 bytes.
 _USUAL_SAMPLES, _USUAL_CODEWORDS = 3200, 768
+
+
+def tone_gain_db(form: core.waveform) -> float:
+    """The link's own SNR is over the whole sampled band, and a sweep's is that of a symbol."""
+    return decibels(form.bins() / form.tones())
 
 
 @dataclass(frozen=True)
@@ -74,8 +78,9 @@ class Step:
     """The schemes go on together, so that all meet the same room."""
 
     def __init__(self, level: float, schemes: Sequence[Scheme], rule: Rule, antennas: int,
-                 rate: float) -> None:
+                 rate: float, form: core.waveform = USUAL_WAVEFORM) -> None:
         self.level, self.rule, self._rate = level, rule, rate
+        self.tone_gain_db = tone_gain_db(form)
         self.points = [Point(scheme) for scheme in schemes]
         self.powers = Powers(antennas)
         self.seconds = 0.0
@@ -84,7 +89,8 @@ class Step:
         self.known_snr_db: float | None = None
         #: It is given each frame's scheme and number, and its record if it was heard.
         self.on_frame: Callable[[Scheme, int, core.frame_record | None], None] | None = None
-        self._frames, self._length = 0, _USUAL_SAMPLES
+        self._frames = 0
+        self._length = _USUAL_SAMPLES * form.oversample() // (1 if form.is_ofdm() else 2)
 
     def count(self, scheme: int, number: int, frame: core.frame_record | None,
               dropped: bool = False) -> None:
@@ -151,7 +157,7 @@ class Step:
         if self.known_snr_db is not None:
             return self.known_snr_db
         heard = self.powers.snr_db()
-        return None if heard is None else heard + TONE_GAIN_DB
+        return None if heard is None else heard + self.tone_gain_db
 
     def describe(self, point: Point, snr_db: float) -> dict[str, Any]:
         scheme, code = point.scheme, point.scheme.built

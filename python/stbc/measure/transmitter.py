@@ -3,8 +3,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from .. import stbc_python as core
+from ..link import waveforms
 from ..link.radio import Radio, RadioSink
 from ..sweep.scheme import Scheme
 
@@ -13,13 +15,18 @@ from ..sweep.scheme import Scheme
 class Pattern:
     """The settings of the frames."""
 
-    fft_len: int
+    waveform: core.waveform
     frame_bytes: int
     peak: float
 
     def transmitter(self, usual: Scheme, fill: str) -> core.link_tx:
-        return core.link_tx(usual.built, fill, self.fft_len, self.peak, self.frame_bytes,
-                            usual.fec)
+        return core.link_tx(usual.built, fill, peak=self.peak, pattern_bytes=self.frame_bytes,
+                            fec=usual.fec, waveform=self.waveform)
+
+    def describe(self) -> dict[str, Any]:
+        """For JSON."""
+        return {**waveforms.describe(self.waveform), "frame_bytes": self.frame_bytes,
+                "peak": self.peak}
 
 
 def take_turns(tx: core.link_tx, schemes: Sequence[Scheme]) -> None:

@@ -9,7 +9,8 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from ...files import streams
-from ..medium import MOST_ANTENNAS, USUAL_FFT_LEN, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
+from ..medium import MOST_ANTENNAS, USUAL_FREQ, USUAL_RATE, Medium, Sink, Source
+from ..waveforms import USUAL_FFT_LEN, Wanted
 from . import formats, numpy_file, pipes, sigmf
 from .reader import Reader
 from .sink import RecordingSink
@@ -66,6 +67,10 @@ class Recordings(Medium):
 
     def source(self, antennas: int | None = None, fft_len: int | None = None,
                swap_iq: bool = False) -> Source:
+        return self.source_of(Wanted(fft_len=fft_len), antennas, swap_iq)
+
+    def source_of(self, wanted: Wanted, antennas: int | None = None,
+                  swap_iq: bool = False) -> Source:
         tracks = [track for path in self._paths()
                   for track in formats.tracks_of(path, self._datatype())]
         with ExitStack() as opened:
@@ -74,6 +79,6 @@ class Recordings(Medium):
             tracks = [found for track in tracks
                       for found in (numpy_file.described(track, track.head, self._datatype())
                                     if track.raw else [track])]
-            reader = Reader(tracks, antennas, fft_len, swap_iq, self.rate, self.iq_rate, self.trim)
+            reader = Reader(tracks, antennas, wanted, swap_iq, self.rate, self.iq_rate, self.trim)
             kept_open = opened.pop_all()
         return RecordingSource(reader, swap_iq, kept_open)

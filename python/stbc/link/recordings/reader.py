@@ -11,7 +11,8 @@ from ...files import streams
 from ...files.reading import say_read
 from .. import diagnosis
 from ..diagnosis import Excerpt, Reading, Samples
-from ..medium import MOST_ANTENNAS, USUAL_FFT_LEN, USUAL_RATE
+from ..medium import MOST_ANTENNAS, USUAL_RATE
+from ..waveforms import Wanted
 from . import meta_sink
 from .resampling import Resampling
 from .track import SAMPLE_BYTES, Track, are_one_rate, line_up, span
@@ -45,11 +46,11 @@ def _excerpts(tracks: Sequence[Track], resampling: Resampling) -> list[Excerpt]:
 class Reader:
     """Takes open tracks. The other arguments are as those of Recordings and its source()."""
 
-    def __init__(self, tracks: list[Track], antennas: int | None, fft_len: int | None,
+    def __init__(self, tracks: list[Track], antennas: int | None, wanted: Wanted,
                  swap_iq: bool, rate: float | None, iq_rate: float | None, trim: bool) -> None:
         self.tracks, self._swap_iq, self.trim = tracks, swap_iq, trim
         self.lined_up = False
-        self.fft_len = fft_len or tracks[0].fft_len or USUAL_FFT_LEN
+        self.waveform = wanted.settle(tracks[0].waveform)
         self._layout_is_open = len(tracks) == 1 and tracks[0].raw
         self._check_tracks()
         self.rate, self.resampling = rate or USUAL_RATE, Resampling()
@@ -103,7 +104,7 @@ class Reader:
                           _excerpts(tracks, self.resampling))
 
     def _hears(self, tracks: Sequence[Track], resampling: Resampling) -> bool:
-        return diagnosis.clarity(_excerpts(tracks, resampling), self.fft_len,
+        return diagnosis.clarity(_excerpts(tracks, resampling), self.waveform,
                                  self._swap_iq) is not None
 
     def _check_tracks(self) -> None:
@@ -180,7 +181,7 @@ class Reader:
         half = track.length // 2
         halves = [replace(track, extents=track.extents_of(row * half, half),
                           name=f"{track.name}[{row}]") for row in range(2)]
-        return halves if diagnosis.share_a_frame(_excerpts(halves, self.resampling), self.fft_len,
+        return halves if diagnosis.share_a_frame(_excerpts(halves, self.resampling), self.waveform,
                                                  self._swap_iq) else None
 
     def _require_equal_lengths(self) -> None:
@@ -188,7 +189,7 @@ class Reader:
         found = ", ".join(f"{track.name} has {track.size / track.stride:.15g} samples"
                           for track in files)
         if any(track.size % track.stride for track in files):
-            finding = diagnosis.explain(self.excerpts(), self.other_readings(), self.fft_len,
+            finding = diagnosis.explain(self.excerpts(), self.other_readings(), self.waveform,
                                         self._swap_iq)
             raise ValueError(f"a recording ends part-way through a sample: {found}. " + (
                 f"It seems that {finding}" if finding else
@@ -208,7 +209,7 @@ class Reader:
         offsets = [0]
         for track in others:
             offsets.append(round(diagnosis.antenna_offset(
-                self._stream(first), self._stream(track), self.fft_len,
+                self._stream(first), self._stream(track), self.waveform,
                 self._swap_iq) / self.resampling.ratio))
             if offsets[-1]:
                 warnings.warn(f"{diagnosis.describe_offset(offsets[-1], [first.name, track.name])}"

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from ...files import streams
+from ... import stbc_python as core
 from ...files.atomic_file import write_atomically
 from ...util import release
+from .. import waveforms
 from ..medium import MOST_ANTENNAS
 from .track import Extent, Gap, Track, usual_datatype
 
@@ -181,23 +183,32 @@ def _collection(place: _Place, name: str, datatype: str | None, metas: list[str]
     return [_recording(place, member, datatype) for member in members]
 
 
+def _waveform(top: dict[str, Any]) -> core.waveform:
+    fft_len, oversample = _count(top, "stbc:fft_len"), _count(top, "stbc:oversample")
+    if fft_len not in (0, 64, 128):
+        raise ValueError(f"stbc:fft_len is {fft_len}, not 64 or 128")
+    name = _checked(top.get("stbc:waveform", "ofdm"), str, "stbc:waveform")
+    if name not in core.waveform.names() or oversample >= 2**31:
+        raise ValueError(f"the waveform {name!r:.40} at an oversampling of {oversample} is unknown")
+    return waveforms.Wanted(name, oversample or None, fft_len or None,
+                            float(_number(top, "stbc:rolloff")) or None).settle()
+
+
 def _recording(place: _Place, name: str, datatype: str | None) -> Track:
     try:
         meta = _object(place, name)
         top = _checked(meta.get("global"), dict, "'global'")
         datatype = datatype or usual_datatype(
             _checked(top.get("core:datatype"), str, "core:datatype"))
-        channels, fft_len = _count(top, "core:num_channels", 1), _count(top, "stbc:fft_len")
+        channels = _count(top, "core:num_channels", 1)
         if not 1 <= channels <= MOST_ANTENNAS:
             raise ValueError(f"it has {channels} channels, not 1 to {MOST_ANTENNAS}")
-        if fft_len not in (0, 64, 128):
-            raise ValueError(f"stbc:fft_len is {fft_len}, not 64 or 128")
         rate = float(_number(top, "core:sample_rate"))
         captures = [_checked(capture, dict, "a capture")
                     for capture in _checked(meta.get("captures") or [], list, "'captures'")]
         path, whole = place.locate(_beside(name, top["core:dataset"], "core:dataset")
                                    if top.get("core:dataset") else name.removesuffix(META) + DATA)
-        track = Track(path, datatype, None, channels, rate=rate or None, fft_len=fft_len or None,
+        track = Track(path, datatype, None, channels, rate=rate or None, waveform=_waveform(top),
                       name=place.describe(name), freq=_carrier(captures))
         return _divide(track, whole, top, captures)
     except ValueError as error:
@@ -256,13 +267,14 @@ def _gaps(starts: list[int], captures: list[dict[str, Any]]) -> list[Gap]:
 
 
 def write_meta(path: Path, track: Track, frequency: float, frame_version: int | None) -> None:
-    frames = {"stbc:frame_version": frame_version} if frame_version else {}
+    frames = {"frame_version": frame_version} if frame_version else {}
+    frames |= waveforms.describe(track.waveform or waveforms.USUAL_WAVEFORM)
     write_atomically(path, json.dumps({
         "global": {
             "core:datatype": track.datatype, "core:version": "1.0.0",
             "core:sample_rate": track.rate, "core:num_channels": track.channels,
             "core:recorder": f"gr-stbc {release.VERSION}, commit {release.COMMIT}",
-            "core:extensions": [{"name": "stbc", "version": "1.0.0", "optional": True}],
-            **frames, "stbc:fft_len": track.fft_len},
+            "core:extensions": [{"name": "stbc", "version": "1.1.0", "optional": True}],
+            **{f"stbc:{key}": value for key, value in frames.items()}},
         "captures": [{"core:sample_start": 0, "core:frequency": frequency}],
         "annotations": []}, indent=1) + "\n")

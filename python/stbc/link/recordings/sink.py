@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from ... import stbc_python as core
 from ...files import streams
 from ...stbc_python import _media
 from ..medium import Sink, join
@@ -43,7 +44,7 @@ class RecordingSink(Sink):
         for i, file in enumerate(every):
             require_apart("the recordings", file, every[i + 1:], "")
         self._tracks = [Track(group[0], datatype, None, antennas // len(files), rate=rate,
-                              fft_len=fft_len) for group in files]
+                              waveform=core.waveform(fft_len=fft_len)) for group in files]
         self._metas = [(meta, track) for track, (_, *metas) in zip(self._tracks, files)
                        for meta in metas]
         self._freq = freq
@@ -57,6 +58,11 @@ class RecordingSink(Sink):
     def _write_metas(self, frame_version: int | None) -> None:
         for meta, track in self._metas:
             sigmf.write_meta(meta, track, self._freq, frame_version)
+
+    def note_waveform(self, form: core.waveform) -> None:
+        for track in self._tracks:
+            track.waveform = form
+        self._write_metas(None)
 
     def note_frame_version(self, version: int) -> None:
         self._write_metas(version)

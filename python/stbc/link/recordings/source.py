@@ -16,7 +16,8 @@ class RecordingSource(Source):
     """Each is for one run. `opened` holds the reader's files, and is closed with it."""
 
     def __init__(self, reader: Reader, swap_iq: bool, opened: ExitStack) -> None:
-        super().__init__("recording_source", reader.antennas, reader.fft_len, swap_iq)
+        super().__init__("recording_source", reader.antennas, reader.waveform.fft_len(), swap_iq)
+        self.waveform = reader.waveform
         self.rate, self._reader, self._opened = reader.rate, reader, opened
         self.freq = reader.tracks[0].freq
         delay = reader.resampling.delay

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ... import stbc_python as core
 from ...stbc_python import _media
 from ..diagnosis import Excerpt
 
@@ -55,7 +56,7 @@ class Track:
     channels: int = 1
     raw: bool = False  # whether it lacks metadata
     rate: float | None = None
-    fft_len: int | None = None
+    waveform: core.waveform | None = None
     gaps: list[Gap] = field(default_factory=list)
     name: str = ""  # for messages; by default its path
     descriptor: int = -1  # once it is open
