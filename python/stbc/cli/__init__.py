@@ -18,11 +18,11 @@ from ..files import streams
 from ..files.reading import LOG
 from ..util import interrupts
 from ..util.text import printable
-from . import ber, bounds, channel, design, export, info, measure, paper, plot, rx, tx
+from . import ber, bounds, channel, design, export, info, inspect, measure, paper, plot, rx, tx
 
 _COMMANDS: dict[str, Any] = {
     "ber": ber, "bounds": bounds, "plot": plot, "export": export, "design": design, "paper": paper,
-    "tx": tx, "rx": rx, "measure": measure, "channel": channel, "info": info}
+    "tx": tx, "rx": rx, "measure": measure, "channel": channel, "inspect": inspect, "info": info}
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -8,6 +8,7 @@
 Only the names here are public. The modules behind them may change.
 """
 
+from .inspection import Inspection, inspect
 from .medium import Medium, Sink, Source
 from .radio import Soapy, Usrp
 from .receiving import ReceivedFile, Reception, receive
@@ -15,6 +16,6 @@ from .recordings import Recordings
 from .sending import Transmission, send_file, send_pattern
 from .simulating import Passage, through_channel
 
-__all__ = ["Medium", "Passage", "ReceivedFile", "Reception", "Recordings", "Sink", "Soapy",
-           "Source", "Transmission", "Usrp", "receive", "send_file", "send_pattern",
-           "through_channel"]
+__all__ = ["Inspection", "Medium", "Passage", "ReceivedFile", "Reception", "Recordings", "Sink",
+           "Soapy", "Source", "Transmission", "Usrp", "inspect", "receive", "send_file",
+           "send_pattern", "through_channel"]
