@@ -137,6 +137,8 @@ private:
     {
         if (d_keeping_frames)
             d_receiver.keep_records();
+        if (heard(d_stats_port))
+            d_receiver.watch_evm();
         while (d_kept_bytes > size_t{ 1 } << 20 || d_kept_frames >= 1 << 14) {
             boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
             std::this_thread::sleep_for(std::chrono::milliseconds(1));

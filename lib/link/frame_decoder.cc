@@ -65,7 +65,7 @@ double evm_squared(const demodulated_frame& frame,
 
 } // namespace
 
-decoded_frame frame_decoder::decode(const demodulated_frame& frame)
+decoded_frame frame_decoder::decode(const demodulated_frame& frame, bool in_detail)
 {
     const frame_header& header = frame.header;
     if (!frame.code)
@@ -86,8 +86,8 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
     result.payload = repack(decided, header.fec() ? 1 : width, 8);
     result.intact = open_payload(result.payload, header.length, header.sequence);
     if (header.kind == frame_kind::pattern)
-        check_pattern(frame, *frame.code, decided, result);
-    else if (d_detailed && result.intact && header.sequence % evm_stride == 0)
+        check_pattern(frame, *frame.code, decided, in_detail, result);
+    else if (in_detail && result.intact && header.sequence % evm_stride == 0)
         result.evm_squared = evm_squared(
             frame,
             *frame.code,
@@ -99,6 +99,7 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame)
 void frame_decoder::check_pattern(const demodulated_frame& frame,
                                   const code& code,
                                   const std::vector<uint8_t>& decided,
+                                  bool in_detail,
                                   decoded_frame& result)
 {
     const frame_header& header = frame.header;
@@ -118,12 +119,12 @@ void frame_decoder::check_pattern(const demodulated_frame& frame,
                        [](float llr) { return llr > 0; });
         errors.raw_bits = sent.size();
         errors.raw_errors = count_bit_errors(signs.data(), sent.data(), sent.size());
-        if (d_detailed) {
+        if (in_detail) {
             errors.block_errors = blocks_in_error(frame, decided);
             errors.codeword_errors = runs_in_error(signs, sent, errors.codewords);
             result.evm_squared = evm_squared(frame, code, repack(sent, 1, width));
         }
-    } else if (d_detailed) {
+    } else if (in_detail) {
         const auto sent =
             encode_payload(zeros, header.sequence, frame.plan, width, d_codec);
         errors.codeword_errors = runs_in_error(decided, sent, errors.codewords);

@@ -23,20 +23,18 @@ public:
     //! A coded frame is detected up to `passes` times, while any of its blocks fails.
     explicit frame_decoder(int passes) : d_passes(passes) { require_passes(passes); }
 
-    decoded_frame decode(const demodulated_frame& frame);
-
-    //! From now on it also gives the EVM and the wrong codewords and blocks, which takes
+    //! In detail it also gives the EVM and the wrong codewords and blocks, which takes
     //! time.
-    void measure_in_detail() { d_detailed = true; }
+    decoded_frame decode(const demodulated_frame& frame, bool in_detail = false);
 
 private:
     void check_pattern(const demodulated_frame& frame,
                        const code& code,
                        const std::vector<uint8_t>& decided,
+                       bool in_detail,
                        decoded_frame& result);
 
     int d_passes;
-    bool d_detailed = false;
     bicm_codec d_codec;
 };
 

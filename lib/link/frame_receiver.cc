@@ -36,12 +36,6 @@ void frame_receiver::flush()
     d_log.finish();
 }
 
-void frame_receiver::keep_records()
-{
-    d_logging = true;
-    d_decoder.measure_in_detail();
-}
-
 link_stats frame_receiver::stats() const
 {
     link_stats all = d_stats;
@@ -61,7 +55,17 @@ void frame_receiver::on_bad_header(const std::string& cause)
 void frame_receiver::on_frame(demodulated_frame frame)
 {
     using outcome = sequence_tracker::outcome;
-    const decoded_frame result = d_decoder.decode(frame);
+    if (frame.header.is_stream())
+        return on_bad_header(
+            "a frame is from a modulator block, and so needs a demodulator block");
+    const decoded_frame result =
+        d_decoder.decode(frame, d_logging || (d_next_evm && frame.start >= *d_next_evm));
+    if (d_next_evm && result.evm_squared > 0) {
+        // One usual frame in twenty, which costs under 1% of the time.
+        constexpr int64_t evm_period = 1 << 16;
+        d_next_evm = frame.start + evm_period;
+        d_stats.evm_db = 10 * std::log10(result.evm_squared);
+    }
     const bool unknown = !frame.code && !result.intact;
     const outcome fate = result.intact          ? outcome::ok
                          : frame.cut || unknown ? outcome::lost

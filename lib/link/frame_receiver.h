@@ -35,8 +35,11 @@ public:
     link_stats stats() const;
 
     //! From now on, it adds each frame to log().
-    void keep_records();
+    void keep_records() { d_logging = true; }
     frame_log& log() { return d_log; }
+
+    //! From now on, it measures the EVM of some frames for stats().
+    void watch_evm() { d_next_evm = d_next_evm.value_or(INT64_MIN); }
 
 private:
     void on_frame(demodulated_frame frame) override;
@@ -49,6 +52,7 @@ private:
     sequence_tracker d_sequence;
     frame_log d_log;
     bool d_logging = false;
+    std::optional<int64_t> d_next_evm; //!< the sample from which one is due
 };
 
 } // namespace gr::stbc::link

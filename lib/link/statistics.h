@@ -33,6 +33,7 @@ void for_each_statistic(const link_stats& s, Visit visit)
     visit("spur_db", s.spur_db);
     visit("transmitter_changes", s.transmitter_changes);
     visit("echo_db", s.echo_db);
+    visit("evm_db", s.evm_db);
 }
 
 //! A sentence for the user.

@@ -48,6 +48,11 @@ struct link_stats {
     //! On a single carrier, the power of echoes over the signal's in recent frames. NaN
     //! unless they are most of the noise.
     double echo_db = NAN;
+
+    //! The error vector magnitude of a recent frame whose bits are known: one of the
+    //! pattern, or one that passed its CRC. It is measured only while the port "stats" is
+    //! connected.
+    double evm_db = NAN;
 };
 
 } // namespace gr::stbc

@@ -17,7 +17,7 @@ _CHART_SIZE = (380, 190)
 _LONGEST_SCHEME = "alamouti, grid-apsk64, LDPC 5/6"
 # The summary's headings, and the text that each keeps room for.
 _WIDEST = {"Goodput": "00.00 Mbit/s", "Frames missed": "no frames", "SNR": "no frames",
-           "Scheme in use": _LONGEST_SCHEME, "Advice": _LONGEST_SCHEME}
+           "EVM": "none yet", "Scheme in use": _LONGEST_SCHEME, "Advice": _LONGEST_SCHEME}
 # Gains are of unit mean power. This holds a strong path and a deep notch.
 _GAIN_RANGE_DB = (-30, 12)
 # Until a frame shows how many there are.
@@ -42,7 +42,7 @@ class _MonitorPanel(Panel):
         self.history = history
         self.texts = {heading: PlainLabel("none yet", text) for heading, text in _WIDEST.items()}
         summary, charts = QtWidgets.QGridLayout(), QtWidgets.QGridLayout()
-        summary.setHorizontalSpacing(14)
+        summary.setHorizontalSpacing(8)
         for column, (heading, value) in enumerate(self.texts.items()):
             value.setStyleSheet("font-weight: bold")
             summary.addWidget(PlainLabel(heading), 0, column)
@@ -77,6 +77,8 @@ class _MonitorPanel(Panel):
 
     def _show_stats(self, stats: dict[str, Any]) -> None:
         self.texts["Scheme in use"].setText(scheme_in_words(stats["scheme"]))
+        if not math.isnan(evm_db := stats.get("evm_db", math.nan)):
+            self.texts["EVM"].setText(f"{evm_db:.1f} dB")
         if not self.history.add(stats):
             return
         times, goodput, loss, snr_db = np.transpose(
@@ -98,7 +100,7 @@ class _MonitorPanel(Panel):
         self._timelines[2].setYRange(heard.min(initial=0), heard.max(initial=20) + 3)
         # What was last heard stays in sight, but must not pass for news.
         silent = math.isnan(snr_db[-1])
-        for heading in ("Scheme in use", "Advice"):
+        for heading in ("EVM", "Scheme in use", "Advice"):
             self.texts[heading].setEnabled(not silent)
         for line in self.responses:
             line.setOpacity(0.2 if silent else 1)
@@ -114,8 +116,9 @@ class _MonitorPanel(Panel):
                 self.responses.append(new_line(self._channel, {"color": _colour(path)}))
                 self._legend.setText(_legend(len(self.responses)))
                 self.fit_window_soon()
-            self.responses[path].setData(response)
-            self._channel.setXRange(0, len(response) - 1)
+            # A single carrier has one gain for its whole band.
+            self.responses[path].setData(np.resize(response, max(len(response), 2)))
+            self._channel.setXRange(0, max(len(response) - 1, 1))
 
 
 class link_monitor(MessageDisplay):

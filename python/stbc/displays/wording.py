@@ -96,6 +96,7 @@ _ROWS: tuple[tuple[str, str, bool, Callable[[Entries], str] | None], ...] = (
     ("frames_lost", "Frames never heard", False, None),
     ("bad_headers", "Unreadable headers", False, None),
     ("overflows", "Gaps in the samples", False, None),
+    ("evm_db", "Error vector magnitude", False, _number("evm_db", "{:.1f} dB")),
     ("raw_ber", "Bit error rate before LDPC", False, _rate("raw_ber", "raw_bits")),
     ("raw_errors", "Wrong bits before LDPC", False, None),
     ("raw_bits", "Bits checked before LDPC", False, None),

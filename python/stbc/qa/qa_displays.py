@@ -117,6 +117,9 @@ def test_the_monitor_shows_a_known_link():
     assert not monitor.widget.texts["Advice"].isEnabled()
     assert float(summary["Goodput"].split()[0]) == pytest.approx(
         8 * 1500 / tx.frame_length(1500), rel=0.03)
+    # The noise fills 64 bins, and the signal 52.
+    assert float(summary["EVM"].split()[0]) == pytest.approx(
+        -35 - 10 * np.log10(np.mean(gains**2) * 64 / 52), abs=1.2)
     assert (summary["Frames missed"], summary["Scheme in use"]) == ("0.0%", "rgy, qam16, LDPC 3/4")
     assert np.subtract(levels, levels[0]) == pytest.approx(20 * np.log10(gains.ravel()), abs=0.5)
 
