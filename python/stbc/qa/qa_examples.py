@@ -171,8 +171,8 @@ poor = counted(graph.display, 2e6)
 graph.set_snr_db(45)
 until(lambda: graph.display.entries()["bits"] < poor["bits"])
 result = poor, counted(graph.display, 3e6), graph.monitor.summary()""" + FITS)
-    assert poor["ber"] > 0.02 and good["ber"] < poor["ber"] / 50
-    assert summary["Scheme in use"] == "rgy, grid-apsk16, uncoded"
+    assert poor["ber"] > 0.02 and good["frames_bad"] + good["frames_lost"] == 0
+    assert summary["Scheme in use"] == "rgy, grid-apsk16, LDPC 3/4"
 
 
 @pytest.mark.system
