@@ -128,9 +128,10 @@ def test_each_detector_has_the_simulators_ber():
 
 
 def test_the_amplified_chain_has_the_simulators_ber():
-    shown, = shown_by("amplifier", "display")
-    assert shown["ber"] == pytest.approx(
-        simulated_ber("rgy", "grid-apsk16", 26, amplifier="rapp:2", backoff_db=4), rel=0.12)
+    displays = shown_by("amplifier", "apsk_display", "qam_display")
+    for shown, points in zip(displays, ("grid-apsk16", "qam16")):
+        assert shown["ber"] == pytest.approx(
+            simulated_ber("rgy", points, 26, amplifier="rapp:2", backoff_db=4), rel=0.12)
 
 
 def test_soft_decisions_beat_hard_ones():

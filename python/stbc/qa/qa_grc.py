@@ -38,11 +38,11 @@ def test_own_points_from_a_file_with_an_awkward_name():
 
 
 @pytest.mark.parametrize("settings, call", [
-    ({"kind": "saleh"}, "'saleh', backoff_db, code=code)"),
+    ({"kind": "saleh"}, "'saleh', backoff_db, code=apsk_code)"),
     ({"kind": "file", "path": "it's.csv", "signal": "gaussian", "code": "absent"},
      "stbc.load_amplifier(\"it's.csv\"), backoff_db, input_power=0.030625)")])
 def test_the_amplifiers_other_models(settings, call):
-    compile_example(edited("amplifier", pa=settings))
+    compile_example(edited("amplifier", apsk_pa=settings))
     assert call in " ".join(Path("amplifier.py").read_text().split())
 
 
