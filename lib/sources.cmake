@@ -122,6 +122,8 @@ set(STBC_LINK_SOURCES
     link/single_carrier/symbol_modulator.cc
     link/single_carrier/synchroniser.cc
     link/single_carrier/timing_tracker.cc
+    link/stream/stream_reader.cc
+    link/stream/stream_writer.cc
     link/waveform.cc
     link/wiener_interpolator.cc)
 
@@ -138,6 +140,7 @@ set(STBC_BLOCK_SOURCES
     blocks/counting_sink.cc
     blocks/decoder_block.cc
     blocks/decoders.cc
+    blocks/demodulator.cc
     blocks/digital_conversion.cc
     blocks/encoder.cc
     blocks/finishing_sink.cc
@@ -150,9 +153,11 @@ set(STBC_BLOCK_SOURCES
     blocks/mapper.cc
     blocks/marks.cc
     blocks/messages.cc
+    blocks/modulator.cc
     blocks/prbs_blocks.cc
     blocks/radio_channel.cc
     blocks/rayleigh_channel.cc
+    blocks/reference_queue.cc
     blocks/scheme_tags.cc
     blocks/switching.cc)
 

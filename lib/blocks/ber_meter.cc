@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/reference_queue.h"
 #include "blocks/switching.h"
 #include "core/simulate/stream_tally.h"
 #include "core/util/common.h"
@@ -38,7 +39,10 @@ public:
         std::vector<measured_point> found;
         for (const counted_point& point : d_points)
             if (point.counts.bits() > 0)
-                found.push_back({ point.code, point.snr_db, point.counts.tally(d_span) });
+                found.push_back({ point.code,
+                                  point.snr_db,
+                                  point.counts.tally(d_span),
+                                  point.lost_bits });
         return found;
     }
 
@@ -74,7 +78,32 @@ public:
         d_our_channel = d_channel.start(*this, 1);
         d_encoder.start(*this, 1);
         d_counter.rewind();
+        d_queueing = d_references.start(*this);
+        d_losing = false;
         return d_started = true;
+    }
+
+    void forecast(int room, gr_vector_int& required) override
+    {
+        if (d_queueing)
+            d_references.forecast(*this, 1, required);
+        else
+            gr::sync_block::forecast(room, required);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (!d_queueing)
+            return gr::sync_block::general_work(room, available, in, out);
+        d_references.fill(*this, available[0], in[0]);
+        in[0] = d_references.front();
+        const int count = std::min(available[1], static_cast<int>(d_references.size()));
+        consume(1, work(count, in, out));
+        d_references.pop(static_cast<size_t>(count));
+        return 0;
     }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star&) override
@@ -89,19 +118,25 @@ public:
             done += items;
         };
         const auto count_to = [&](size_t end) {
-            if (const size_t doubtful = std::min(d_uncounted, end - done); doubtful > 0) {
+            const size_t doubtful =
+                d_losing ? end - done : std::min(d_uncounted, end - done);
+            if (doubtful > 0) {
                 stream_counts unused;
                 push(doubtful, unused);
                 d_counter.spoil();
-                d_uncounted -= doubtful;
+                d_uncounted -= std::min(d_uncounted, doubtful);
+                if (d_losing)
+                    current().lost_bits +=
+                        doubtful *
+                        (d_counts_bits ? 1 : d_code.constellation().bits_per_symbol());
             }
-            push(end - done, current());
+            push(end - done, current().counts);
         };
         if (const auto due = d_encoder.take_due())
             switch_to(*due);
         if (const auto due = d_channel.take_due()) {
             move_to(pmt::to_double(*due));
-            if (nitems_read(0) > 0)
+            if (nitems_read(1) > 0)
                 d_uncounted =
                     codewords_in_flight * (d_counts_bits ? d_code.bits_per_codeword()
                                                          : d_code.symbols_per_codeword());
@@ -121,22 +156,23 @@ private:
         stbc::code code;
         double snr_db;
         stream_counts counts;
+        uint64_t lost_bits = 0;
     };
 
-    stream_counts& current()
+    counted_point& current()
     {
         const auto found =
             std::find_if(d_points.rbegin(), d_points.rend(), [this](const auto& point) {
                 return point.snr_db == d_snr_db && point.code == d_code;
             });
         if (found != d_points.rend())
-            return found->counts;
+            return *found;
         if (d_points.size() == max_points)
             d_points.erase(std::min_element(
                 d_points.begin(), d_points.end(), [](const auto& a, const auto& b) {
                     return a.counts.bits() < b.counts.bits();
                 }));
-        return d_points.emplace_back(counted_point{ d_code, d_snr_db, {} }).counts;
+        return d_points.emplace_back(counted_point{ d_code, d_snr_db, {} });
     }
 
     void clear()
@@ -168,6 +204,8 @@ private:
                 d_uncounted = 0;
                 d_told.reset();
                 d_own_mark_is_next = true;
+            } else if (const auto losing = loss_in(tag)) {
+                d_losing = *losing;
             } else if (const auto span = fade_span_in(tag)) {
                 d_span = *span;
             } else if (pmt::eq(tag.key, keys().code)) {
@@ -199,6 +237,8 @@ private:
     //! A new SNR has a point of its own, so its mark must not clear the others.
     bool d_own_mark_is_next = false;
     std::vector<tag_t> d_tags;
+    reference_queue d_references;
+    bool d_queueing = false, d_losing = false;
 };
 
 } // namespace

@@ -25,6 +25,8 @@ public:
     uint64_t bits() const override { return snapshot().bits; }
     uint64_t errors() const override { return snapshot().errors; }
 
+    uint64_t lost_bits() const override { return snapshot().lost; }
+
     double ber() const override
     {
         const counts now = snapshot();
@@ -49,7 +51,7 @@ private:
     }
 
     struct counts {
-        uint64_t bits = 0, errors = 0;
+        uint64_t bits = 0, errors = 0, lost = 0;
     };
 
     counts snapshot() const
@@ -73,6 +75,12 @@ private:
         const std::lock_guard lock(d_mutex);
         d_counts.bits += (end - begin) * width;
         d_counts.errors += errors;
+    }
+
+    void lose(size_t items) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_counts.lost += uint64_t{ items } * labels().width();
     }
 
     //! Bits that are never sent are never wrong, and would make the BER look too low.
@@ -111,6 +119,7 @@ private:
                 { { "ber", pmt::from_double(error_rate(now.errors, now.bits)) },
                   { "bits", pmt::from_uint64(now.bits) },
                   { "errors", pmt::from_uint64(now.errors) },
+                  { "lost_bits", pmt::from_uint64(now.lost) },
                   { "burst_bits", pmt::from_uint64(burst_bits()) } }));
     }
 

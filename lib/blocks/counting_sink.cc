@@ -22,6 +22,8 @@ bool counting_sink::start()
 {
     d_labels.start(*this, input_signature()->min_streams() - 1);
     d_clear_at.reset();
+    d_lost_until = 0;
+    queue_references_if_needed();
     return finishing_sink::start();
 }
 
@@ -41,6 +43,17 @@ uint64_t counting_sink::burst_bits() const
                               d_settling_bits / 2);
 }
 
+void counting_sink::count_or_lose(uint64_t first,
+                                  size_t begin,
+                                  size_t end,
+                                  const gr_vector_const_void_star& in)
+{
+    const size_t heard = std::clamp(d_lost_until, first + begin, first + end) - first;
+    if (heard > begin)
+        lose(heard - begin);
+    count(first, heard, end, in);
+}
+
 void counting_sink::take(uint64_t first,
                          size_t count,
                          const gr_vector_const_void_star& in)
@@ -48,12 +61,12 @@ void counting_sink::take(uint64_t first,
     size_t done = 0;
     const auto count_to = [&](size_t end) {
         if (d_clear_at && *d_clear_at <= first + end) {
-            this->count(first, done, *d_clear_at - first, in);
+            count_or_lose(first, done, *d_clear_at - first, in);
             done = *d_clear_at - first;
             clear();
             d_clear_at.reset();
         }
-        this->count(first, done, end, in);
+        count_or_lose(first, done, end, in);
         done = end;
     };
     if (d_labels.obey_call())
@@ -65,6 +78,10 @@ void counting_sink::take(uint64_t first,
         if (d_labels.obey(tag))
             width_changed();
         d_fade_span = fade_span_in(tag).value_or(d_fade_span);
+        if (const auto losing = loss_in(tag))
+            d_lost_until =
+                *losing ? UINT64_MAX
+                        : tag.offset + divide_up(d_settling_bits, d_labels.width());
         if (!d_restarts.restarts(tag))
             continue;
         clear();

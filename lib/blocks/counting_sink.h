@@ -21,6 +21,8 @@ protected:
                        size_t begin,
                        size_t end,
                        const gr_vector_const_void_star& in) = 0;
+    //! In place of count(), for so many items that a demodulator has lost.
+    virtual void lose(size_t items) = 0;
     virtual void clear() = 0;
     virtual void width_changed() {}
     //! After each run of counts.
@@ -34,12 +36,17 @@ protected:
     restart_rule& restarts() { return d_restarts; }
 
 private:
+    void count_or_lose(uint64_t first,
+                       size_t begin,
+                       size_t end,
+                       const gr_vector_const_void_star& in);
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) final;
 
     width_follower d_labels;
     restart_rule d_restarts;
     std::atomic<uint64_t> d_settling_bits;
     std::optional<uint64_t> d_clear_at;
+    uint64_t d_lost_until = 0; //!< an item's number
     std::vector<tag_t> d_tags;
     double d_fade_span = 1; //!< in codewords
 };

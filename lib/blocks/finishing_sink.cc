@@ -2,6 +2,7 @@
 #include "blocks/finishing_sink.h"
 #include "blocks/stream_end.h"
 #include <algorithm>
+#include <utility>
 
 namespace gr::stbc {
 
@@ -18,15 +19,20 @@ bool finishing_sink::start()
     return true;
 }
 
+void finishing_sink::queue_references_if_needed()
+{
+    if (!d_references.emplace().start(*this))
+        d_references.reset();
+}
+
 void finishing_sink::forecast(int, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), held() + 1);
-    for (unsigned port = 0; port < required.size() && !d_finished; port++) {
-        const auto left = items_left(*this, port);
-        d_finished = left && *left <= held();
-        if (d_finished)
-            finish();
-    }
+    bool ended = d_references && !d_references->forecast(*this, held() + 1, required);
+    for (unsigned port = d_references ? 1 : 0; port < required.size(); port++)
+        ended = ended || items_left(*this, port).value_or(2) <= held();
+    if (ended && !std::exchange(d_finished, true))
+        finish();
 }
 
 int finishing_sink::general_work(int,
@@ -34,15 +40,26 @@ int finishing_sink::general_work(int,
                                  gr_vector_const_void_star& in,
                                  gr_vector_void_star&)
 {
-    const int skip = held(),
-              present = *std::min_element(available.begin(), available.end());
+    const int skip = held();
     const auto item_size = static_cast<size_t>(input_signature()->sizeof_stream_item(0));
+    if (d_references) {
+        d_references->fill(*this, available[0], in[0]);
+        available[0] = static_cast<int>(d_references->size()) + skip;
+    }
+    const int present = *std::min_element(available.begin(), available.end());
+    if (present <= skip)
+        return 0;
     for (auto& items : in)
         items = static_cast<const char*>(items) + skip * item_size;
-    take(nitems_read(0) + skip, static_cast<size_t>(present - skip), in);
-    d_taken = nitems_read(0) + present;
+    if (d_references)
+        in[0] = d_references->front();
+    take(nitems_read(last_port()) + skip, static_cast<size_t>(present - skip), in);
+    d_taken = nitems_read(last_port()) + present;
     d_finished = false;
-    consume_each(present - 1);
+    if (d_references)
+        d_references->pop(static_cast<size_t>(present - skip));
+    for (unsigned port = d_references ? 1 : 0; port < in.size(); port++)
+        consume(static_cast<int>(port), present - 1);
     return 0;
 }
 

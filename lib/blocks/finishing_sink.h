@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
+#include "blocks/reference_queue.h"
+#include <optional>
 
 namespace gr::stbc {
 
@@ -27,12 +28,20 @@ protected:
     virtual void
     take(uint64_t first, size_t count, const gr_vector_const_void_star& in) = 0;
     virtual void finish() = 0;
+    //! For start(), in a sink that compares its second input with its first.
+    void queue_references_if_needed();
+
     //! Another stream follows the one that has finished.
     virtual void restart() {}
 
 private:
-    int held() { return nitems_read(0) + 1 == d_taken ? 1 : 0; }
+    unsigned last_port() const
+    {
+        return static_cast<unsigned>(input_signature()->min_streams() - 1);
+    }
+    int held() { return nitems_read(last_port()) + 1 == d_taken ? 1 : 0; }
 
+    std::optional<reference_queue> d_references;
     uint64_t d_taken = 0;
     bool d_finished = false;
 };

@@ -31,6 +31,13 @@ std::optional<double> fade_span_in(const tag_t& tag)
     return std::min(pmt::to_double(tag.value), 1e15); // No run is that long.
 }
 
+std::optional<bool> loss_in(const tag_t& tag)
+{
+    if (!pmt::eq(tag.key, keys().lost) || !pmt::is_uint64(tag.value))
+        return std::nullopt;
+    return pmt::to_uint64(tag.value) > 0;
+}
+
 pmt::pmt_t mark_of(moment asked) { return pmt::from_uint64(nanoseconds(asked)); }
 
 void marked_number::set(double value)

@@ -22,7 +22,7 @@ struct tag_keys {
                      bits = pmt::mp("stbc_bits"),
                      constellation = pmt::mp("stbc_constellation"),
                      code = pmt::mp("stbc_code"), end = pmt::mp("stbc_end"),
-                     fade = pmt::mp("stbc_fade");
+                     fade = pmt::mp("stbc_fade"), lost = pmt::mp("stbc_lost");
 };
 
 const tag_keys& keys();
@@ -32,6 +32,9 @@ pmt::pmt_t mark_of(moment asked);
 
 //! The codewords that a fade lasts, if the tag says so.
 std::optional<double> fade_span_in(const tag_t& tag);
+
+//! Whether the items from the tag on are lost, if it says.
+std::optional<bool> loss_in(const tag_t& tag);
 
 //! A number that any thread may set, and whose changes its block marks.
 class marked_number

@@ -60,6 +60,7 @@ public:
     uint64_t slips() const override { return snapshot().slips; }
     uint64_t bits() const override { return snapshot().total.bits; }
     uint64_t errors() const override { return snapshot().total.errors; }
+    uint64_t lost_bits() const override { return snapshot().lost; }
     uint64_t window_bits() const override { return snapshot().window.bits; }
     uint64_t window_errors() const override { return snapshot().window.errors; }
 
@@ -83,18 +84,17 @@ private:
 
     struct reading {
         bool locked;
-        uint64_t slips, uncounted;
+        uint64_t slips, uncounted, lost;
         prbs_tracker::counts total, window;
     };
 
     reading snapshot() const
     {
         const std::lock_guard lock(d_mutex);
-        return { d_tracker.locked(),
-                 d_tracker.slips(),
-                 d_tracker.uncounted(),
-                 d_tracker.total(),
-                 d_window.within(d_tracker.total()) };
+        return {
+            d_tracker.locked(), d_tracker.slips(), d_tracker.uncounted(),
+            d_tracker.lost(),   d_tracker.total(), d_window.within(d_tracker.total())
+        };
     }
 
     void count(uint64_t first,
@@ -110,6 +110,12 @@ private:
             if ((first + done + n) % step == 0)
                 d_window.update(d_tracker.total());
         }
+    }
+
+    void lose(size_t items) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_tracker.skip(items);
     }
 
     void width_changed() override
@@ -162,6 +168,7 @@ private:
                   { "window_bits", pmt::from_uint64(r.window.bits) },
                   { "window_errors", pmt::from_uint64(r.window.errors) },
                   { "uncounted_bits", pmt::from_uint64(r.uncounted) },
+                  { "lost_bits", pmt::from_uint64(r.lost) },
                   { "burst_bits", pmt::from_uint64(burst_bits()) } }));
     }
 

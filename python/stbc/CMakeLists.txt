@@ -11,6 +11,7 @@ pybind11_add_module(stbc_python NO_EXTRAS
                     bindings/decoding.cc
                     bindings/fec.cc
                     bindings/link.cc
+                    bindings/modem.cc
                     bindings/radio_channel.cc
                     bindings/waveform.cc
                     bindings/media.cc

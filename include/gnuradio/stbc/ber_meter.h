@@ -12,6 +12,7 @@ struct measured_point {
     double snr_db;   //!< as tagged by the channel, or as given
     //! Blocks are counted if there is an LDPC code, and otherwise codewords.
     coded_tally tally;
+    uint64_t lost_bits = 0; //!< by a demodulator, and not in the tally
 };
 
 /*!

@@ -10,8 +10,8 @@ namespace gr::stbc {
  * \brief Counts the bits that differ between sent and decoded labels.
  * \ingroup blocks
  *
- * The port "stats" gives a dictionary of bits, errors and ber, up to ten times a second
- * and when the stream ends.
+ * The port "stats" gives a dictionary of bits, errors, ber and lost_bits, up to ten times
+ * a second and when the stream ends.
  */
 class STBC_API ber_sink : virtual public gr::block
 {
@@ -25,6 +25,8 @@ public:
     virtual uint64_t bits() const = 0;
     //! The wrong bits among them.
     virtual uint64_t errors() const = 0;
+    //! The bits that a demodulator has lost, which are not among bits().
+    virtual uint64_t lost_bits() const = 0;
     //! errors() over bits(), or 0 before any bit.
     virtual double ber() const = 0;
 
@@ -38,7 +40,7 @@ public:
     virtual void set_restart_at_marks(bool every) = 0;
 
     /*!
-     * The bits after a mark that are not counted, because an FEC decoder or an
+     * The bits after a mark or a loss that are not counted, because an FEC decoder or an
      * interleaver mixes them with those before it. The default is 4,096 for labels of one
      * bit, and 0 for others.
      */

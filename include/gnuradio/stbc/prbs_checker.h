@@ -12,8 +12,8 @@ namespace gr::stbc {
  *
  * It locks by itself while under a fifth of the bits are wrong, and again after whole
  * labels are lost or repeated. The port "stats" gives a dictionary of locked, slips,
- * bits, errors, ber, window_bits, window_errors, window_ber and uncounted_bits, up to ten
- * times a second and when the stream ends.
+ * bits, errors, ber, window_bits, window_errors, window_ber, uncounted_bits and
+ * lost_bits, up to ten times a second and when the stream ends.
  */
 class STBC_API prbs_checker : virtual public gr::block
 {
@@ -35,6 +35,8 @@ public:
     virtual uint64_t bits() const = 0;
     //! The wrong bits among them.
     virtual uint64_t errors() const = 0;
+    //! The bits that a demodulator has lost, which are not among bits().
+    virtual uint64_t lost_bits() const = 0;
     //! The bits in the window, which holds the latest ones.
     virtual uint64_t window_bits() const = 0;
     //! The wrong bits in the window.
@@ -46,7 +48,7 @@ public:
     virtual void set_restart_at_marks(bool every) = 0;
 
     /*!
-     * The bits after a mark that are not counted, because an FEC decoder or an
+     * The bits after a mark or a loss that are not counted, because an FEC decoder or an
      * interleaver mixes them with those before it. The default is 4,096 for labels of one
      * bit, and 0 for others.
      */

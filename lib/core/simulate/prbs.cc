@@ -46,6 +46,16 @@ void prbs_tracker::push(const uint8_t* labels, size_t count)
     d_received += count * d_bits;
 }
 
+void prbs_tracker::skip(size_t count)
+{
+    flush();
+    d_seeded = 0;
+    const uint64_t bits = uint64_t{ count } * d_bits;
+    for (uint64_t done = 0; done < bits && d_state != state::searching; done += 24)
+        d_reference.next(static_cast<unsigned>(std::min<uint64_t>(bits - done, 24)));
+    d_lost += bits;
+}
+
 void prbs_tracker::track(uint8_t label)
 {
     const unsigned wrong = label ^ d_reference.next(d_bits);
@@ -106,7 +116,7 @@ void prbs_tracker::excuse_jump()
 void prbs_tracker::reset()
 {
     d_total = d_held = d_stretch = {};
-    d_received = d_slips = 0;
+    d_received = d_slips = d_lost = 0;
 }
 
 } // namespace gr::stbc

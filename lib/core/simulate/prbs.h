@@ -57,6 +57,9 @@ public:
 
     void push(const uint8_t* labels, size_t count);
 
+    //! Passes over so many labels that were lost, and stays in lock.
+    void skip(size_t count);
+
     //! For the labels from here on. The sequence, and so the lock, carries on.
     void set_bits_per_symbol(unsigned bits) { d_bits = bits; }
 
@@ -71,6 +74,8 @@ public:
     const counts& total() const { return d_total; }
     //! Bits received and not counted: before lock, around slips, and held back just now.
     uint64_t uncounted() const { return d_received - d_total.bits; }
+    uint64_t lost() const { return d_lost; }
+
     void reset();
 
 private:
@@ -87,7 +92,7 @@ private:
     unsigned d_seeded = 0;
     bool d_excused = false;
     counts d_total, d_held, d_stretch, d_trial;
-    uint64_t d_received = 0, d_slips = 0;
+    uint64_t d_received = 0, d_slips = 0, d_lost = 0;
 };
 
 } // namespace gr::stbc

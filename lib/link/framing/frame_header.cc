@@ -39,7 +39,8 @@ const char* fec_name(fec_choice fec) { return fec ? code_rates.at(*fec).name : "
 
 frame_header::bytes frame_header::pack() const
 {
-    bytes packed{ static_cast<uint8_t>(version << 4 | fec().value_or(0) << 2 |
+    bytes packed{ static_cast<uint8_t>(version << 4 |
+                                       (fec() || is_stream() ? rate : 0) << 2 |
                                        static_cast<unsigned>(kind)) };
     endian::store_big_u24(&packed[1], scheme);
     endian::store_big_u16(&packed[4], static_cast<uint16_t>(length));
@@ -58,19 +59,38 @@ std::optional<frame_header> frame_header::parse(const bytes& packed)
     if (syndrome(packed) != 0)
         return std::nullopt;
     const unsigned version = packed[0] >> 4;
-    const bool coded = frame_header{ version }.fec().has_value();
+    const bool has_rate =
+        frame_header{ version }.fec() || frame_header{ version }.is_stream();
     return frame_header{ version,
-                         static_cast<frame_kind>(packed[0] & (coded ? 3 : 15)),
+                         static_cast<frame_kind>(packed[0] & (has_rate ? 3 : 15)),
                          endian::load_big_u24(&packed[1]),
                          endian::load_big_u16(&packed[4]),
                          endian::load_big_u24(&packed[6]),
-                         coded ? packed[0] >> 2 & 3U : 0 };
+                         has_rate ? packed[0] >> 2 & 3U : 0 };
 }
 
 bool frame_header::valid() const
 {
+    if (is_stream())
+        return kind == frame_kind::stream && stream_place::in(*this).valid();
     return (ofdm_versions.has(version) || single_carrier_versions.has(version)) &&
            kind <= frame_kind::idle && length <= max_payload;
+}
+
+stream_place stream_place::in(const frame_header& header)
+{
+    return { header.sequence,
+             header.length % 2048,
+             static_cast<unsigned>(header.length / 2048),
+             (header.rate & 2) != 0,
+             (header.rate & 1) != 0 };
+}
+
+frame_header stream_place::header(unsigned version, uint32_t scheme) const
+{
+    return { version,  frame_kind::stream,
+             scheme,   size_t{ last_bits } * 2048 + codewords,
+             position, (first ? 2U : 0U) | (last ? 1U : 0U) };
 }
 
 const code& header_code()

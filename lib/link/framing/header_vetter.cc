@@ -12,6 +12,9 @@ bool header_vetter::is_credible(const std::optional<decoded_header>& decoded)
     // times.
     constexpr uint32_t near = 256;
     const frame_header& header = decoded->header;
+    // A whole frame on the grid is rarer still.
+    if (header.is_stream())
+        return d_versions.has(header.version) && header.length == stream_place::grid;
     return d_versions.has(header.version) &&
            (!d_last_sequence || header.sequence < near ||
             (header.sequence - *d_last_sequence) % sequence_modulus < near) &&
@@ -28,8 +31,10 @@ std::string header_vetter::fault(const std::optional<decoded_header>& decoded)
                          header.version,
                          ", and on this waveform the receiver reads versions ",
                          d_versions.uncoded,
+                         ", ",
+                         d_versions.coded,
                          " and ",
-                         d_versions.coded);
+                         d_versions.stream);
     return header.valid()
                ? ""
                : "a frame's header is corrupt: its kind or its length is out of range";

@@ -6,7 +6,8 @@
 
 namespace gr::stbc::link {
 
-//! What follows a header: pairs of payload and, in a coded frame, midambles among them.
+//! What follows a header: pairs of payload and, in a coded frame or a stream's, midambles
+//! among them.
 struct frame_plan {
     //! This lengthens a frame by a tenth at most. At a Doppler of 5e-5 cycles a sample,
     //! an FFT of 64 then has a sounding every 0.1 of a period, between which a fade is
@@ -21,9 +22,14 @@ struct frame_plan {
                size_t bits_per_codeword)
     {
         const size_t bits_per_pair = layout.data.size() * bits_per_codeword;
-        blocks = plan_payload(header, bits_per_pair);
-        payload_pairs = blocks.sent / bits_per_pair;
-        if (blocks.count > 0)
+        if (header.is_stream()) {
+            payload_pairs =
+                divide_up(stream_place::in(header).codewords, layout.data.size());
+        } else {
+            blocks = plan_payload(header, bits_per_pair);
+            payload_pairs = blocks.sent / bits_per_pair;
+        }
+        if (blocks.count > 0 || header.is_stream())
             midambles = (header_field.end() + payload_pairs) / pairs_per_midamble;
     }
 

@@ -150,16 +150,19 @@ void ofdm_demodulator::begin_frame(const frame_header& header)
     const code* scheme = d_vetter.accept(header);
     if (d_headers_only)
         scheme = nullptr;
-    d_plan = scheme == nullptr
-                 ? frame_plan()
-                 : frame_plan(d_layout, header, scheme->bits_per_codeword());
+    const bool readable = scheme != nullptr || (header.is_stream() && !d_headers_only);
+    d_plan = readable ? frame_plan(d_layout,
+                                   header,
+                                   scheme != nullptr ? scheme->bits_per_codeword() : 0)
+                      : frame_plan();
     d_frame.header = header;
     d_frame.code = scheme == nullptr ? std::nullopt : std::optional(*scheme);
     d_frame.plan = d_plan.blocks;
     d_frame.length = static_cast<int64_t>(d_layout.frame_length(d_plan.pairs()));
-    if (scheme != nullptr)
-        d_tracker =
-            header.fec() ? static_cast<payload_tracker*>(&d_midambles) : &d_pilots;
+    if (readable)
+        d_tracker = header.fec() || header.is_stream()
+                        ? static_cast<payload_tracker*>(&d_midambles)
+                        : &d_pilots;
     describe_frame();
     d_shows_spur = d_spurs.note_header(d_frame.report);
     // Streams that are misaligned by whole frames share the training, but not the header.
@@ -169,7 +172,7 @@ void ofdm_demodulator::begin_frame(const frame_header& header)
     if (idle)
         resume_search(d_pairs.frame_start() + d_layout.frame_length(0) -
                       2 * d_layout.period());
-    if (scheme == nullptr)
+    if (!readable)
         end_frame();
 }
 

@@ -38,6 +38,9 @@ frame_shape shape_of(const frame_header& header, size_t bits_per_codeword)
     frame_shape shape;
     if (header.kind == frame_kind::idle) {
         shape.header_copies = idle_header_copies;
+    } else if (header.is_stream()) {
+        shape.codewords = stream_place::in(header).codewords;
+        shape.header_copies = most_header_copies;
     } else {
         shape.blocks = plan_payload(header, std::lcm(bits_per_codeword, size_t{ 8 }));
         shape.codewords = shape.blocks.sent / bits_per_codeword;

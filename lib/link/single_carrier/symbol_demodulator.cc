@@ -129,7 +129,8 @@ void symbol_demodulator::begin_frame(const frame_header& header)
     d_frame.header = header;
     if (scheme != nullptr && !d_headers_only)
         d_frame.code = *scheme;
-    if (d_frame.code || header.kind == frame_kind::idle)
+    if (d_frame.code || header.kind == frame_kind::idle ||
+        (header.is_stream() && !d_headers_only))
         d_shape = shape_of(header, d_frame.code ? d_frame.code->bits_per_codeword() : 0);
     else
         d_shape = { {}, 0, 0, 1, preamble_length + header_length };

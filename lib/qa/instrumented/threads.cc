@@ -15,6 +15,7 @@
 #include <gnuradio/stbc/amplifier.h>
 #include <gnuradio/stbc/ber_meter.h>
 #include <gnuradio/stbc/ber_sink.h>
+#include <gnuradio/stbc/demodulator.h>
 #include <gnuradio/stbc/encoder.h>
 #include <gnuradio/stbc/iterative_decoder.h>
 #include <gnuradio/stbc/label_packer.h>
@@ -25,6 +26,7 @@
 #include <gnuradio/stbc/link_tx.h>
 #include <gnuradio/stbc/mapper.h>
 #include <gnuradio/stbc/ml_decoder.h>
+#include <gnuradio/stbc/modulator.h>
 #include <gnuradio/stbc/prbs_checker.h>
 #include <gnuradio/stbc/prbs_source.h>
 #include <gnuradio/stbc/radio_channel.h>
@@ -303,6 +305,34 @@ void link_through_a_pipe(const code& scheme)
     close(ends[0]);
 }
 
+void modem(const code& scheme)
+{
+    const auto graph = gr::make_top_block("modem");
+    const auto source = prbs_source::make(4);
+    const auto encode = encoder::make(scheme);
+    const auto heard = demodulator::make("single-carrier");
+    const auto hard = ml_decoder::make(scheme);
+    const auto counter = ber_sink::make(4);
+    const auto checker = prbs_checker::make(4);
+    join(graph, 1, { source, mapper::make(scheme.constellation()), encode });
+    join(graph, 2, { encode, modulator::make("single-carrier"), heard });
+    join(graph, 3, { heard, hard });
+    join(graph, 1, { hard, checker });
+    graph->connect(source, 0, counter, 0);
+    graph->connect(hard, 0, counter, 1);
+    graph->start();
+    until([&](int) {
+        require(heard->lost() + counter->lost_bits() + checker->lost_bits() +
+                        counter->errors() ==
+                    0,
+                "nothing is lost");
+        return heard->snr_db() > 30 && heard->codewords() > 10000 &&
+               counter->bits() > 100000;
+    });
+    graph->stop();
+    graph->wait();
+}
+
 void shared_simulation(const code& scheme)
 {
     const simulation point(scheme, 15, 1);
@@ -321,6 +351,7 @@ try {
     error_correction();
     burst(scheme);
     link_through_a_pipe(scheme);
+    modem(scheme);
     shared_simulation(scheme);
     std::cout << "The threaded blocks ran.\n";
 } catch (const std::exception& error) {

@@ -24,6 +24,7 @@ void bind_simulation(py::module& m);
 void bind_blocks(py::module& m);
 void bind_counters(py::module& m);
 void bind_waveform(py::module& m);
+void bind_modem(py::module& m);
 void bind_link(py::module& m);
 void bind_radio_channel(py::module& m);
 void bind_media(py::module& parent);

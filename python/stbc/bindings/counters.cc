@@ -16,6 +16,9 @@ block_class<Counter> counter_class(py::module& m, const char* name, const char* 
              &Counter::reset,
              "Clear the counts, now and at the mark of any change that is still on its "
              "way.")
+        .def("lost_bits",
+             &Counter::lost_bits,
+             "Bits that a demodulator has lost, which are not among bits().")
         .def("set_restart_at_marks",
              &Counter::set_restart_at_marks,
              py::arg("every"),
@@ -23,7 +26,7 @@ block_class<Counter> counter_class(py::module& m, const char* name, const char* 
         .def("set_settling_bits",
              with_wholes(&Counter::set_settling_bits),
              py::arg("bits"),
-             "The bits after a mark that are not counted: an FEC block and its "
+             "The bits after a mark or a loss that are not counted: an FEC block and its "
              "interleaver.")
         .def("set_bits_per_symbol",
              with_wholes(&Counter::set_bits_per_symbol),
@@ -81,6 +84,8 @@ void bind_counters(py::module& m)
     py::class_<measured_point>(
         m, "measured_point", "What a ber_meter has counted for one code at one SNR.")
         .def_readonly("code", &measured_point::code, "The code that was sent.")
+        .def_readonly(
+            "lost_bits", &measured_point::lost_bits, "Those that a demodulator has lost.")
         .def_readonly("snr_db", &measured_point::snr_db, "The channel's SNR.")
         .def_readonly(
             "tally", &measured_point::tally, "The counts, and their intervals.");

@@ -83,6 +83,7 @@ PYBIND11_MODULE(stbc_python, m)
     python::bind_blocks(m);
     python::bind_counters(m);
     python::bind_waveform(m);
+    python::bind_modem(m);
     python::bind_link(m);
     python::bind_radio_channel(m);
     python::bind_media(m);

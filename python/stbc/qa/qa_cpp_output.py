@@ -55,17 +55,21 @@ FLAT = [
     ("unshuffle", "stbc_bit_interleaver", {"mode": "llrs", "length": "ldpc.n()"}),
     ("correct", "stbc_ldpc_decoder", {"code": "ldpc"}),
     ("loop", "stbc_iterative_decoder", {**NOISE, "fec": "ldpc"}),
+    ("modulate", "stbc_modulator", {"oversample": "3"}),
+    ("demodulate", "stbc_demodulator", {"oversample": "3", "codes": "[code]"}),
+    ("aired", "stbc_iterative_decoder", {**NOISE, "fec": "ldpc"}),
     ("unpack", "stbc_label_unpacker", WIDTH),
     ("counter", "stbc_ber_sink", WIDTH),
     ("checker", "stbc_prbs_checker", {"bits_per_symbol": "1"}),
-    *map(saved, ("head", "correct", "loop", "unpack", "linear")), saved("estimator", "complex")]
+    *map(saved, ("head", "correct", "loop", "unpack", "linear", "aired")),
+    saved("estimator", "complex")]
 FLAT_WIRES = [
     (1, "source head protect shuffle pack mapper encoder"), (2, "encoder pa channel"),
     *((3, f"channel {name}") for name in ("hard", "linear", "estimator", "soft", "loop")),
     (1, "soft unshuffle correct checker"), (1, "hard unpack"), (1, "pack counter"),
-    (1, "hard counter:1"),
+    (1, "hard counter:1"), (2, "pa modulate demodulate"), (3, "demodulate aired"),
     *((1, f"{name} {name}_file")
-      for name in ("head", "correct", "loop", "unpack", "linear", "estimator"))]
+      for name in ("head", "correct", "loop", "unpack", "linear", "aired", "estimator"))]
 
 # Each setting goes wrong in the arithmetic of C++'s own types.
 RADIO = {"args": f"'{SIMULATED_USRP}' + ',air=' + air", "freq": "mhz * 1000000", "gain": "41 / 2"}
@@ -133,8 +137,8 @@ def test_it_builds_and_gives_the_same_bytes_as_python():
     run("cmake", "--build", "chain/build")
     # No interpreter could start with that home.
     printed = run("chain/build/chain", PYTHONHOME="/nowhere")
-    assert outputs() == expected and len(expected) == 6 and all(expected.values())
-    assert expected["correct"] == expected["loop"] == expected["head"]
+    assert outputs() == expected and len(expected) == 7 and all(expected.values())
+    assert expected["correct"] == expected["loop"] == expected["aired"] == expected["head"]
     assert settings_of("tx")["carrier0"] == 2.45e9
     Path("heard.rx").replace("air.rx")
     assert settings_of("rx")["carrier0"] == 2.45e9

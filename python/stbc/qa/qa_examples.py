@@ -176,7 +176,6 @@ result = poor, counted(graph.display, 3e6), graph.monitor.summary()""" + FITS)
     assert summary["Scheme in use"] == "rgy, grid-apsk16, LDPC 3/4"
 
 
-@pytest.mark.system
 def test_a_slider_works_on_any_setting_of_the_radio_channel():
     # The slider has the name of one of the channel's keywords.
     flowgraph = edited("link_loopback", air={"carrier_offset": "level / 100"})
@@ -191,11 +190,45 @@ def test_a_slider_works_on_any_setting_of_the_radio_channel():
         result = None""")
 
 
+@pytest.mark.system
 def test_the_adaptive_link_leaves_the_scheme_that_it_began_with():
     link = drive(EXAMPLES / "link_adaptive.grc", """
 until(lambda: "qam16" in graph.monitor.summary()["Scheme in use"])
 result = counted(graph.display, 3e6)""" + FITS)
     assert link["frames_ok"] > 150
+
+
+def test_the_modem_has_the_simulators_ber_and_follows_its_choosers():
+    first, second = drive(EXAMPLES / "modem_live.grc", """
+first = counted(graph.display, 2e6)
+graph.set_code_name("alamouti")
+graph.set_points_name("qam4")
+until(lambda: graph.display.entries()["bits"] < first["bits"])
+result = first, counted(graph.display, 3e5)""" + FITS)
+    ideal, worse = (simulated_ber("rgy", "grid-apsk16", 18 - loss, matrices=np.array(
+        [[[1.3, 0.6j], [0.5, 1.3]]])) for loss in (0, 0.6))
+    assert 0.9 * ideal < first["ber"] < worse and second["errors"] == 0
+
+
+def test_the_modem_runs_on_one_radio():
+    shown = drive(edited("modem_radio", tx_gain={"value": "60"}),
+                  "result = counted(graph.display, 1e6)" + FITS)
+    assert shown["locked"] and shown["ber"] < 1e-4
+
+
+def test_udp_packets_cross_the_link():
+    assert drive(EXAMPLES / "udp_link.grc", """
+import fcntl, socket, struct
+with socket.socket(type=socket.SOCK_DGRAM) as own:
+    # Where the network is cut off, even loopback starts down. So it gets the flag IFF_UP.
+    flags = struct.unpack("16sH22x", fcntl.ioctl(own, 0x8913, struct.pack("40s", b"lo")))[1]
+    if not flags & 1:
+        fcntl.ioctl(own, 0x8914, struct.pack("16sH22x", b"lo", flags | 1))
+    own.bind(("127.0.0.1", 52002))
+    own.settimeout(60)
+    for size in (1, 1400, 4096):
+        own.sendto(b"x" * size, ("127.0.0.1", 52001))
+    result = [len(own.recv(9999)) for _ in range(3)]""" + FITS) == [1, 1400, 4096]
 
 
 def transmit(path, **arguments):

@@ -116,7 +116,9 @@ def test_a_measured_curve_is_on_a_sweeps_axis(waveform):
 
 def test_one_radio_measures_a_single_carrier():
     results = answer("measure --scheme rgy qam16 3/4 --tx-gain 55 --frames 20 --rate 5e6",
-                     radio("b210"), "--sync now", SINGLE, **RADIO)
+                     radio("b210", "room=cables"), "--sync now", SINGLE, **RADIO)
     point, = results["points"]
     assert results["parameters"]["air"]["transmitter"]["waveform"] == "single-carrier"
-    assert point["frames"] == 20 and point["frames_lost"] == 0
+    assert point["frames"] == 20 and point["frames_lost"] == point["bit_errors"] == 0
+    # A symbol's SNR is twice that of the band, which is 0 dB at a gain of 30.
+    assert point["snr_db"] == pytest.approx(55 - 30 + 3, abs=0.7)
