@@ -24,8 +24,8 @@ CASES = [(UNCODED, 1500), (UNCODED, 200), (Scheme("rgy", "grid-apsk16", "3/4"), 
          (Scheme("rgy", "grid-apsk64", "3/4"), 1500)]
 
 
-def our_signal(scheme: Scheme, size: int, snr_db: float) -> list[Any]:
-    graph, tx = gr.top_block(), stbc.link_tx(scheme.build(), "none", fec=scheme.fec)
+def our_signal(scheme: Scheme, size: int, snr_db: float, form: Any = "ofdm") -> list[Any]:
+    graph, tx = gr.top_block(), stbc.link_tx(scheme.build(), "none", fec=scheme.fec, waveform=form)
     air = stbc.radio_channel(snr_db, seed=1, gains=GAINS, carrier_offset=0.001)
     sinks = [blocks.vector_sink_c() for _ in range(2)]
     for port, sink in enumerate(sinks):
@@ -57,8 +57,8 @@ def feed(graph: Any, signal: list[Any], receiver: Any, repeats: int) -> float:
     return repeats * len(signal[0]) / seconds(graph.run)
 
 
-def our_rate(signal: list[Any]) -> float:
-    graph, rx, sink = gr.top_block(), stbc.link_rx(), blocks.message_debug()
+def our_rate(signal: list[Any], form: Any = "ofdm") -> float:
+    graph, rx, sink = gr.top_block(), stbc.link_rx(waveform=form), blocks.message_debug()
     repeats = 12_000_000 // len(signal[0])
     graph.msg_connect(rx, "pdus", sink, "store")
     rate = feed(graph, signal, rx, repeats)

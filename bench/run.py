@@ -16,10 +16,13 @@ import link
 import scaling
 import schemes
 import speed
+import waveforms
 
 OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "ldpc-loss": ldpc.loss,
           "ldpc-floor": ldpc.floor, "link-speed": link.speed, "link-loss": link.loss,
-          "fec": fec.table, "schemes": schemes.table, "advice": advice.table}
+          "fec": fec.table, "schemes": schemes.table, "advice": advice.table,
+          "waveforms": waveforms.table, "waveform-speed": waveforms.speeds,
+          "amplifier": waveforms.amplifier}
 PARTS = ("speed", *OTHERS, "coded-loss", "disturbance")
 
 
