@@ -10,7 +10,7 @@ constexpr int earliest_echo = -3, latest_echo = 10;
 //! The frames that are averaged.
 constexpr uint64_t echo_memory = 8;
 //! After the first so many, one frame in this many is looked at.
-constexpr uint64_t echo_stride = 5;
+constexpr uint64_t echo_stride = 11;
 
 //! Fainter echoes harm only 256 points without FEC, and may be a radio's own filters.
 constexpr double faintest_echo = 1e-3;

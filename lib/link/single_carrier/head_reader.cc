@@ -139,14 +139,17 @@ std::optional<decoded_header> head_reader::read(const acquisition& found)
     listen(d_head, preamble());
     fit();
 
-    listen(d_whole, grid::Zero(longest_head, 2));
-    const grid heard = d_whole.aligned(d_tracker.timing(), d_gains, d_precision);
-    const auto single = decode_header(llrs_of(heard, 1, 0));
+    const auto hear = [&](size_t copies) {
+        listen(d_whole, grid::Zero(preamble_length + copies * header_length, 2));
+        return d_whole.aligned(d_tracker.timing(), d_gains, d_precision);
+    };
+    const auto single = decode_header(llrs_of(hear(1), 1, 0));
     if (single && !single->repaired)
         return single;
 
     // At a low SNR, the preamble's carrier is half a radian off by the second copy. The
     // likeliest of a few is the one with the largest LLRs.
+    const grid heard = hear(most_header_copies);
     header_llrs best{};
     double likeliest = -INFINITY;
     for (const double deviations : { 0.0, 0.8, -0.8, 1.6, -1.6, 2.4, -2.4 }) {
@@ -167,8 +170,9 @@ std::optional<decoded_header> head_reader::read(const acquisition& found)
 
 void head_reader::confirm(const frame_header& header, size_t copies)
 {
+    const size_t heard = (d_whole.size() - preamble_length) / header_length;
     d_head.expect_at_start(
-        head_symbols(header, std::min(copies, most_header_copies), d_header_encoder));
+        head_symbols(header, std::min(copies, heard), d_header_encoder));
     d_head.read_with = d_whole.read_with;
     d_head.y = d_whole.y.topRows(d_head.size());
     d_head.slope = d_whole.slope.topRows(d_head.size());

@@ -49,7 +49,7 @@ private:
     matched_filter::tuning d_tuning;
     timing_tracker d_tracker;
     sounding d_head;  //!< the part that is known
-    sounding d_whole; //!< the longest head that there could be
+    sounding d_whole; //!< with as many copies of the header as were needed
     path_gains d_gains{};
     precisions d_precision{};
     grid d_residual;
