@@ -66,7 +66,7 @@ def _spectra() -> None:
         form = stbc.waveform(name, factor)
         samples = np.hstack(_sent(scheme, form, 50))
         found, points = _inspected(samples, form), []
-        for level in (20, 21, 22, 23):
+        for level in (18, 19, 20):
             stats = _heard(samples, 8, form, _band_db(form, level), gains=WELL_CONDITIONED)
             points.append({"snr_db": level, "ber": stats["errors"] / stats["bits"]})
         row(name, factor, "" if found.aclr_db is None else f"{found.aclr_db:.0f}",
@@ -126,12 +126,15 @@ def _through_amplifier(case: tuple[Scheme, Any]) -> list[object]:
         output = model.response(sizes.ravel() * 10**(-backoff_db / 20)).reshape(sizes.shape)
         return (output * clean / sizes).astype("c8")
 
+    def delivery(samples: Any, snr_db: float) -> float:
+        stats = _heard(samples, ROOMS // DISTINCT_FRAMES, form,
+                       snr_db + 10 * np.log10(form.bandwidth()), input_power=2,
+                       room_length=frames[0].shape[1])
+        return float(stats["frames_ok"] / ROOMS)
+
     def needed(backoff_db: float) -> float:
         """The SNR within the channel's bandwidth, if both amplifiers were saturated."""
-        samples = amplified(backoff_db)
-        return threshold(lambda snr_db: _heard(
-            samples, ROOMS // DISTINCT_FRAMES, form, snr_db + 10 * np.log10(form.bandwidth()),
-            input_power=2, room_length=frames[0].shape[1])["frames_ok"] / ROOMS, 18, 43.6)
+        return threshold(partial(delivery, amplified(backoff_db)), 18, 43.6)
 
     # It stops once more back-off costs more than it gains.
     costs = {(backoff := 0 if scheme.fec != "none" else 4): needed(backoff)}
@@ -139,8 +142,8 @@ def _through_amplifier(case: tuple[Scheme, Any]) -> list[object]:
         backoff += 1
         costs[backoff] = needed(backoff)
     best = min(costs, key=lambda key: costs[key])
-    lawful = threshold(lambda db: _inspected(amplified(db), form).aclr_db >= LEAST_ACLR_DB, 2, 14.8,
-                       0.05)
+    lawful = threshold(lambda db: float(_inspected(amplified(db), form).aclr_db >= LEAST_ACLR_DB),
+                       2, 14.8, 0.05)
     bits_per_hz = 8 * FRAME_BYTES / (frames[0].shape[1] - 64 * form.oversample()) / form.bandwidth()
     return [form.name(), scheme, f"{bits_per_hz:.2f}", best,
             f"{_inspected(amplified(best), form).aclr_db:.0f}", f"{costs[best]:.1f}",

@@ -91,7 +91,7 @@ bool symbol_demodulator::seek_frame()
     // one's.
     const repeat_detector::candidate candidate =
         *std::exchange(d_candidate, std::nullopt);
-    if (candidate.position < d_doubted_until && candidate.strength < d_last_strength / 3)
+    if (candidate.position < d_doubted_until && candidate.strength < d_last_strength / 2)
         return true;
     const auto found = synchronise(d_samples, candidate, d_filter);
     if (!found)

@@ -39,7 +39,8 @@ def waveform_to_send(waveform: str | core.waveform, oversample: int | None, fft_
 
 def describe(form: core.waveform) -> dict[str, Any]:
     """For JSON, by the names of Wanted's fields. Plain OFDM has only its fft_len."""
-    own = {"fft_len": form.fft_len()} if form.is_ofdm() else {"rolloff": form.rolloff()}
+    own: dict[str, Any] = ({"fft_len": form.fft_len()} if form.is_ofdm()
+                           else {"rolloff": form.rolloff()})
     if form.oversample() == 1:
         return own
     return {"waveform": form.name(), "oversample": form.oversample(), **own}

@@ -77,6 +77,12 @@ def test_the_commands_for_simulated_radios_run(page):
     assert done.returncode == 0 and "gr_stbc: warning" not in done.stderr, done.stderr
 
 
+def test_the_commands_for_waveforms_run():
+    script = "".join(fenced(ROOT / "docs" / "waveforms.md", "sh"))
+    done = run_in_a_shell(script if FULL else script.replace("--frames 100", "--frames 5"))
+    assert done.returncode == 0 and "gr_stbc: warning" not in done.stderr, done.stderr
+
+
 @pytest.mark.system
 @pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "python")],
                          ids=lambda page: page.stem)
