@@ -103,3 +103,19 @@ QA_TEST(single_carrier, settings_that_it_lacks_are_refused)
     QA_THROWS(waveform("ofdm", 2, 64, 0.5), "no rolloff");
     QA_THROWS(waveform("fsk"), "choose from ofdm, single-carrier");
 }
+
+// Such frames are often found a step early, and are long enough to outlast a
+// sample_buffer's room.
+QA_TEST(single_carrier, faint_frames_at_the_highest_oversampling_keep_their_samples)
+{
+    const waveform form("single-carrier", 16, 64, 0.1);
+    const size_t frames = qa::is_hurried() ? 3 : 12;
+    const auto sent =
+        qa::pattern_frames(code("alamouti", constellation("qam16")), form, 0U, frames);
+    radio_model model;
+    model.gains = { 1, 1, 1, -1 };
+    model.rx_skew = 16;
+    QA_CHECK(qa::link_log(2, form).run(qa::through_radio(sent, model, -5, 1)).frames_ok ==
+                 frames,
+             "");
+}

@@ -73,9 +73,11 @@ void matched_filter::filter(const std::vector<float>& table,
     const auto latest = static_cast<double>(d_symbols + 2 * d_slack - count);
     const double within =
         std::min(latest, std::max(0.0, time + static_cast<double>(d_slack)));
-    auto row = static_cast<ptrdiff_t>(within);
-    size_t fraction = static_cast<unsigned>(
-        (within - static_cast<double>(row)) * static_cast<double>(d_fractions) + 0.5);
+    // With half a fraction more, cutting off rounds to the nearest.
+    const double rounded = within + 0.5 / static_cast<double>(d_fractions);
+    auto row = static_cast<ptrdiff_t>(rounded);
+    size_t fraction = static_cast<unsigned>((rounded - static_cast<double>(row)) *
+                                            static_cast<double>(d_fractions));
     // The planes begin d_reach + 1 before the slack, and the taps d_reach - 1 before the
     // time.
     row += 2;

@@ -36,11 +36,11 @@ void symbol_demodulator::push(const gr_complex* const* in, size_t count)
         d_samples.append(in, done, std::min(cached, count - done));
         while (d_waiting ? end_frame() : seek_frame()) {
         }
-        // The detector is just past any frame's start. This is as far as anything looks
-        // back.
-        const uint64_t kept = d_filter.margin(slack() + 2 * period);
-        const uint64_t needed =
-            d_candidate ? d_candidate->position : d_detector.position();
+        const uint64_t needed = d_waiting     ? d_head.tuning().origin
+                                : d_candidate ? d_candidate->position
+                                              : d_detector.position();
+        // The detector begins again from the start of a period.
+        const uint64_t kept = d_filter.margin(slack() + period);
         d_samples.forget_before(needed - std::min(needed, kept));
     }
 }

@@ -20,7 +20,7 @@ public:
                        bool headers_only);
 
     void push(const gr_complex* const* in, size_t count) override;
-    void mark_gap() override { d_samples.mark_break(d_samples.end()); }
+    void mark_gap() final { d_samples.mark_break(d_samples.end()); }
     void flush() override;
     frame_scale scale() const override;
     air_reading reading() const override { return { {}, d_echoes.power_db() }; }
