@@ -28,14 +28,26 @@ public:
     //! Takes and consumes what is new on the first input.
     void fill(gr::block& block, int available, const void* items);
 
-    size_t size() const { return d_bytes.size() - d_used; }
+    //! How many can be read from front(). After a very long silence the first may be
+    //! wrong ones, which stand for references whose codewords were lost.
+    size_t size() const
+    {
+        return static_cast<size_t>(
+            std::min<uint64_t>(kept(), d_dropped > 0 ? d_dropped : kept()));
+    }
     const uint8_t* front() const { return d_bytes.data() + d_used; }
     void pop(size_t count);
 
 private:
+    size_t kept() const { return d_bytes.size() - d_used; }
+    bool is_full() const;
+
     std::vector<uint8_t> d_bytes;
     size_t d_used = 0;
+    uint64_t d_dropped = 0;
     int d_left_in_buffer = 0;
+    bool d_shared =
+        false; //!< whether other blocks read the same source, and so need it to run
 };
 
 } // namespace gr::stbc

@@ -32,6 +32,7 @@ add_executable(qa_stbc
                qa_single_carrier.cc
                qa_spurs.cc
                qa_stages.cc
+               qa_stream.cc
                qa_tracking.cc
                qa_whitening.cc
                released_calls.cc

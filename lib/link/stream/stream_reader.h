@@ -17,7 +17,7 @@ class stream_reader : private demodulator::listener
 public:
     //! The stream's next codewords.
     struct piece {
-        size_t codewords;
+        uint64_t codewords;
         std::optional<demodulated_frame> frame; //!< empty if they were lost
     };
 
@@ -45,9 +45,10 @@ private:
         d_complaints.push_back(cause);
     }
 
-    int64_t samples_for(uint32_t position, size_t codewords) const;
+    int64_t samples_for(uint32_t position, uint64_t codewords) const;
+    std::optional<uint64_t> skipped_before(const demodulated_frame& frame) const;
     void release(bool whole);
-    void lose(size_t codewords);
+    void lose(uint64_t codewords);
 
     frame_format d_format;
     std::unique_ptr<demodulator> d_demodulator;

@@ -6,7 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, fec, gr, stbc
 
-from support import DATA, gaussian, run_block, tag, wait_until
+from support import DATA, FULL, gaussian, run_block, tag, wait_until
 
 pytestmark = pytest.mark.system
 both_waveforms = pytest.mark.parametrize("form", ["single-carrier", "ofdm"])
@@ -170,6 +170,41 @@ def test_a_running_chain_switches_its_scheme_and_outlasts_an_outage():
     graph.stop()
     graph.wait()
     assert counter.errors() == 0
+
+
+@pytest.mark.skipif(not FULL, reason="it plays 100 million samples")
+def test_a_silence_may_outlast_the_positions_and_the_kept_references():
+    graph, source, counter = gr.top_block(), stbc.prbs_source(4), stbc.ber_sink(4)
+    encoder, modulator, heard = stbc.encoder(CODE), stbc.modulator(), stbc.demodulator()
+    decoder, gates = stbc.ml_decoder(CODE), [blocks.multiply_const_cc(1) for _ in range(2)]
+    graph.connect(source, stbc.mapper("qam16"), encoder)
+    for port, gate in enumerate(gates):
+        graph.connect((encoder, port), (modulator, port), gate, (heard, port))
+    join(graph, 3, heard, decoder)
+    graph.connect(source, counter)
+    graph.connect(decoder, (counter, 1))
+    graph.start()
+    for gain, ended in ((1, counter.bits), (0, lambda: source.nitems_written(0) > 1e8),
+                        (1, lambda: counter.lost_bits() > 3.5e8 and counter.bits() > bits + 1e6)):
+        bits = counter.bits()
+        for gate in gates:
+            gate.set_k(gain)
+        wait_until(ended, 200)
+    graph.stop()
+    graph.wait()
+    # The gates cut into a frame as they close, and may as they open.
+    assert counter.errors() < 2 * 16 * FRAME
+
+
+def test_the_counters_follow_a_scheme_that_the_receiver_did_not_expect():
+    graph, encoder, counter = gr.top_block(), stbc.encoder(CODE), stbc.prbs_checker(2)
+    heard, decoder = stbc.demodulator(), stbc.ml_decoder(stbc.code("alamouti", "qam4"))
+    graph.connect(stbc.prbs_source(4), blocks.head(1, 8 * FRAME), stbc.mapper("qam16"), encoder)
+    join(graph, 2, encoder, stbc.modulator(), heard)
+    join(graph, 3, heard, decoder)
+    graph.connect(decoder, counter)
+    graph.run()
+    assert counter.errors() == 0 and counter.bits() > 1.8 * 16 * FRAME
 
 
 def test_each_receiver_names_the_other_kind_of_frame(capfd):
