@@ -19,7 +19,7 @@ decoder_block::decoder_block(code code, int n_rx, int threads, output rate)
 
 bool decoder_block::start()
 {
-    d_encoder.start(*this);
+    d_has_encoder = d_encoder.start(*this) != nullptr;
     return codeword_block::start();
 }
 
@@ -80,10 +80,16 @@ bool decoder_block::switch_to(const pmt::pmt_t& description)
 size_t decoder_block::prepare(const stretch& work)
 {
     const switch_ahead tagged(work.tags, keys().code, work.count);
-    if (tagged.here && switch_to(*tagged.here))
+    const unsigned width = d_code.constellation().bits_per_symbol();
+    if (tagged.here && switch_to(*tagged.here)) {
         d_encoder.follow(describe(d_code));
-    else if (const auto due = d_encoder.take_due())
+        // Over the air only the code comes, and not the source's tag of the width.
+        const unsigned next = d_code.constellation().bits_per_symbol();
+        if (!d_has_encoder && next != width && forwards(keys().bits))
+            add_tag(keys().bits, width_change(width, next));
+    } else if (const auto due = d_encoder.take_due()) {
         switch_to(*due);
+    }
     return tagged.next;
 }
 

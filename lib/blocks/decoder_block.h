@@ -65,6 +65,7 @@ private:
     int d_n_rx;
     output d_rate;
     follower d_encoder{ keys().code, describe(d_code) };
+    bool d_has_encoder = false; //!< upstream, in this flowgraph
     std::shared_ptr<const detector> d_detector;
     detector_choice d_choice;
     worker_pool d_pool;

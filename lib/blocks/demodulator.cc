@@ -80,8 +80,8 @@ public:
 
         if (d_given == 0)
             begin_piece(pieces.front(), out.size());
-        const size_t count =
-            std::min(static_cast<size_t>(room) / 2, pieces.front().codewords - d_given);
+        const auto count = static_cast<size_t>(
+            std::min<uint64_t>(room / 2, pieces.front().codewords - d_given));
         give(pieces.front(), count, out);
         d_given += count;
         if (d_given == pieces.front().codewords) {
@@ -125,10 +125,17 @@ private:
             if (forwards(tag.key))
                 d_waiting.push_back(tag);
         }
-        // Each setting needs only its latest, if a slider moves for long while nothing is
-        // heard.
-        if (constexpr size_t most_waiting = 64; d_waiting.size() > most_waiting)
-            d_waiting.erase(d_waiting.begin(), d_waiting.end() - most_waiting);
+        // A slider may move for long while nothing is heard. The latest SNR must stay.
+        const auto is_snr = [](const tag_t& tag) {
+            return pmt::eq(tag.key, keys().snr_db);
+        };
+        for (constexpr size_t most_waiting = 64; d_waiting.size() > most_waiting;)
+            d_waiting.erase(
+                d_waiting.begin() +
+                (is_snr(d_waiting.front()) &&
+                         std::none_of(d_waiting.begin() + 1, d_waiting.end(), is_snr)
+                     ? 1
+                     : 0));
         push_to(count);
         consume_each(static_cast<int>(count));
     }
@@ -136,7 +143,7 @@ private:
     void begin_piece(const link::stream_reader::piece& piece, size_t ports)
     {
         const auto add_tag =
-            [&](const pmt::pmt_t& key, const pmt::pmt_t& value, size_t codeword = 0) {
+            [&](const pmt::pmt_t& key, const pmt::pmt_t& value, uint64_t codeword = 0) {
                 for (unsigned port = 0; port < ports; port++)
                     add_item_tag(port,
                                  nitems_written(port) +
@@ -153,15 +160,12 @@ private:
             return;
 
         const link::demodulated_frame& frame = *piece.frame;
-        if (std::exchange(d_starting, false))
+        const bool starting = std::exchange(d_starting, false);
+        if (starting)
             add_tag(keys().fade, pmt::from_double(link::stream_place::grid));
         if (frame.code && !(d_code && *d_code == *frame.code)) {
-            const unsigned width = frame.code->constellation().bits_per_symbol();
-            if (d_code && d_code->constellation().bits_per_symbol() != width)
-                add_tag(keys().bits,
-                        width_change(d_code->constellation().bits_per_symbol(), width));
             add_tag(keys().code, describe(*frame.code));
-            if (d_code)
+            if (!starting)
                 add_tag(keys().mark, mark_of(now()));
         } else if (d_code && !frame.code) {
             d_logger->warn("the transmitter has changed to a code that this block was "
@@ -179,7 +183,7 @@ private:
                            : 1;
             add_tag(keys().end,
                     pmt::from_long(bits),
-                    piece.codewords - std::min(last, piece.codewords));
+                    piece.codewords - std::min<uint64_t>(last, piece.codewords));
         }
 
         const double power = ops::energy(frame.h.data(), frame.h.size()) /
@@ -248,7 +252,7 @@ private:
     std::vector<tag_t> d_tags;
     std::deque<tag_t> d_waiting; //!< for the first frame that follows them
     std::optional<code> d_code;  //!< of the last frame
-    size_t d_given = 0;          //!< codewords of the first piece
+    uint64_t d_given = 0;        //!< codewords of the first piece
     float d_scale = 1;           //!< and what makes its channel's power 1
     bool d_ended = false, d_losing = false, d_starting = true;
 

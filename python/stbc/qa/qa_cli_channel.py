@@ -121,7 +121,7 @@ def test_bad_settings_are_explained_and_overwrite_nothing():
             "--taps clear.npy --room 1": "rooms 0 to 0", "--room 0": "for --taps",
             "--taps clear.npy --doppler 1e-5": "in place of", "--doppler 1": "from 0 to 0.001",
             "--tone 0.1": "like 0.1:-10", "--tone 100e3:-10": "cycles per sample",
-            "--burst-db 3": "burst_length", "--gain-step-db 3": "together",
+            "--burst-db 3": "burst_length", "--gain-step-db 3": "needs a gain_step_period",
             "--interference empty": "whole samples", "--interference-db 3": "needs a recording",
             "--output a d": "and --iq a are the same", "--output c c": "recordings c and c",
             "--taps clear.npy --output clear.npy d": "and --taps clear.npy are the same",

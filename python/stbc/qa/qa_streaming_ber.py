@@ -24,7 +24,7 @@ def test_ber_sink_counts_exactly_and_reports_at_the_end(bits, length, most):
     reports, = run_block(sink, [a, np.append(b, b[:5])], [], most, listen=["stats"])
     assert (sink.bits(), sink.errors()) == (bits * length, errors)
     assert reports[-1] == {"bits": bits * length, "errors": errors, "ber": sink.ber(),
-                           "burst_bits": 4 * bits if bits > 1 else 2048}
+                           "lost_bits": 0, "burst_bits": 4 * bits if bits > 1 else 2048}
     sink.reset()
     assert (sink.bits(), sink.errors(), sink.ber()) == (0, 0, 0)
 
