@@ -124,7 +124,7 @@ build() {
         # Several MPI ranks may get here at once. macOS and some clusters have no such lock.
         flock 9 2>/dev/null || true
         if ! {
-            cmake -S "${sources:-$root}" -B "$folder" -DCMAKE_BUILD_TYPE=Release \
+            cmake -S "${sources:-$root}" -B "$folder" "-DCMAKE_BUILD_TYPE=${CMAKE_BUILD_TYPE:-Release}" \
                 ${where[@]+"${where[@]}"} "$@" &&
                 cmake --build "$folder" --target "$target" --parallel "$cores"
         } 2>&1 | tee "$folder/build.log" | show_progress >&2; then

@@ -123,6 +123,8 @@ radio_model rough_air(std::mt19937& random, const waveform& form)
 QA_TEST_ALL_VERSIONS(link, every_code_and_constellation_is_learnt_from_the_header)
 {
     for (const waveform& form : { tested(), other_size() }) {
+        if (!qa::in_full() && form.bins() == 3)
+            continue;
         qa::link_log log(2, form);
         for (const auto& points : constellation::names())
             for (const auto& name : code::names()) {
@@ -262,7 +264,7 @@ QA_TEST_ALL_VERSIONS(link, pauses_between_frames_give_no_false_header)
 {
     gr::stbc::link::frame_writer writer(usual(), tested(), 0.7, fec);
     qa::antenna_samples sent;
-    for (size_t i = 0; i < 2000; i++) {
+    for (size_t i = 0; i < qa::trials(2000); i++) {
         qa::append(sent, writer.write(frame_kind::data, std::vector<uint8_t>(50)));
         if (!tested().is_ofdm())
             qa::append(sent, writer.flush());
@@ -271,7 +273,8 @@ QA_TEST_ALL_VERSIONS(link, pauses_between_frames_give_no_false_header)
     }
     const link_stats stats =
         tested_log().run(qa::through_radio(sent, clear_air(), 40, 1));
-    QA_CHECK(stats.frames_ok == 2000 && stats.bad_headers == 0, stats.bad_headers);
+    QA_CHECK(stats.frames_ok == qa::trials(2000) && stats.bad_headers == 0,
+             stats.bad_headers);
 }
 
 QA_TEST_ALL_VERSIONS(link, a_cut_frame_gives_no_false_reading)
