@@ -70,8 +70,8 @@ const frame_writer::samples& frame_writer::write(frame_kind kind,
 const frame_writer::samples& frame_writer::write(const frame_header& header,
                                                  std::vector<uint8_t> payload)
 {
-    frame_header truth = header;
-    truth.length = payload.size();
+    const frame_header truth =
+        d_shaper.format().header(header.kind, payload.size(), header.fec());
     const ready_scheme& used = scheme_of(header.kind, header.sequence);
     const frame_shape shape =
         d_shaper.format().shape(truth, used.code.bits_per_codeword());

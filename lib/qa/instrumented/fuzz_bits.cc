@@ -30,7 +30,8 @@ void check_header(link::frame_header::bytes bytes)
     require(link::frame_header::parse(given).has_value() == (given == bytes), "its CRC");
     const link::frame_header header = link::frame_header::parse(bytes).value();
     require(header.pack() == bytes, "a header packs as it was parsed");
-    require(!header.valid() || header.length <= link::max_payload, "its length");
+    require(!header.valid() || header.is_stream() || header.length <= link::max_payload,
+            "its length");
 }
 
 void check_payload(const std::vector<uint8_t>& payload, uint32_t sequence)

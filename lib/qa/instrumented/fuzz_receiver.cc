@@ -4,6 +4,7 @@
 // stream.
 #include "link/frame_receiver.h"
 #include "link/frame_writer.h"
+#include "link/stream/stream_reader.h"
 #include <fuzzer/FuzzedDataProvider.h>
 #include <set>
 
@@ -24,6 +25,8 @@ public:
           d_receiver(script.ConsumeBool() ? 1 : 2, d_form, {}, 2, *this),
           d_writer(code("rgy", constellation("qam4")), d_form, 0.7)
     {
+        if (script.ConsumeIntegralInRange(0, 3) == 3)
+            d_stream.emplace(2, d_form, std::vector<code>());
     }
 
     void run()
@@ -41,6 +44,8 @@ public:
                 push_frame();
         }
         d_receiver.flush();
+        if (d_stream)
+            check_stream(*d_stream);
         const link_stats& stats = d_receiver.stats();
         require(stats.samples == d_pushed, "every sample is counted");
         require(stats.frames_ok <= d_frames && stats.frames_bad <= d_frames &&
@@ -52,6 +57,15 @@ public:
     }
 
 private:
+    static void check_stream(link::stream_reader& reader)
+    {
+        reader.flush();
+        for (const auto& piece : reader.pieces())
+            require(piece.codewords > 0 &&
+                        (!piece.frame || piece.frame->codewords() >= piece.codewords),
+                    "a piece has its codewords");
+    }
+
     template <class T>
     T usually(T usual)
     {
@@ -76,6 +90,10 @@ private:
                         usually<uint8_t>(0);
         header.length = usually<uint16_t>(payload.size());
         header.sequence = usually<uint32_t>(d_frames / 2) % link::sequence_modulus;
+        if (d_stream && d_script.ConsumeBool()) {
+            header.version = link::frame_format(d_form).versions().stream;
+            header.kind = link::frame_kind::stream;
+        }
         d_payloads.insert(payload);
         d_false_length |= header.length != payload.size();
         d_frames++;
@@ -111,6 +129,8 @@ private:
     {
         const gr_complex* const in[] = { first, second };
         d_receiver.push(in, count);
+        if (d_stream)
+            d_stream->push(in, count);
         d_pushed += count;
     }
 
@@ -135,6 +155,7 @@ private:
     waveform d_form;
     link::frame_receiver d_receiver;
     link::frame_writer d_writer;
+    std::optional<link::stream_reader> d_stream;
     std::set<std::vector<uint8_t>> d_payloads;
     uint64_t d_frames = 0, d_pushed = 0;
     bool d_false_length = false;
