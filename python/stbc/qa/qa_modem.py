@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, fec, gr, stbc
+from gnuradio.stbc.link.medium import join
 
 from support import DATA, FULL, gaussian, run_block, tag, wait_until
 
@@ -14,11 +15,6 @@ CODE = stbc.code("rgy", "qam16")
 FRAME = 1944
 ROOM = np.array([[1, 0.5j], [0.4, 1], [0.7j, -0.7]]) / 0.6025**0.5
 AIR = {"gains": ROOM[:2], "delays": [0.4], "carrier_offset": 0.02, "clock_ppm": 30, "dc": 0.01}
-
-
-def join(graph, ports, *path):
-    for port in range(ports):
-        graph.connect(*[(block, port) for block in path])
 
 
 def labels_of(source, count):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import RELEASED, command, run_block
+from support import RELEASED, command, run_block, shift_register
 
 pytestmark = pytest.mark.system
 CODE_IDS = dict(rgy=1, ssb=2, golden=3, pga=4, mtd=5, mcc=6, alamouti=7, vblast=8)
@@ -39,13 +39,6 @@ def projection(samples):
     """The length, and a sum that one changed label moves by about 0.1 and rounding by 1e-5."""
     total = samples.ravel() @ np.exp(1j * np.arange(samples.size) ** 2.0)
     return [samples.shape[1], total.real, total.imag]
-
-
-def shift_register(order, tap, state, count):
-    bits = [state >> i & 1 for i in reversed(range(order))]
-    for _ in range(count):
-        bits.append(bits[-order] ^ bits[-tap])
-    return np.array(bits[order:])
 
 
 def header_of(samples, n):

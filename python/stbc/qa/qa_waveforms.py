@@ -9,19 +9,12 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 
-from support import DATA, RADIO, answer, command, radio, refusal, run_block
+from support import DATA, RADIO, answer, command, radio, refusal, run_block, shift_register
 
 SINGLE = "--waveform single-carrier"
 FAULTS = "--carrier-offset 0.02 --clock-ppm 50 --delays 0.4 --tx-skew 0.2 --dc 0.02 --seed 1"
 PERIODS = "3323310201120113", "2231033110100223"
 ROOM = np.array([[1, 0.5j], [0.4, 1]]) / 0.6025**0.5
-
-
-def shift_register(order, tap, state, count):
-    bits = [state >> i & 1 for i in reversed(range(order))]
-    for _ in range(count):
-        bits.append(bits[-order] ^ bits[-tap])
-    return np.array(bits[order:])
 
 
 def scrambled(data, number):

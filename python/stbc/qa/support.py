@@ -244,3 +244,11 @@ def check_partial(done):
     assert Path("out.bin").read_bytes() == expected
     assert result["frames_ok"] + result["frames_lost"] == 40
     return result
+
+
+def shift_register(order, tap, state, count):
+    """The next `count` bits of the sequence x^order + x^tap + 1, from `state`."""
+    bits = [state >> i & 1 for i in reversed(range(order))]
+    for _ in range(count):
+        bits.append(bits[-order] ^ bits[-tap])
+    return np.array(bits[order:])
