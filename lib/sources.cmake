@@ -63,6 +63,7 @@ set(STBC_CORE_SOURCES
     core/simulate/stream_tally.cc
     core/simulate/sweep_channel.cc
     core/util/names.cc
+    core/util/ordered_pool.cc
     core/util/raised_cosine.cc
     core/util/worker_pool.cc)
 

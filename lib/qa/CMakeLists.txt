@@ -23,6 +23,7 @@ add_executable(qa_stbc
                qa_ldpc.cc
                qa_link.cc
                qa_noise_fit.cc
+               qa_ordered_pool.cc
                qa_oversampling.cc
                qa_prbs.cc
                qa_priors.cc
@@ -46,8 +47,8 @@ target_compile_options(qa_stbc PRIVATE -O1)
 target_link_libraries(qa_stbc PRIVATE stbc-test-support stbc-objects PkgConfig::CppUnit)
 
 # Not GR_ADD_TEST, which sets VOLK_GENERIC=1 and so would leave every SIMD path untested.
-set(suites bench bicm channel decoder design device large ldpc link noise_fit oversampling
-           prbs priors radio sequence simulation single_carrier spurs stages tracking)
+set(suites bench bicm channel decoder design device large ldpc link noise_fit ordered_pool
+           oversampling prbs priors radio sequence simulation single_carrier spurs stages tracking)
 if(NOT STBC_SANITIZE)
     # It only repeats the simulator, thousands of times.
     list(APPEND suites coverage)
