@@ -42,6 +42,11 @@ parameters:
     dtype: int
     default: '4'
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 -   id: restart
     label: Restart at Marks
     dtype: bool
@@ -84,6 +89,7 @@ outputs:
 asserts:
 - ${ 1 <= n_rx <= 4 }
 - ${ 1 <= passes <= 32 }
+- ${ 1 <= threads <= 64 }
 - ${ fft_len in (64, 128) }
 - ${ isinstance(codes, (list, tuple)) }
 - ${ oversample == 0 or (1 if waveform == 'ofdm' else 2) <= oversample <= 16 }
@@ -93,7 +99,8 @@ templates:
     imports: from gnuradio import stbc
     make: |-
         <% from gnuradio.stbc import companion as c %>\
-        stbc.link_rx(${n_rx}, codes=${codes}, passes=${passes}, waveform=${c.waveform(context)})
+        stbc.link_rx(${n_rx}, codes=${codes}, passes=${passes}, threads=${threads},
+            waveform=${c.waveform(context)})
         self.${id}.set_restart_at_marks(${restart})
     callbacks:
     - 'reset()  # when ${reset_on} changes'
@@ -106,7 +113,7 @@ cpp_templates:
     make: |-
         <% from gnuradio.stbc import companion as c %>\
         this->${id} = stbc::link_rx::make(${c.cpp(n_rx)}, ${c.cpp_waveform(context)},
-            {${', '.join(map(c.literal, codes()))}}, ${c.cpp(passes)});
+            {${', '.join(map(c.literal, codes()))}}, ${c.cpp(passes)}, ${c.cpp(threads)});
         this->${id}->set_restart_at_marks(${c.literal(restart())});
     callbacks:
     - reset() /* when ${reset_on} changes */
@@ -132,6 +139,8 @@ documentation: |-
 
     Passes: while a block of a coded frame fails, the frame is detected again with what the LDPC
     decoder has learnt, up to this many times in all. Four gain about 1 dB over one.
+
+    Threads: how many processor cores decode frames. They change no result.
 
     Restart at Marks: with Yes, the counts start again at the first frame after an STBC Radio
     Channel changes its SNR.

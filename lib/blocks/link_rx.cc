@@ -38,10 +38,11 @@ public:
     link_rx_impl(int n_rx,
                  const waveform& form,
                  const std::vector<code>& codes,
-                 int passes)
+                 int passes,
+                 int threads)
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
-          d_receiver(n_rx, form, codes, passes, *this),
+          d_receiver(n_rx, form, codes, passes, threads, *this),
           d_adaptation(form, passes),
           d_subcarrier_noise(Eigen::ArrayXf::Ones(form.tones()))
     {
@@ -132,6 +133,12 @@ public:
         return d_subcarrier_noise.size();
     }
 
+    bool stop() override
+    {
+        d_receiver.catch_up();
+        return true;
+    }
+
 private:
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
     {
@@ -160,12 +167,14 @@ private:
                 d_receiver.mark_overflow();
             } else if (d_restarts.restarts(tag)) {
                 push_to(tag.offset - first);
-                const std::lock_guard lock(d_mutex);
-                d_origin.move_to_next_frame(d_receiver.stats());
+                d_receiver.then([this] {
+                    const std::lock_guard lock(d_mutex);
+                    d_origin.move_to_next_frame(d_receiver.stats());
+                });
             }
         }
         push_to(count);
-        share_stats(d_stats_timer.due());
+        d_receiver.then([this] { share_stats(d_stats_timer.due()); });
     }
 
     void finish() override
@@ -367,16 +376,19 @@ private:
 
 } // namespace
 
-link_rx::sptr
-link_rx::make(int n_rx, int fft_len, const std::vector<code>& codes, int passes)
+link_rx::sptr link_rx::make(
+    int n_rx, int fft_len, const std::vector<code>& codes, int passes, int threads)
 {
-    return make(n_rx, waveform("ofdm", 1, fft_len), codes, passes);
+    return make(n_rx, waveform("ofdm", 1, fft_len), codes, passes, threads);
 }
 
-link_rx::sptr
-link_rx::make(int n_rx, const waveform& form, const std::vector<code>& codes, int passes)
+link_rx::sptr link_rx::make(int n_rx,
+                            const waveform& form,
+                            const std::vector<code>& codes,
+                            int passes,
+                            int threads)
 {
-    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, form, codes, passes);
+    return gnuradio::make_block_sptr<link_rx_impl>(n_rx, form, codes, passes, threads);
 }
 
 } // namespace gr::stbc

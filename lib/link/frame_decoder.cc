@@ -65,6 +65,12 @@ double evm_squared(const demodulated_frame& frame,
 
 } // namespace
 
+bool frame_decoder::may_give_evm(const demodulated_frame& frame)
+{
+    return frame.code && (frame.header.kind == frame_kind::pattern ||
+                          frame.header.sequence % evm_stride == 0);
+}
+
 decoded_frame frame_decoder::decode(const demodulated_frame& frame, bool in_detail)
 {
     const frame_header& header = frame.header;
@@ -87,7 +93,7 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame, bool in_deta
     result.intact = open_payload(result.payload, header.length, header.sequence);
     if (header.kind == frame_kind::pattern)
         check_pattern(frame, *frame.code, decided, in_detail, result);
-    else if (in_detail && result.intact && header.sequence % evm_stride == 0)
+    else if (in_detail && result.intact && may_give_evm(frame))
         result.evm_squared = evm_squared(
             frame,
             *frame.code,

@@ -27,6 +27,9 @@ public:
     //! time.
     decoded_frame decode(const demodulated_frame& frame, bool in_detail = false);
 
+    //! Whether it gives the EVM in detail, if the frame is of the pattern or is intact.
+    static bool may_give_evm(const demodulated_frame& frame);
+
 private:
     void check_pattern(const demodulated_frame& frame,
                        const code& code,

@@ -37,17 +37,20 @@ public:
      * \param passes the most times that a coded frame is detected, from 1 to 32. Those
      *        after the first have the LDPC decoder's priors, and are made only while a
      *        block fails.
+     * \param threads that decode frames, from 1 to 64. They change no result.
      */
     static sptr make(int n_rx = 2,
                      int fft_len = 64,
                      const std::vector<code>& codes = {},
-                     int passes = default_passes);
+                     int passes = default_passes,
+                     int threads = 1);
 
     //! The same for any waveform.
     static sptr make(int n_rx,
                      const waveform& form,
                      const std::vector<code>& codes = {},
-                     int passes = default_passes);
+                     int passes = default_passes,
+                     int threads = 1);
 
     //! The counts so far, and the readings of the latest frame.
     virtual link_stats stats() const = 0;

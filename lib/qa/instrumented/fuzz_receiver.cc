@@ -22,7 +22,7 @@ public:
                                                      { "ofdm", 2 },
                                                      { "single-carrier" },
                                                      { "single-carrier", 3 } })),
-          d_receiver(script.ConsumeBool() ? 1 : 2, d_form, {}, 2, *this),
+          d_receiver(script.ConsumeBool() ? 1 : 2, d_form, {}, 2, 1, *this),
           d_writer(code("rgy", constellation("qam4")), d_form, 0.7)
     {
         if (script.ConsumeIntegralInRange(0, 3) == 3)

@@ -248,7 +248,7 @@ void link_through_a_pipe(const code& scheme)
     const auto air = radio_channel::make(40, 2, 1, model);
     const auto sink = iq_sink::make({ { ends[1], "ci16_le", 2, {}, {} } });
     const auto source = iq_source::make({ { ends[0], "ci16_le", 2, {}, {} } }, {}, 0);
-    const auto rx = link_rx::make();
+    const auto rx = link_rx::make(2, 64, {}, link_rx::default_passes, 3);
     const auto tap = gnuradio::make_block_sptr<sample_tap>(2, 1000);
     join(sending, 2, { tx, air, gnuradio::make_block_sptr<transmit_drain>(1e9), sink });
     join(receiving, 2, { source, rx });

@@ -39,7 +39,8 @@ public:
 
     explicit link_log(int antennas = 2,
                       const waveform& form = {},
-                      const std::vector<code>& codes = {});
+                      const std::vector<code>& codes = {},
+                      int threads = 1);
 
     //! Pushes samples `first` to `last` in pieces of `piece`.
     void push(const antenna_samples& samples,

@@ -196,9 +196,13 @@ void bind_link(py::module& m)
                          const std::vector<code>& codes,
                          whole<int> passes,
                          const py::object& form,
-                         std::optional<whole<int>> oversample) {
-                 return link_rx::make(
-                     n_rx, waveform_from(form, oversample, fft_len), codes, passes);
+                         std::optional<whole<int>> oversample,
+                         whole<int> threads) {
+                 return link_rx::make(n_rx,
+                                      waveform_from(form, oversample, fft_len),
+                                      codes,
+                                      passes,
+                                      threads);
              }),
              py::arg("n_rx") = 2,
              py::arg("fft_len") = 64,
@@ -206,9 +210,10 @@ void bind_link(py::module& m)
              py::arg("passes") = link_rx::default_passes,
              py::arg("waveform") = "ofdm",
              py::arg("oversample") = py::none(),
+             py::arg("threads") = 1,
              "codes lists any with your own points, r or matrices. Named ones are known. "
              "A coded frame is detected up to passes times, while any of its blocks "
-             "fails.")
+             "fails. That many threads decode frames, and they change no result.")
         .def_readonly_static("default_passes", &link_rx::default_passes)
         .def("stats",
              &stats_of,

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""link_rx on several threads, and in the events that could stall it."""
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, stbc
+
+from support import listen_to, messages, tag, wait_until
+
+CLEAR = np.array([[1, 1j], [1j, 1]])
+
+
+def scheme(name, points):
+    return stbc.code(name, stbc.constellation(points))
+
+
+def on_the_air(tx, snr_db, **air):
+    """What two antennas hear of a transmitter that has been told when to end."""
+    graph, channel = gr.top_block(), stbc.radio_channel(snr_db, seed=1, **air)
+    sinks = [blocks.vector_sink_c() for _ in range(2)]
+    for port, sink in enumerate(sinks):
+        graph.connect((tx, port), (channel, port), sink)
+    graph.run()
+    return [sink.data() for sink in sinks]
+
+
+def feeding(rx, samples, tags=(), repeat=False):
+    graph = gr.top_block()
+    for port, row in enumerate(samples):
+        graph.connect(blocks.vector_source_c(row, repeat, tags=list(tags)), (rx, port))
+    return graph
+
+
+@pytest.mark.parametrize("waveform", ["ofdm", "single-carrier"])
+def test_threads_change_no_frame_no_order_and_no_count(waveform):
+    random = np.random.default_rng(1)
+    tx = stbc.link_tx(scheme("rgy", "qam64"), "none", waveform=waveform)
+    tx.set_turns([(scheme("rgy", "qam64"), "3/4"), (scheme("alamouti", "qam4"), "none"),
+                  (scheme("golden", "qam16"), "1/2")])
+    tx.send_pattern(30)
+    tx.set_queue_limit(200)
+    for _ in range(150):
+        tx.send(random.bytes(int(random.integers(1, 2000))))
+    tx.close()
+    samples = np.delete(on_the_air(tx, 22, doppler=1e-5), slice(200_000, 205_000), axis=1)
+
+    def heard(threads):
+        rx = stbc.link_rx(waveform=waveform, threads=threads)
+        rx.keep_frames()
+        graph = feeding(rx, samples, [tag(200_000, "rx_time")])
+        stores = [listen_to(graph, rx, port) for port in ("pdus", "advice", "stats")]
+        graph.run()
+        records = [(f.sequence, f.outcome, f.after_gap, f.bit_errors, f.evm_squared)
+                   for f in rx.take_frames()]
+        return rx.stats(), records, [repr(messages(store)) for store in stores[:2]]
+
+    alone = heard(1)
+    assert all(alone[0][count] for count in ("frames_ok", "frames_bad", "frames_lost", "overflows"))
+    assert heard(2) == alone and heard(5) == alone
+
+
+def test_a_frame_is_delivered_though_no_samples_follow():
+    graph, rx = gr.top_block(), stbc.link_rx(threads=3)
+    tx = stbc.link_tx(scheme("rgy", "qam64"), "none", fec="3/4")
+    for port in range(2):
+        graph.connect((tx, port), (rx, port))
+    graph.start()
+    for sent in range(1, 4):
+        tx.send(bytes(1000))
+        wait_until(lambda: rx.stats()["frames_ok"] == sent)
+    graph.stop()
+    graph.wait()
+
+
+@pytest.mark.parametrize("threads", [0, -1, 65])
+def test_the_threads_have_limits(threads):
+    with pytest.raises(ValueError, match="threads must be"):
+        stbc.link_rx(threads=threads)
