@@ -13,6 +13,7 @@ from .. import stbc_python as core
 from ..figures.curves import curves_of
 from ..files import streams
 from ..files.atomic_file import require_writable, unused, write_atomically
+from ..link.listening import receiver
 from ..link.medium import join
 from ..link.sending import USUAL_FRAME_BYTES, USUAL_PEAK
 from ..link.waveforms import USUAL_FFT_LEN, waveform_to_send
@@ -145,8 +146,7 @@ class air_curve(gr.hier_block2):
         pattern = Pattern(form, USUAL_FRAME_BYTES, USUAL_PEAK)
         tx = pattern.transmitter(chosen[0], "pattern")
         take_turns(tx, chosen)
-        rx = core.link_rx(n_rx, codes=[scheme.built for scheme in chosen], waveform=form)
-        rx.keep_frames()
+        rx = receiver(n_rx, [scheme.built for scheme in chosen], form)
         gr.hier_block2.__init__(self, "air_curve", *(gr.io_signature(n, n, gr.sizeof_gr_complex)
                                                      for n in (n_rx, 2)))
         join(self, 2, tx, self)

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import stbc_python as core
 from ..stbc_python import _media
+from ..util.system import usable_cores
 from . import bench_faults, diagnosis
 from .frame_totals import Powers, SchemeCounts
 from .medium import Source, join
@@ -26,6 +27,16 @@ _STALL_SECONDS = 3
 _EXAMINE_SECONDS = 0.2
 # The bench is judged once this many frames have been heard.
 _FRAMES_TO_JUDGE = 40
+_MOST_THREADS = 64
+
+
+def receiver(antennas: int, codes: Sequence[Any], form: core.waveform,
+             passes: int = USUAL_PASSES) -> core.link_rx:
+    """It uses every core that this process may, and keeps a record of each frame."""
+    rx = core.link_rx(antennas, codes=list(codes), passes=passes, waveform=form,
+                      threads=min(usable_cores(), _MOST_THREADS))
+    rx.keep_frames()
+    return rx
 
 
 def _heard(stats: Stats) -> int:
@@ -38,9 +49,7 @@ class Listener:
     def __init__(self, source: Source, codes: Sequence[Any], between: Sequence[Any] = (),
                  examines: bool = True, passes: int = USUAL_PASSES) -> None:
         self.source, self.graph = source, gr.top_block()
-        self.rx = core.link_rx(source.antennas, codes=list(codes), passes=passes,
-                               waveform=source.waveform)
-        self.rx.keep_frames()
+        self.rx = receiver(source.antennas, codes, source.waveform, passes)
         join(self.graph, source.antennas, source, *between, self.rx)
         self.powers, self.schemes = Powers(source.antennas), SchemeCounts()
         self.stalled = False
