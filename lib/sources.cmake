@@ -76,6 +76,7 @@ set(STBC_LINK_SOURCES
     link/frame_format.cc
     link/frame_log.cc
     link/frame_receiver.cc
+    link/frame_sample.cc
     link/frame_scanner.cc
     link/frame_shaper.cc
     link/frame_writer.cc

@@ -72,6 +72,8 @@ public:
 
     void set_restart_at_marks(bool every) override { d_restarts.set_every_mark(every); }
 
+    void set_full_effort(bool full) override { d_full_effort = full; }
+
     void keep_pdus() override { d_keeping = true; }
 
     std::vector<std::vector<uint8_t>> take_pdus() override
@@ -142,6 +144,7 @@ public:
 private:
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
     {
+        d_receiver.set_full_effort(d_full_effort);
         if (d_keeping_frames)
             d_receiver.keep_records();
         if (heard(d_stats_port))
@@ -371,7 +374,8 @@ private:
     std::vector<std::vector<uint8_t>> d_kept;
     std::vector<frame_record> d_records;
     std::atomic<size_t> d_kept_bytes{ 0 }, d_kept_frames{ 0 };
-    std::atomic<bool> d_keeping{ false }, d_keeping_frames{ false };
+    std::atomic<bool> d_keeping{ false }, d_keeping_frames{ false },
+        d_full_effort{ false };
 };
 
 } // namespace

@@ -71,12 +71,15 @@ bool frame_decoder::may_give_evm(const demodulated_frame& frame)
                           frame.header.sequence % evm_stride == 0);
 }
 
-decoded_frame frame_decoder::decode(const demodulated_frame& frame, bool in_detail)
+decoded_frame frame_decoder::decode(const demodulated_frame& frame, frame_effort effort)
 {
     const frame_header& header = frame.header;
     if (!frame.code)
         return { header.kind == frame_kind::idle, {}, {} };
     const auto ml = make_detector(*frame.code, { llr_clip });
+    if (frame_sample sample(frame, *ml);
+        !effort.even_if_hopeless && sample.shows_no_hope())
+        return give_up(frame, sample);
     const unsigned width = frame.code->constellation().bits_per_symbol();
     std::vector<uint8_t> labels;
     if (!header.fec()) {
@@ -92,12 +95,40 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame, bool in_deta
     result.payload = repack(decided, header.fec() ? 1 : width, 8);
     result.intact = open_payload(result.payload, header.length, header.sequence);
     if (header.kind == frame_kind::pattern)
-        check_pattern(frame, *frame.code, decided, in_detail, result);
-    else if (in_detail && result.intact && may_give_evm(frame))
+        check_pattern(frame, *frame.code, decided, effort.in_detail, result);
+    else if (effort.in_detail && result.intact && may_give_evm(frame))
         result.evm_squared = evm_squared(
             frame,
             *frame.code,
             encode_payload(result.payload, header.sequence, frame.plan, width, d_codec));
+    return result;
+}
+
+// On so little information, the LDPC decoder would leave as many errors as it was given.
+decoded_frame frame_decoder::give_up(const demodulated_frame& frame, frame_sample& sample)
+{
+    const frame_header& header = frame.header;
+    decoded_frame result{ false, {}, {}, 0, true };
+    if (header.kind != frame_kind::pattern)
+        return result;
+    const auto sent = encode_payload(
+        std::vector<uint8_t>(header.length), header.sequence, frame.plan, 1, d_codec);
+    const frame_sample::shares wrong = sample.wrong(sent);
+    const auto part = [](double share, uint64_t all) {
+        return static_cast<uint64_t>(std::llround(share * static_cast<double>(all)));
+    };
+    pattern_errors& errors = result.errors;
+    errors.bits = 8 * header.length;
+    errors.errors = part(wrong.bits, errors.bits);
+    errors.raw_bits = header.fec() ? sent.size() : 0;
+    errors.raw_errors = part(wrong.bits, errors.raw_bits);
+    errors.codewords = frame.codewords();
+    errors.codeword_errors = part(wrong.codewords, errors.codewords);
+    errors.block_errors = errors.blocks = frame.plan.count;
+    result.evm_squared =
+        evm_squared(frame,
+                    *frame.code,
+                    repack(sent, 1, frame.code->constellation().bits_per_symbol()));
     return result;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/demodulator.h"
+#include "link/frame_sample.h"
 
 namespace gr::stbc::link {
 
@@ -10,6 +10,15 @@ struct decoded_frame {
     std::vector<uint8_t> payload;
     pattern_errors errors;
     double evm_squared = 0; //!< as in frame_record
+    //! It was not decoded, since its channel could not carry it. So it has no payload,
+    //! and its errors are scaled up from a sample.
+    bool hopeless = false;
+};
+
+struct frame_effort {
+    //! Also give the EVM and the wrong codewords and blocks, which takes time.
+    bool in_detail = false;
+    bool even_if_hopeless = false;
 };
 
 //! The second half of a receiver. It knows no waveform, and no frame affects another, so
@@ -23,14 +32,13 @@ public:
     //! A coded frame is detected up to `passes` times, while any of its blocks fails.
     explicit frame_decoder(int passes) : d_passes(passes) { require_passes(passes); }
 
-    //! In detail it also gives the EVM and the wrong codewords and blocks, which takes
-    //! time.
-    decoded_frame decode(const demodulated_frame& frame, bool in_detail = false);
+    decoded_frame decode(const demodulated_frame& frame, frame_effort effort = {});
 
     //! Whether it gives the EVM in detail, if the frame is of the pattern or is intact.
     static bool may_give_evm(const demodulated_frame& frame);
 
 private:
+    decoded_frame give_up(const demodulated_frame& frame, frame_sample& sample);
     void check_pattern(const demodulated_frame& frame,
                        const code& code,
                        const std::vector<uint8_t>& decided,

@@ -70,10 +70,10 @@ void frame_receiver::on_frame(demodulated_frame frame)
         d_next_evm = frame.start + evm_period;
     const auto job =
         std::make_shared<frame_job>(frame_job{ std::move(frame), d_logging, sets_evm });
+    const frame_effort effort{ d_logging || sets_evm, d_full_effort };
     d_pool.add(
-        [this, job](size_t thread) {
-            job->result =
-                d_decoders[thread].decode(job->frame, job->logged || job->sets_evm);
+        [this, job, effort](size_t thread) {
+            job->result = d_decoders[thread].decode(job->frame, effort);
         },
         [this, job] { count(*job); });
 }
@@ -97,6 +97,7 @@ void frame_receiver::count(const frame_job& job)
                                                 : outcome::bad;
     if (!d_sequence.count(frame, fate, result.errors))
         return;
+    d_stats.frames_hopeless += result.hopeless && fate == outcome::bad ? 1 : 0;
     if (job.logged)
         d_log.add(frame, result, d_sequence.last_verdict());
     if (unknown)

@@ -51,6 +51,9 @@ public:
     //! From now on, it adds each frame to log().
     void keep_records() { d_logging = true; }
 
+    //! From now on, whether it decodes even the frames that are hopeless.
+    void set_full_effort(bool full) { d_full_effort = full; }
+
     //! From now on, it measures the EVM of some frames for stats().
     void watch_evm() { d_next_evm = d_next_evm.value_or(INT64_MIN); }
 
@@ -69,7 +72,7 @@ private:
 
     // The caller's.
     std::unique_ptr<demodulator> d_demodulator;
-    bool d_logging = false;
+    bool d_logging = false, d_full_effort = false;
     std::optional<int64_t> d_next_evm; //!< the sample from which one is due
 
     // Those of whichever thread is counting.

@@ -34,6 +34,7 @@ void for_each_statistic(const link_stats& s, Visit visit)
     visit("transmitter_changes", s.transmitter_changes);
     visit("echo_db", s.echo_db);
     visit("evm_db", s.evm_db);
+    visit("frames_hopeless", s.frames_hopeless);
 }
 
 //! A sentence for the user.
@@ -76,6 +77,7 @@ public:
         for (const auto count : { &link_stats::frames_ok,
                                   &link_stats::frames_bad,
                                   &link_stats::frames_lost,
+                                  &link_stats::frames_hopeless,
                                   &link_stats::bits,
                                   &link_stats::errors,
                                   &link_stats::raw_bits,

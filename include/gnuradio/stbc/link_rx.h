@@ -98,6 +98,14 @@ public:
     virtual void keep_frames() = 0;
     //! The records kept since the last call, oldest first.
     virtual std::vector<frame_record> take_frames() = 0;
+
+    /*!
+     * A frame of a large constellation can take a hundred times as long if its channel is
+     * far too poor for it, as when an antenna dies. Unless `full` is set, such a frame
+     * counts as bad without being decoded, and a pattern's errors in it are scaled up
+     * from 16 of its codewords.
+     */
+    virtual void set_full_effort(bool full) = 0;
 };
 
 } // namespace gr::stbc

@@ -53,6 +53,10 @@ struct link_stats {
     //! pattern, or one that passed its CRC. It is measured only while the port "stats" is
     //! connected.
     double evm_db = NAN;
+
+    //! Bad frames that were not decoded, since their channel could not carry them. See
+    //! link_rx::set_full_effort().
+    uint64_t frames_hopeless = 0;
 };
 
 } // namespace gr::stbc

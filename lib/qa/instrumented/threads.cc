@@ -282,6 +282,7 @@ void link_through_a_pipe(const code& scheme)
         air->set_model(model);
         air->set_seed(1);
         rx->set_restart_at_marks(turn % 2 == 0);
+        rx->set_full_effort(turn % 2 == 0);
         rx->keep_channels(8 + turn % 2);
         rx->reset();
         if (turn % 50 == 0 && rx->advice(true))

@@ -226,6 +226,12 @@ void bind_link(py::module& m)
              &link_rx::set_restart_at_marks,
              py::arg("every"),
              "Whether the counts restart at every change of the SNR.")
+        .def("set_full_effort",
+             &link_rx::set_full_effort,
+             py::arg("full"),
+             "Whether to decode even a slow frame that its channel cannot carry. If not, "
+             "it "
+             "counts as bad, and a pattern's errors in it are scaled up from a sample.")
         .def("advice",
              &advice_of,
              py::arg("whole_run") = false,

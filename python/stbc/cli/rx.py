@@ -93,7 +93,7 @@ def _for_table(got: Reception) -> dict[str, Any]:
         unheard = got.file.pieces_missing + got.file.pieces_earlier
         facts["frames_lost"] = max(facts["frames_lost"], unheard - facts["frames_bad"])
     hidden = [key for key in ("duplicates", "antenna_offset", "pieces_earlier",
-                              "transmitter_changes") if not facts.get(key)]
+                              "transmitter_changes", "frames_hopeless") if not facts.get(key)]
     # Without repeats, the two differ only by the pieces' headers.
     hidden += ["payload_rate"] * (facts["payload_rate"] <= 1.1 * facts["goodput"])
     hidden += [] if facts["bits"] else ["bits", "errors"]

@@ -108,6 +108,7 @@ _ROWS: tuple[tuple[str, str, bool, Callable[[Entries], str] | None], ...] = (
     ("condition_db", "Channel's condition number", False, _condition),
     ("duplicates", "Frames heard twice", False, None),
     ("antenna_offset", "Samples between the antennas", False, None),
+    ("frames_hopeless", "Bad frames not decoded", False, None),
     ("transmitter_changes", "Changes of transmitter", False, None),
     ("spur_frequency", "Spur's frequency", False,
      _number("spur_frequency", "{:.4f} cycles/sample")),

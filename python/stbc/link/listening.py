@@ -32,10 +32,11 @@ _MOST_THREADS = 64
 
 def receiver(antennas: int, codes: Sequence[Any], form: core.waveform,
              passes: int = USUAL_PASSES) -> core.link_rx:
-    """It uses every core that this process may, and keeps a record of each frame."""
+    """It uses every core that this process may, and decodes and records each frame."""
     rx = core.link_rx(antennas, codes=list(codes), passes=passes, waveform=form,
                       threads=min(usable_cores(), _MOST_THREADS))
     rx.keep_frames()
+    rx.set_full_effort(True)
     return rx
 
 

@@ -79,6 +79,7 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
     wanted = Wanted(waveform, oversample, fft_len, rolloff)
     with closing(medium.source_of(wanted, antennas, swap_iq)) as source:
         listener = Listener(source, codes, passes=passes)
+        listener.rx.set_full_effort(False)
         if channels:
             listener.rx.keep_channels(channels_file.MOST_FRAMES)
         with interrupts.deferred() as signals:
@@ -102,6 +103,9 @@ def receive(medium: Medium, output: streams.PathLike | None = None, *, codes: Se
     if stats["spur_frequency"] is not None:
         warnings.warn(diagnosis.describe_spur(stats["spur_frequency"] * source.rate,
                                               stats["spur_db"]))
+    if stats["frames_hopeless"] and stats["bits"]:
+        warnings.warn(f"the channel was far too poor for {stats['frames_hopeless']} frames, so "
+                      "they were not decoded, and their bit errors are scaled up from a sample")
     if listener.echoes and not any(listener.echoes in problem for problem in problems):
         warnings.warn(listener.echoes)
     return Reception(stats, file, problems, interrupted, source.rate, advice,

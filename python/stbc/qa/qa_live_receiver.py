@@ -7,7 +7,7 @@ from gnuradio import blocks, gr, stbc
 
 from support import listen_to, messages, tag, wait_until
 
-CLEAR = np.array([[1, 1j], [1j, 1]])
+CLEAR, ONE_DEAD = np.array([[1, 1j], [1j, 1]]), np.array([[1, 1j], [0, 0]])
 
 
 def scheme(name, points):
@@ -76,3 +76,37 @@ def test_a_frame_is_delivered_though_no_samples_follow():
 def test_the_threads_have_limits(threads):
     with pytest.raises(ValueError, match="threads must be"):
         stbc.link_rx(threads=threads)
+
+
+def pattern_heard(name, points, fec, frames, snr_db, gains):
+    tx = stbc.link_tx(scheme(name, points), "pattern", fec=fec)
+    tx.close_after(frames)
+    return on_the_air(tx, snr_db, gains=gains)
+
+
+def stats_of(samples, full_effort):
+    rx = stbc.link_rx(threads=2)
+    rx.set_full_effort(full_effort)
+    feeding(rx, samples).run()
+    return rx.stats()
+
+
+@pytest.mark.parametrize("points, fec, frames, snr_db, gains", [
+    ("qam256", "3/4", 30, 35, ONE_DEAD), ("qam256", "none", 30, 35, ONE_DEAD),
+    ("qam64", "5/6", 100, 29, ONE_DEAD), ("qam64", "5/6", 100, 5, CLEAR)])
+def test_hopeless_frames_are_not_decoded_and_the_error_rates_stay(points, fec, frames, snr_db,
+                                                                  gains):
+    samples = pattern_heard("rgy", points, fec, frames, snr_db, gains)
+    quick, full = stats_of(samples, False), stats_of(samples, True)
+    assert quick["frames_hopeless"] == quick["frames_bad"] == full["frames_bad"] == frames
+    assert full["frames_hopeless"] == 0
+    for count in ("bits", "errors", "raw_bits", "raw_errors"):
+        assert quick[count] == pytest.approx(full[count], rel=0.04 * count.endswith("errors"))
+
+
+@pytest.mark.parametrize("fec, snr_db, gains", [
+    ("1/2", 33, ONE_DEAD), ("5/6", 36, ONE_DEAD), ("1/2", 32, ONE_DEAD.T), ("1/2", 8.7, CLEAR)])
+def test_no_frame_is_given_up_at_the_edge_of_decoding(fec, snr_db, gains):
+    samples = pattern_heard("rgy", "qam64", fec, 30, snr_db, gains)
+    quick = stats_of(samples, False)
+    assert quick["frames_bad"] > 0 and quick == stats_of(samples, True)
