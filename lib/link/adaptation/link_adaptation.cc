@@ -171,9 +171,22 @@ double link_adaptation::loss(const option& o,
         bound += least_loss(t);
     if (bound > limit * count)
         return bound / count;
-    for (size_t i = 0; i < trials.size() && sum <= limit * count; i++)
-        sum += o.fec ? coded_loss(o, trials, i)
-                     : model.uncoded_loss(trials[i].channel, trials[i].number, 8 * bytes);
+    // A channel that is no worse than one that loses nothing need not be tried. The
+    // margin is wide, since capacity hides how a channel varies across the band.
+    constexpr double nothing = 1e-9;
+    std::vector<loss_model::capacities> enough;
+    for (size_t i = 0; i < trials.size() && sum <= limit * count; i++) {
+        const trial& t = trials[i];
+        if (std::any_of(enough.begin(), enough.end(), [&](const auto& known) {
+                return model.does_as_well(t.capacity, known);
+            }))
+            continue;
+        const double lost = o.fec ? coded_loss(o, trials, i)
+                                  : model.uncoded_loss(t.channel, t.number, 8 * bytes);
+        if (lost < nothing)
+            enough.push_back(t.capacity);
+        sum += lost;
+    }
     return sum / count;
 }
 
@@ -269,9 +282,12 @@ std::optional<link_advice> link_adaptation::advise(const evidence& heard)
                             o.bits_per_sample * (1 - lost),
                             lost };
     };
+    // Short frames are as long in many schemes. Beyond this, none is any safer.
+    constexpr double safe = 1e-12;
     std::optional<link_advice> best;
     for (const option& o : choices) {
-        if (best && o.bits_per_sample < best->bits_per_sample)
+        if (best &&
+            o.bits_per_sample * (1 - headers_lost) * (1 - safe) < best->bits_per_sample)
             break;
         const double lost = loss(o, all, bytes, limit);
         const link_advice next = advice(o, lost);

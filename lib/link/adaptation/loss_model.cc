@@ -56,6 +56,16 @@ loss_model::capacities loss_model::capacity(const grid& channel)
              (gain + snr * snr * gram_determinant(channel)).log2().mean() };
 }
 
+bool loss_model::does_as_well(const capacities& channel, const capacities& other) const
+{
+    if (d_code.symbols_per_codeword() <= 2)
+        return channel.one_stream >= other.one_stream;
+    // What the second stream adds shows how far the channel is from rank one.
+    return channel.two_streams >= other.two_streams &&
+           channel.two_streams - channel.one_stream >=
+               other.two_streams - other.one_stream;
+}
+
 double loss_model::most_information(const capacities& capacity) const
 {
     // Two streams of 256 points in one dimension need over 50 dB, and are very slow to

@@ -26,6 +26,9 @@ public:
     };
     static capacities capacity(const grid& channel);
 
+    //! Whether it surely loses no more on a channel than on the `other`.
+    bool does_as_well(const capacities& channel, const capacities& other) const;
+
     //! A bound on information(), which takes no time.
     double most_information(const capacities& capacity) const;
 
