@@ -3,6 +3,7 @@
 #include "blocks/marks.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "blocks/stop_watcher.h"
 #include "blocks/stream_clock.h"
 #include "link/adaptation/link_adaptation.h"
 #include "link/frame_receiver.h"
@@ -135,8 +136,15 @@ public:
         return d_subcarrier_noise.size();
     }
 
+    bool start() override
+    {
+        d_stopping.start();
+        return finishing_sink::start();
+    }
+
     bool stop() override
     {
+        d_stopping.stop();
         d_receiver.catch_up();
         return true;
     }
@@ -190,6 +198,8 @@ private:
     {
         return !pmt::is_null(message_subscribers(port));
     }
+
+    bool wants_frames() override { return d_stopping.goes_on(); }
 
     void on_bad_header(const std::string& cause) override
     {
@@ -361,6 +371,7 @@ private:
     int64_t d_next_advice = INT64_MIN;
     std::vector<tag_t> d_tags;
     stream_clock d_clock;
+    stop_watcher d_stopping;
     std::set<std::string> d_causes;
     std::string d_scheme = "none yet"; //!< of the last numbered frame
     report_timer d_stats_timer, d_symbol_timer, d_channel_timer;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_decoder.h"
 #include "core/codes/codeword_encoder.h"
+#include "core/detect/abandonable_detector.h"
 #include "core/simulate/bit_errors.h"
 #include <algorithm>
 
@@ -71,23 +72,32 @@ bool frame_decoder::may_give_evm(const demodulated_frame& frame)
                           frame.header.sequence % evm_stride == 0);
 }
 
-decoded_frame frame_decoder::decode(const demodulated_frame& frame, frame_effort effort)
+std::optional<decoded_frame> frame_decoder::decode(const demodulated_frame& frame,
+                                                   frame_effort effort)
+try {
+    if (!frame.code)
+        return decoded_frame{ frame.header.kind == frame_kind::idle, {}, {} };
+    return decode(frame, abandonable_detector(*frame.code, llr_clip, d_wanted), effort);
+} catch (const abandoned&) {
+    return std::nullopt;
+}
+
+decoded_frame frame_decoder::decode(const demodulated_frame& frame,
+                                    const detector& ml,
+                                    frame_effort effort)
 {
     const frame_header& header = frame.header;
-    if (!frame.code)
-        return { header.kind == frame_kind::idle, {}, {} };
-    const auto ml = make_detector(*frame.code, { llr_clip });
-    if (frame_sample sample(frame, *ml);
+    if (frame_sample sample(frame, ml);
         !effort.even_if_hopeless && sample.shows_no_hope())
         return give_up(frame, sample);
     const unsigned width = frame.code->constellation().bits_per_symbol();
     std::vector<uint8_t> labels;
     if (!header.fec()) {
         labels.resize(frame.codewords() * frame.code->symbols_per_codeword());
-        ml->decide(frame.observed(), frame.codewords(), labels.data());
+        ml.decide(frame.observed(), frame.codewords(), labels.data());
     }
     const codeword_run run{
-        ml.get(), frame.observed(), frame.codewords(), frame.code->bits_per_codeword(), 1
+        &ml, frame.observed(), frame.codewords(), frame.code->bits_per_codeword(), 1
     };
     const std::vector<uint8_t>& decided =
         header.fec() ? d_codec.decode(frame.plan, { run }, d_passes) : labels;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/frame_sample.h"
+#include <functional>
 
 namespace gr::stbc::link {
 
@@ -30,14 +31,22 @@ public:
     static constexpr double llr_clip = 8;
 
     //! A coded frame is detected up to `passes` times, while any of its blocks fails.
-    explicit frame_decoder(int passes) : d_passes(passes) { require_passes(passes); }
+    frame_decoder(int passes, std::function<bool()> wanted)
+        : d_passes(passes), d_wanted(std::move(wanted))
+    {
+        require_passes(passes);
+    }
 
-    decoded_frame decode(const demodulated_frame& frame, frame_effort effort = {});
+    //! Empty if `wanted`, which it asks now and then, turns false.
+    std::optional<decoded_frame> decode(const demodulated_frame& frame,
+                                        frame_effort effort);
 
     //! Whether it gives the EVM in detail, if the frame is of the pattern or is intact.
     static bool may_give_evm(const demodulated_frame& frame);
 
 private:
+    decoded_frame
+    decode(const demodulated_frame& frame, const detector& ml, frame_effort effort);
     decoded_frame give_up(const demodulated_frame& frame, frame_sample& sample);
     void check_pattern(const demodulated_frame& frame,
                        const code& code,
@@ -46,6 +55,7 @@ private:
                        decoded_frame& result);
 
     int d_passes;
+    std::function<bool()> d_wanted;
     bicm_codec d_codec;
 };
 

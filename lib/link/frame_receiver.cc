@@ -14,9 +14,11 @@ frame_receiver::frame_receiver(int antennas,
       d_listener(listener),
       d_sequence(d_demodulator->scale(), d_stats),
       d_log(form.bins()),
-      d_pool(threads, [] {})
+      d_pool(threads, [&listener] { listener.wants_frames(); })
 {
-    d_decoders.resize(d_pool.threads(), frame_decoder(passes));
+    d_decoders.resize(d_pool.threads(), frame_decoder(passes, [&listener] {
+                          return listener.wants_frames();
+                      }));
 }
 
 void frame_receiver::push(const gr_complex* const* in, size_t count)
@@ -87,8 +89,10 @@ void frame_receiver::count_bad_header(const std::string& cause)
 void frame_receiver::count(const frame_job& job)
 {
     using outcome = sequence_tracker::outcome;
+    if (!job.result)
+        return;
     const demodulated_frame& frame = job.frame;
-    const decoded_frame& result = job.result;
+    const decoded_frame& result = *job.result;
     if (job.sets_evm && result.evm_squared > 0)
         d_stats.evm_db = 10 * std::log10(result.evm_squared);
     const bool unknown = !frame.code && !result.intact;

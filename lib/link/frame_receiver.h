@@ -17,6 +17,9 @@ public:
                           const decoded_frame& result) = 0;
     //! `cause` is a sentence for the user.
     virtual void on_bad_header(const std::string& cause) = 0;
+    //! Every thread asks this now and then, at any time. While it is false, frames are
+    //! dropped uncounted.
+    virtual bool wants_frames() { return true; }
 };
 
 /*!
@@ -61,7 +64,7 @@ private:
     struct frame_job {
         demodulated_frame frame;
         bool logged, sets_evm;
-        decoded_frame result{};
+        std::optional<decoded_frame> result{};
     };
 
     void on_frame(demodulated_frame frame) override;

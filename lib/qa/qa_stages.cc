@@ -210,10 +210,10 @@ QA_TEST(stages, demodulated_frames_outlive_their_demodulator_and_decode_in_any_o
     const gr_complex* const in[] = { air[0].data(), air[1].data() };
     ofdm_demodulator(2, 64, {}, heard).push(in, air[0].size());
 
-    frame_decoder decoder(4);
+    frame_decoder decoder(4, [] { return true; });
     for (const size_t i : { 3, 0, 2, 1 }) {
         const demodulated_frame& frame = heard.frames.at(i);
-        const decoded_frame result = decoder.decode(frame);
+        const decoded_frame result = decoder.decode(frame, {}).value();
         QA_CHECK(result.intact &&
                      result.payload ==
                          std::vector<uint8_t>(500, fec_name(frame.header.fec())[0]),

@@ -59,7 +59,9 @@ link::decoded_frame receive_ideally(const code& code,
                                   gr_complex{ normal(random), normal(random) });
             }
     }
-    return link::frame_decoder(link_rx::default_passes).decode(frame);
+    return link::frame_decoder(link_rx::default_passes, [] { return true; })
+        .decode(frame, {})
+        .value();
 }
 
 } // namespace

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """link_rx on several threads, and in the events that could stall it."""
 
+import time
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, stbc
@@ -110,3 +112,20 @@ def test_no_frame_is_given_up_at_the_edge_of_decoding(fec, snr_db, gains):
     samples = pattern_heard("rgy", "qam64", fec, 30, snr_db, gains)
     quick = stats_of(samples, False)
     assert quick["frames_bad"] > 0 and quick == stats_of(samples, True)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_stopping_abandons_the_frames_that_are_slow_to_decode(threads):
+    # Each of these frames would take many seconds.
+    tx = stbc.link_tx(scheme("golden", "qam256"), "pattern", fec="1/2", pattern_bytes=4096)
+    tx.close_after(3)
+    rx = stbc.link_rx(threads=threads, passes=32)
+    rx.set_full_effort(True)
+    graph = feeding(rx, on_the_air(tx, 43, gains=ONE_DEAD), repeat=True)
+    graph.start()
+    wait_until(lambda: rx.stats()["samples"])
+    time.sleep(0.1)
+    graph.stop()
+    graph.wait()
+    stats = rx.stats()
+    assert stats["frames_ok"] == stats["frames_bad"] == stats["frames_lost"] == 0
