@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/finishing_sink.h"
+#include "blocks/load_meter.h"
 #include "blocks/marks.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
@@ -20,7 +21,8 @@
 namespace gr::stbc {
 namespace {
 
-//! Samples from one piece of advice to the next: an eighth of a second at 1 MS/s.
+//! Samples from one piece of advice to the next: an eighth of a second at 1 MS/s. On a
+//! faster radio it is still an eighth of a second.
 constexpr int64_t advice_period = 1 << 17;
 
 pmt::pmt_t number(double value) { return pmt::from_double(value); }
@@ -43,6 +45,8 @@ public:
                  int threads)
         : gr::block("link_rx", radio_antennas(n_rx), gr::io_signature::make(0, 0, 0)),
           d_antennas(static_cast<size_t>(n_rx)),
+          d_cores(std::min<double>(threads,
+                                   std::max(std::thread::hardware_concurrency(), 1U))),
           d_receiver(n_rx, form, codes, passes, threads, *this),
           d_adaptation(form, passes),
           d_subcarrier_noise(Eigen::ArrayXf::Ones(form.tones()))
@@ -104,7 +108,8 @@ public:
             whole_run ? d_log.spread() : latest,
             latest,
             whole_run ? d_log.spread() : d_log.recent(channel_log::usual_capacity),
-            d_subcarrier_noise
+            d_subcarrier_noise,
+            d_radio_rate > 0 ? d_cores / d_radio_rate : INFINITY
         };
         lock.unlock();
         const std::lock_guard advising(d_adaptation_mutex);
@@ -161,6 +166,8 @@ private:
             boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }
+        const auto began = std::chrono::steady_clock::now();
+        bool overflowed = false;
         size_t done = 0;
         const auto push_to = [&](size_t end) {
             std::array<const gr_complex*, link::max_antennas> from{};
@@ -176,6 +183,7 @@ private:
             if (d_clock.marks_gap(tag, d_tags)) {
                 push_to(tag.offset - first);
                 d_receiver.mark_overflow();
+                overflowed = true;
             } else if (d_restarts.restarts(tag)) {
                 push_to(tag.offset - first);
                 d_receiver.then([this] {
@@ -184,8 +192,30 @@ private:
                 });
             }
         }
+        if (const double rate = d_clock.rate(); rate > 0)
+            d_radio_rate = rate;
         push_to(count);
+        const std::chrono::duration<double> spent =
+            std::chrono::steady_clock::now() - began;
+        if (d_radio_rate > 0)
+            d_meter.add(spent.count(), static_cast<double>(count) / d_radio_rate);
+        d_load = d_meter.load();
+        if (overflowed)
+            explain_overflow();
         d_receiver.then([this] { share_stats(d_stats_timer.due()); });
+    }
+
+    void explain_overflow()
+    {
+        // The scheduler takes some time too.
+        constexpr double full_load = 0.9;
+        if (d_load > full_load && !std::exchange(d_named_load, true))
+            d_logger->warn(
+                "samples are lost since this computer cannot keep up: it decodes "
+                "{:.3g} MS/s of the radio's {:.3g}. Lower the sample rate, send "
+                "fewer points, or decode on more cores.",
+                d_radio_rate * full_load / d_load / 1e6,
+                d_radio_rate / 1e6);
     }
 
     void finish() override
@@ -249,7 +279,9 @@ private:
         }
         if (frame.start < d_next_advice || !heard(d_advice_port))
             return;
-        d_next_advice = frame.start + advice_period;
+        d_next_advice = frame.start +
+                        std::max(advice_period,
+                                 static_cast<int64_t>(std::fmin(d_radio_rate / 8, 1e9)));
         const link_advice best = advice(false).value();
         message_port_pub(
             d_advice_port,
@@ -333,6 +365,7 @@ private:
             d_records.push_back(std::move(record));
         d_kept_frames = d_records.size();
         d_totals = d_receiver.stats();
+        d_totals.load = d_load;
         const link_stats s = d_stats = d_origin.since(d_totals);
         lock.unlock();
         if (s.antenna_offset != 0 && !std::exchange(d_named_offset, true))
@@ -365,6 +398,7 @@ private:
                      d_constellation = pmt::mp("constellation"),
                      d_channel = pmt::mp("channel"), d_advice_port = pmt::mp("advice");
     size_t d_antennas;
+    double d_cores; //!< that decode
     link::frame_receiver d_receiver;
     mutable std::mutex d_adaptation_mutex;
     mutable link::link_adaptation d_adaptation;
@@ -372,6 +406,8 @@ private:
     std::vector<tag_t> d_tags;
     stream_clock d_clock;
     stop_watcher d_stopping;
+    load_meter d_meter;
+    std::atomic<double> d_radio_rate{ 0 }, d_load{ NAN };
     std::set<std::string> d_causes;
     std::string d_scheme = "none yet"; //!< of the last numbered frame
     report_timer d_stats_timer, d_symbol_timer, d_channel_timer;
@@ -382,6 +418,7 @@ private:
     link::channel_log d_log;
     Eigen::ArrayXf d_subcarrier_noise;
     bool d_named_offset = false, d_named_transmitters = false, d_named_echoes = false;
+    bool d_named_load = false;
     std::vector<std::vector<uint8_t>> d_kept;
     std::vector<frame_record> d_records;
     std::atomic<size_t> d_kept_bytes{ 0 }, d_kept_frames{ 0 };

@@ -31,6 +31,12 @@ public:
         return !(std::abs(elapsed * before.rate - samples) < 0.5);
     }
 
+    //! Samples a second, or NaN unless a radio's tags have said.
+    double rate() const
+    {
+        return d_latest.rate > 0 && std::isfinite(d_latest.rate) ? d_latest.rate : NAN;
+    }
+
 private:
     //! NaN stands for whatever the tags do not say.
     struct mark {

@@ -35,6 +35,7 @@ void for_each_statistic(const link_stats& s, Visit visit)
     visit("echo_db", s.echo_db);
     visit("evm_db", s.evm_db);
     visit("frames_hopeless", s.frames_hopeless);
+    visit("load", s.load);
 }
 
 //! A sentence for the user.

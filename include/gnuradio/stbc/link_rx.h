@@ -19,7 +19,8 @@ namespace gr::stbc {
  * - "frames": a dictionary for every frame, with SNR, offsets, channel and conditioning.
  * - "stats": link_stats and the latest SNR, up to ten times a second and at the end.
  * - "advice": advice() as a dictionary, for link_tx's port "scheme". It comes with the
- *   first frame, and then with a frame every 131,072 samples.
+ *   first frame, and then with a frame every 131,072 samples, or on a radio at most eight
+ *   times a second.
  * - "constellation" and "channel": PDUs for Qt sinks to draw, up to ten times a second.
  */
 class STBC_API link_rx : virtual public gr::block
@@ -67,7 +68,8 @@ public:
     /*!
      * The scheme that would carry the most through the channels and noise of the last 32
      * frames, or with `whole_run` of all so far. Empty before the first frame. It takes
-     * milliseconds, in the caller's thread.
+     * milliseconds, in the caller's thread. On a radio, which an rx_rate tag shows, it
+     * names only what this computer can decode in time.
      */
     virtual std::optional<link_advice> advice(bool whole_run = false) const = 0;
 

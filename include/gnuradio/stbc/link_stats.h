@@ -57,6 +57,11 @@ struct link_stats {
     //! Bad frames that were not decoded, since their channel could not carry them. See
     //! link_rx::set_full_effort().
     uint64_t frames_hopeless = 0;
+
+    //! The share of the last half second that the receiver needed for a radio's samples.
+    //! Near 1 and above, it cannot keep up. NaN unless an rx_rate tag has given their
+    //! rate.
+    double load = NAN;
 };
 
 } // namespace gr::stbc

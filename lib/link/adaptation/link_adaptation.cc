@@ -111,7 +111,7 @@ link_adaptation::trials(const heard_channels& channels,
 {
     std::vector<trial> found;
     for (const auto& heard : channels) {
-        trial& t = found.emplace_back(trial{ heard->number, {}, {}, {} });
+        trial& t = found.emplace_back(trial{ heard->number, {}, {}, {}, {} });
         const double snr = heard->whitened.abs2().rowwise().sum().mean() / 2;
         const auto extra_noise = static_cast<float>(
             std::max({ 1.0, heard->excess_noise / usual_excess, noise_floor * snr }) *
@@ -121,6 +121,7 @@ link_adaptation::trials(const heard_channels& channels,
         t.channel = whitened(d_format.data_rows(), Eigen::indexing::all);
         t.capacity = loss_model::capacity(t.channel);
         t.information.assign(d_models.size(), { NAN, NAN });
+        t.seconds.assign(d_models.size(), NAN);
     }
     std::stable_sort(found.begin(), found.end(), [](const trial& a, const trial& b) {
         return a.capacity.two_streams < b.capacity.two_streams;
@@ -188,6 +189,26 @@ double link_adaptation::loss(const option& o,
         sum += lost;
     }
     return sum / count;
+}
+
+bool link_adaptation::is_in_time(const option& o, trial& usual, double seconds_per_sample)
+{
+    // The rest is for the demodulator, the LDPC decoder and further passes.
+    constexpr double for_detection = 1.0 / 3;
+    loss_model& model = d_models[o.model];
+    // Nothing is quicker than Alamouti's code.
+    if (std::isinf(seconds_per_sample) || model.scheme().symbols_per_codeword() <= 2)
+        return true;
+    double& seconds = usual.seconds[o.model];
+    if (std::isnan(seconds))
+        seconds = model.most_information(usual.capacity) > 0
+                      ? model.seconds_per_codeword(usual.channel)
+                      : INFINITY;
+    const auto codewords = static_cast<double>(o.shape.blocks.sent) /
+                           static_cast<double>(model.scheme().bits_per_codeword());
+    return codewords * seconds <=
+           for_detection * seconds_per_sample *
+               static_cast<double>(o.shape.length * d_format.oversample());
 }
 
 //! Empty for a code that is never advised, since its detector may be slow.
@@ -289,6 +310,8 @@ std::optional<link_advice> link_adaptation::advise(const evidence& heard)
         if (best &&
             o.bits_per_sample * (1 - headers_lost) * (1 - safe) < best->bits_per_sample)
             break;
+        if (!is_in_time(o, all[all.size() / 2], heard.seconds_per_sample))
+            continue;
         const double lost = loss(o, all, bytes, limit);
         const link_advice next = advice(o, lost);
         if (lost < limit &&

@@ -20,6 +20,8 @@ public:
         heard_channels latest;   //!< consecutive, to show whether the channel moves
         heard_channels outcomes; //!< to show whether more fail than they should
         Eigen::ArrayXf subcarrier_noise; //!< as noise_profile::relative() gives it
+        //! Of processor time that a receiver has, if it must keep up with a radio.
+        double seconds_per_sample = INFINITY;
     };
 
     //! For frames as long as the longest among the channels. Empty if there are none.
@@ -39,6 +41,7 @@ private:
         loss_model::capacities capacity;
         //! By model, without priors and with them. NaN until it is needed.
         std::vector<std::array<double, 2>> information;
+        std::vector<double> seconds; //!< to detect a codeword, by model, likewise
     };
 
     struct margins {
@@ -52,6 +55,7 @@ private:
                               int margin_db) const;
     double coded_loss(const option& o, std::vector<trial>& trials, size_t which);
     double loss(const option& o, std::vector<trial>& trials, size_t bytes, double limit);
+    bool is_in_time(const option& o, trial& usual, double seconds_per_sample);
     std::optional<size_t> model_of(uint32_t scheme);
     int unexplained_db(const heard_channels& frames,
                        const Eigen::ArrayXf& subcarrier_noise);

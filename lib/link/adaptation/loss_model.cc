@@ -3,6 +3,7 @@
 #include "core/channel/random_sequence.h"
 #include "core/codes/codeword_encoder.h"
 #include "link/frame_decoder.h"
+#include <ctime>
 
 namespace gr::stbc::link {
 namespace {
@@ -28,6 +29,14 @@ constexpr double from_passes = 0.6;
 
 double from_db(double db) { return std::pow(10, db / 10); }
 double gaussian_tail(double x) { return std::erfc(x / std::sqrt(2.0)) / 2; }
+
+//! Unlike a clock's time, it does not grow while other programs run.
+double thread_seconds()
+{
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
 
 //! What an LLR leaves unknown of its bit, log2(1 + e^-llr), for a clipped LLR.
 float equivocation(float llr)
@@ -79,12 +88,12 @@ double loss_model::most_information(const capacities& capacity) const
            d_code.bits_per_codeword();
 }
 
-void loss_model::simulate(const grid& channel,
-                          uint64_t trial,
-                          double loss_db,
-                          bool noisy,
-                          double clip,
-                          bool with_priors)
+double loss_model::simulate(const grid& channel,
+                            uint64_t trial,
+                            double loss_db,
+                            bool noisy,
+                            double clip,
+                            bool with_priors)
 {
     const size_t width = d_code.bits_per_codeword(), pool = bits_in_the_pool / width;
     const size_t paths = channel.cols();
@@ -125,9 +134,19 @@ void loss_model::simulate(const grid& channel,
     kernels::observation in = packed(d_y.data(), d_h.data(), static_cast<int>(paths / 2));
     if (with_priors)
         in.prior = { &d_priors[first * width], width };
+    const double began = thread_seconds();
     make_detector(d_code, { clip })->soft_decide(in, count, 1, d_llrs.data());
+    const double seconds = thread_seconds() - began;
     for (size_t i = 0; i < d_llrs.size(); i++)
         d_llrs[i] *= d_signs[first * width + i];
+    return seconds / static_cast<double>(count);
+}
+
+// The first try fills the caches.
+double loss_model::seconds_per_codeword(const grid& channel)
+{
+    return std::min(simulate(channel, 0, 0, true, frame_decoder::llr_clip),
+                    simulate(channel, 1, 0, true, frame_decoder::llr_clip));
 }
 
 double loss_model::information(const grid& channel, uint64_t trial, bool with_priors)

@@ -49,14 +49,18 @@ public:
 
     double uncoded_loss(const grid& channel, uint64_t trial, size_t bits);
 
+    //! Of this computer's processor time, to detect one.
+    double seconds_per_codeword(const grid& channel);
+
 private:
-    //! Leaves LLRs that are positive where they are right.
-    void simulate(const grid& channel,
-                  uint64_t trial,
-                  double loss_db,
-                  bool noisy,
-                  double clip,
-                  bool with_priors = false);
+    //! Leaves LLRs that are positive where they are right. Returns the detector's time
+    //! for each codeword.
+    double simulate(const grid& channel,
+                    uint64_t trial,
+                    double loss_db,
+                    bool noisy,
+                    double clip,
+                    bool with_priors = false);
 
     code d_code;
     // A pool, of which each trial takes a stretch.

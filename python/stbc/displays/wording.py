@@ -114,6 +114,7 @@ _ROWS: tuple[tuple[str, str, bool, Callable[[Entries], str] | None], ...] = (
      _number("spur_frequency", "{:.4f} cycles/sample")),
     ("spur_db", "Spur's power over the signal", False, _number("spur_db", "{:.1f} dB")),
     ("echo_db", "Echoes over the signal", False, _number("echo_db", "{:.1f} dB")),
+    ("load", "Share of the time spent decoding", False, _number("load", "{:.0%}")),
     ("payload_bytes", "Bytes received", False, None),
     ("air_samples", "Samples since the first frame", False, None),
     ("samples", "Samples", False, None))

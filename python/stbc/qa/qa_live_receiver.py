@@ -123,9 +123,38 @@ def test_stopping_abandons_the_frames_that_are_slow_to_decode(threads):
     rx.set_full_effort(True)
     graph = feeding(rx, on_the_air(tx, 43, gains=ONE_DEAD), repeat=True)
     graph.start()
-    wait_until(lambda: rx.stats()["samples"])
     time.sleep(0.1)
     graph.stop()
     graph.wait()
     stats = rx.stats()
     assert stats["frames_ok"] == stats["frames_bad"] == stats["frames_lost"] == 0
+
+
+def from_a_radio(samples, rate, gap_at=None):
+    """No computer is too slow for a rate of 1, or fast enough for one of 1e12."""
+    tags = [tag(0, "rx_time", (0, 0.0)), tag(0, "rx_rate", float(rate))]
+    if gap_at:
+        tags += [tag(gap_at, "rx_time", (10**9, 0.0)), tag(gap_at, "rx_rate", float(rate))]
+    rx = stbc.link_rx()
+    rx.set_full_effort(True)
+    feeding(rx, samples, tags).run()
+    return rx
+
+
+def test_on_a_radio_the_advice_names_only_what_can_be_decoded_in_time():
+    samples = pattern_heard("rgy", "qam16", "3/4", 40, 22, CLEAR)
+    recorded = stbc.link_rx()
+    feeding(recorded, samples).run()
+    assert recorded.stats()["load"] is None and recorded.advice()["code"] != "alamouti"
+    assert from_a_radio(samples, 1).advice() == recorded.advice()
+    hurried = from_a_radio(samples, 1e12).advice()
+    assert (hurried["code"], hurried["constellation"]) == ("alamouti", "qam256")
+
+
+@pytest.mark.parametrize("rate, gap, warned", [(1e12, True, True), (1e12, False, False),
+                                               (1, True, False)])
+def test_a_receiver_says_when_it_is_why_samples_are_lost(capfd, rate, gap, warned):
+    samples = pattern_heard("golden", "qam256", "3/4", 8, 35, ONE_DEAD)
+    stats = from_a_radio(samples, rate, gap and len(samples[0]) - 100).stats()
+    assert stats["overflows"] == gap and (stats["load"] > 1) == (rate > 1)
+    assert ("this computer cannot keep up" in "".join(capfd.readouterr())) == warned
