@@ -150,6 +150,7 @@ set(STBC_BLOCK_SOURCES
     blocks/iterative_decoder.cc
     blocks/label_packers.cc
     blocks/ldpc_coders.cc
+    blocks/link_messages.cc
     blocks/link_rx.cc
     blocks/link_tx.cc
     blocks/mapper.cc

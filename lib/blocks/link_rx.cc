@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/finishing_sink.h"
+#include "blocks/link_messages.h"
 #include "blocks/load_meter.h"
 #include "blocks/marks.h"
 #include "blocks/messages.h"
@@ -24,16 +25,6 @@ namespace {
 //! Samples from one piece of advice to the next: an eighth of a second at 1 MS/s. On a
 //! faster radio it is still an eighth of a second.
 constexpr int64_t advice_period = 1 << 17;
-
-pmt::pmt_t number(double value) { return pmt::from_double(value); }
-pmt::pmt_t number(uint64_t value) { return pmt::from_uint64(value); }
-
-//! Where a long has 32 bits, a few minutes of samples outgrow it.
-pmt::pmt_t number(int64_t value)
-{
-    return value == static_cast<long>(value) ? pmt::from_long(static_cast<long>(value))
-                                             : pmt::from_uint64(value);
-}
 
 class link_rx_impl : public link_rx, public finishing_sink, private link::frame_listener
 {
@@ -249,20 +240,19 @@ private:
             d_kept_bytes += queued_size(result.payload);
         }
         if ((deliver && heard(d_pdus)) || heard(d_frames)) {
-            const pmt::pmt_t meta = describe(frame, result.intact);
+            const pmt::pmt_t meta = describe_frame(frame, result.intact);
             if (deliver)
                 message_port_pub(
                     d_pdus,
                     pmt::cons(meta,
                               pmt::init_u8vector(result.payload.size(), result.payload)));
             if (heard(d_frames))
-                message_port_pub(d_frames,
-                                 with_channel(meta, link::unit_power_gains({ &report })));
+                message_port_pub(d_frames, with_channel(meta, report));
         }
         if (frame.code && heard(d_constellation) && d_symbol_timer.due())
-            draw_symbols(frame, *frame.code);
+            message_port_pub(d_constellation, symbols_to_draw(frame));
         if (heard(d_channel) && d_channel_timer.due())
-            draw_channel(link::unit_power_gains({ &report }));
+            message_port_pub(d_channel, channel_to_draw(report));
         if (frame.code && heard(d_stats_port))
             d_scheme = frame.code->name() + " " + frame.code->constellation().name() +
                        " " + link::fec_name(frame.header.fec());
@@ -282,80 +272,7 @@ private:
         d_next_advice = frame.start +
                         std::max(advice_period,
                                  static_cast<int64_t>(std::fmin(d_radio_rate / 8, 1e9)));
-        const link_advice best = advice(false).value();
-        message_port_pub(
-            d_advice_port,
-            make_dictionary(
-                { { "code", pmt::mp(best.code) },
-                  { "constellation", pmt::mp(best.constellation) },
-                  { "fec", pmt::mp(best.fec) },
-                  { "bits_per_sample", pmt::from_double(best.bits_per_sample) },
-                  { "frame_loss", pmt::from_double(best.frame_loss) } }));
-    }
-
-    static pmt::pmt_t describe(const link::demodulated_frame& frame, bool intact)
-    {
-        const link::channel_report& report = frame.report;
-        return make_dictionary(
-            { { "sequence", pmt::from_long(frame.header.sequence) },
-              { "kind", pmt::mp(link::kind_name(frame.header.kind)) },
-              { "crc_ok", pmt::from_bool(intact) },
-              { "code", pmt::mp(frame.code ? frame.code->name() : "none") },
-              { "constellation",
-                pmt::mp(frame.code ? frame.code->constellation().name() : "none") },
-              { "fec", pmt::mp(link::fec_name(frame.header.fec())) },
-              { "start", number(frame.start) },
-              { "snr_db", pmt::from_double(report.snr_db) },
-              { "antenna_snr_db",
-                pmt::init_f32vector(report.antenna_snr_db.size(),
-                                    report.antenna_snr_db) },
-              { "carrier_offset", pmt::from_double(report.carrier_offset) },
-              { "clock_ppm", pmt::from_double(1e6 * report.clock_offset) },
-              { "condition_db", pmt::from_double(report.condition_db) } });
-    }
-
-    pmt::pmt_t with_channel(pmt::pmt_t meta, const std::vector<gr_complex>& gains) const
-    {
-        const auto antennas = static_cast<long>(d_antennas);
-        meta =
-            pmt::dict_add(meta,
-                          pmt::mp("channel_shape"),
-                          pmt::make_tuple(pmt::from_long(static_cast<long>(gains.size()) /
-                                                         (2 * antennas)),
-                                          pmt::from_long(antennas),
-                                          pmt::from_long(2)));
-        return pmt::dict_add(
-            meta, pmt::mp("channel"), pmt::init_c32vector(gains.size(), gains));
-    }
-
-    void draw_symbols(const link::demodulated_frame& frame, const code& code)
-    {
-        // Enough to fill a plot, which is drawn ten times a second.
-        constexpr size_t enough = 1024;
-        const size_t count =
-            std::min(frame.codewords(), enough / code.symbols_per_codeword());
-        std::vector<gr_complex> symbols(count * code.symbols_per_codeword());
-        code.estimate_symbols(frame.y.data(),
-                              frame.h.data(),
-                              static_cast<int>(d_antennas),
-                              count,
-                              symbols.data());
-        message_port_pub(
-            d_constellation,
-            pmt::cons(pmt::PMT_NIL, pmt::init_c32vector(symbols.size(), symbols)));
-    }
-
-    //! Each path's gain in dB across the subcarriers, the paths side by side.
-    void draw_channel(const std::vector<gr_complex>& gains)
-    {
-        std::vector<float> trace;
-        for (size_t path = 0; path < 2 * d_antennas; path++)
-            for (size_t i = path; i < gains.size(); i += 2 * d_antennas)
-                trace.push_back(10 * std::log10(std::norm(gains[i]) + 1e-10F));
-        const pmt::pmt_t meta = make_dictionary(
-            { { "n_rx", pmt::from_long(static_cast<long>(d_antennas)) } });
-        message_port_pub(d_channel,
-                         pmt::cons(meta, pmt::init_f32vector(trace.size(), trace)));
+        message_port_pub(d_advice_port, advice_message(advice(false).value()));
     }
 
     void share_stats(bool publish)
@@ -381,16 +298,8 @@ private:
                            "own numbering, and the counts are of both together.");
         if (!std::isnan(s.echo_db) && !std::exchange(d_named_echoes, true))
             d_logger->warn("{:s}", link::echo_warning(s.echo_db));
-        if (!publish)
-            return;
-        pmt::pmt_t message = make_dictionary(
-            { { "ber", pmt::from_double(error_rate(s.errors, s.bits)) },
-              { "raw_ber", pmt::from_double(error_rate(s.raw_errors, s.raw_bits)) },
-              { "scheme", pmt::mp(d_scheme) } });
-        link::for_each_statistic(s, [&](const char* key, auto value) {
-            message = pmt::acons(pmt::mp(key), number(value), message);
-        });
-        message_port_pub(d_stats_port, message);
+        if (publish)
+            message_port_pub(d_stats_port, stats_message(s, d_scheme));
     }
 
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_frames = pmt::mp("frames"),
