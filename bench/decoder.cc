@@ -12,8 +12,9 @@ namespace {
 
 constexpr const char* usage =
     "usage: bench_decoder WORK CODE CONSTELLATION SNR_DB CHANNEL PEER ROUNDS\n"
-    "WORK is hard, soft or clipped. Or it is whitened, which is hard with a covariance\n"
-    "for each codeword, or priors, which is clipped with priors of half a bit.\n"
+    "WORK is hard, soft, clipped or mmse. Or it is whitened, which is hard with a\n"
+    "covariance for each codeword, or priors, which is clipped with priors of half a "
+    "bit.\n"
     "CHANNEL is rayleigh, indoor, rank-one, noise, or a file of complex64 2x2 matrices.\n"
     "PEER is alike, for IT++ on the same work, unit, for its sphere decoder on rgy and\n"
     "qam16 at 20 dB, plain, for our own work without covariance or priors, or none.";
@@ -57,7 +58,7 @@ void run(const std::vector<std::string>& arguments)
     const std::string &work = arguments[0], &peer_kind = arguments[5];
     const bool hard = work == "hard" || work == "whitened",
                clipped = work == "clipped" || work == "priors";
-    require(hard || clipped || work == "soft", usage);
+    require(hard || clipped || work == "soft" || work == "mmse", usage);
     const code ours(arguments[1], constellation(arguments[2]));
     const double snr_db = std::stod(arguments[3]);
     const qa::trial data = draw(ours, snr_db, arguments[4]);
@@ -72,7 +73,10 @@ void run(const std::vector<std::string>& arguments)
     const kernels::observation in{
         { data.y.data(), data.y.data() + 2 }, data.h.data(), 4, 2
     };
-    const auto decoder = make_detector(ours, { clipped ? 8 : no_clip });
+    const auto decoder =
+        make_detector(ours,
+                      { clipped ? 8 : no_clip,
+                        work == "mmse" ? detector_kind::mmse : detector_kind::ml });
     constexpr size_t slice = 1024;
     std::vector<uint8_t> labels(4 * slice);
     std::vector<float> llrs(slice * ours.bits_per_codeword());

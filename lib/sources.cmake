@@ -7,6 +7,7 @@ set(STBC_KERNEL_SOURCES
     kernels/clipped_search.cc
     kernels/soft_search.cc
     kernels/extrinsic_search.cc
+    kernels/linear_search.cc
     kernels/ldpc.cc
     kernels/whiten.cc
     kernels/random.cc

@@ -269,7 +269,7 @@ HWY_NOINLINE uint64_t vector_extrinsics(const search_plan& plan,
                                         llr_scale scale,
                                         float* llrs)
 {
-    soft_vector<shape> codewords(plan, in, first, scale);
+    soft_vector<reduced<shape, vec>> codewords(plan, in, first, scale);
     const bit_priors priors(in.prior, first, all(scale.noise_var) / codewords.m.power);
     find_llrs(plan, codewords.reduction.problems, priors, codewords.out);
     return codewords.finish(plan, 0, llrs, first);

@@ -21,11 +21,7 @@ store_labels(const search_plan& plan, const ivec (&index)[symbols], uint8_t* lab
     for (size_t k = symbols - 1; k-- > 0;)
         packed = hn::Or(hn::ShiftLeft<8>(packed),
                         lookup(di, plan.label, plan.points.size, index[k]));
-    // Little-endian, as Highway requires.
-    alignas(64) int32_t words[lanes];
-    hn::Store(packed, di, words);
-    for (size_t i = 0; i < lanes; i++)
-        std::memcpy(labels + i * symbols, words + i, symbols);
+    store_bytes<symbols>(packed, labels);
 }
 
 //! The codewords that are still open, each with its bound.

@@ -189,6 +189,24 @@ doubts clipped_search(const search_plan& plan,
                       llr_scale scale,
                       float* llrs);
 
+/*!
+ * Writes the LLRs of a linear detector. `noise_to_signal` is the noise's variance over
+ * the mean energy of the plan's points for MMSE, and 0 for zero forcing.
+ */
+doubts linear_llrs(const search_plan& plan,
+                   const observation& in,
+                   size_t count,
+                   llr_scale scale,
+                   float noise_to_signal,
+                   float* llrs);
+
+//! The same for its labels.
+doubts linear_labels(const search_plan& plan,
+                     const observation& in,
+                     size_t count,
+                     float noise_to_signal,
+                     uint8_t* labels);
+
 //! What a covariance must keep to.
 struct covariance_limits {
     //! Of a variance. Single precision then holds the inverse of its root.

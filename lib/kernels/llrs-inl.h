@@ -89,6 +89,24 @@ public:
         }
     }
 
+    //! Writes the label that each symbol's LLRs favour.
+    HWY_INLINE void write_labels(size_t bits, uint8_t* labels) const
+    {
+        const size_t symbols = d_count / bits;
+        ivec packed = hn::Zero(di);
+        for (size_t symbol = 0; symbol < symbols; symbol++)
+            for (size_t bit = 0; bit < bits; bit++)
+                packed =
+                    hn::Or(packed,
+                           select(d_llrs[symbol * bits + bit] > hn::Zero(df),
+                                  all_index(size_t{ 1 } << (8 * symbol + bits - 1 - bit)),
+                                  hn::Zero(di)));
+        symbols == 2 ? store_bytes<2>(packed, labels) : store_bytes<4>(packed, labels);
+    }
+
+    //! Lanes where the two values of some bit have metrics this close.
+    HWY_INLINE mask has_tie(vec tolerance) const { return d_closest <= tolerance; }
+
     //! Lanes where this error in a metric is too small to matter to any LLR.
     HWY_INLINE mask affords(vec error) const
     {

@@ -41,6 +41,13 @@ struct lone_problem {
         axis(z.re, points.re, size_t{ 1 } << plan.im_bits, 0, re_bits);
         axis(z.im, points.im, 1, re_bits, plan.im_bits);
     }
+
+    HWY_INLINE void add_llrs(const search_plan& plan, llr_writer& out) const
+    {
+        visit_profiles(plan, [&](vec* metrics, size_t, size_t bits) HWY_ATTR {
+            out.add(metrics, bits, d);
+        });
+    }
 };
 
 /*!
@@ -107,6 +114,7 @@ struct turns_of<code_shape::layered, V> {
 //! Nothing but vectors, so that it can change precision as an array of them.
 template <code_shape shape, class V>
 struct reduced {
+    using wide = reduced<shape, wide_vec>;
     using turns = turns_of<shape, V>;
     typename turns::problem problems[std::size(turns::orders)];
     V unfit; //!< as in moments, as 1 or 0
@@ -127,20 +135,21 @@ private:
 };
 
 //! Leaves the lanes of `kept` as they are in `result`.
-template <code_shape shape>
+template <class Reduction, class... More>
 HWY_NOINLINE void reduce_in_double(const search_plan& plan,
                                    const observation& in,
                                    size_t first,
                                    mask kept,
-                                   reduced<shape, vec>& result)
+                                   Reduction& result,
+                                   More... more)
 {
     constexpr size_t fields = sizeof(result) / sizeof(vec);
     alignas(64) float rounded[fields * lanes];
     const hn::Rebind<float, hn::DFromV<wide_vec>> narrow;
     for (size_t part = 0; part < wide_parts; part++) {
         basic_moments<wide_vec> m(plan, in, first, part);
-        reduced<shape, wide_vec> wide;
-        wide.reduce(m);
+        typename Reduction::wide wide;
+        wide.reduce(m, more...);
         const auto* from = reinterpret_cast<const wide_vec*>(&wide);
         float* to = rounded + part * wide_lanes;
         for (size_t i = 0; i < fields; i++)
@@ -152,24 +161,27 @@ HWY_NOINLINE void reduce_in_double(const search_plan& plan,
 }
 
 //! A vector of codewords on its way to LLRs, each reduced in the precision that it needs.
-template <code_shape shape>
+template <class Reduction>
 struct soft_vector {
     moments m;
     mask unfit, single;
     llr_writer out;
-    reduced<shape, vec> reduction;
+    Reduction reduction;
 
+    //! `more` is for the reduction.
+    template <class... More>
     HWY_INLINE soft_vector(const search_plan& plan,
                            const observation& in,
                            size_t first,
-                           llr_scale scale)
+                           llr_scale scale,
+                           More... more)
         : m(plan, in, first), unfit(m.unfit), out(scale, m.power)
     {
-        reduction.reduce(m);
+        reduction.reduce(m, more...);
         // A dead transmit antenna can leave a pivot too small for single precision.
         single = hn::AndNot(hn::AndNot(unfit, m.unfit), out.affords(m.tolerance()));
         if (!hn::AllTrue(df, single))
-            reduce_in_double(plan, in, first, single, reduction);
+            reduce_in_double(plan, in, first, single, reduction, more...);
     }
 
     //! Writes the LLRs, given the rounding of the search. Returns the lanes in doubt.

@@ -31,17 +31,6 @@ namespace {
 #include "kernels/soft_problems-inl.h"
 // clang-format on
 
-//! Two symbols that never interfere, so that no slicer is needed.
-HWY_INLINE void orthogonal_llrs(const search_plan& plan,
-                                const lone_problem<vec> (&problems)[2],
-                                llr_writer& out)
-{
-    for (const auto& p : problems)
-        p.visit_profiles(plan, [&](vec* metrics, size_t, size_t bits) HWY_ATTR {
-            out.add(metrics, bits, p.d);
-        });
-}
-
 //! Each symbol in turn, with its partner sliced.
 template <class Slicer>
 struct split_llrs {
@@ -165,11 +154,12 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
                                   bool direct,
                                   float* llrs)
 {
-    soft_vector<shape> codewords(plan, in, first, scale);
+    soft_vector<reduced<shape, vec>> codewords(plan, in, first, scale);
     const auto& problems = codewords.reduction.problems;
     llr_writer& out = codewords.out;
     if constexpr (shape == code_shape::orthogonal)
-        orthogonal_llrs(plan, problems, out);
+        for (const lone_problem<vec>& p : problems)
+            p.add_llrs(plan, out);
     else if constexpr (shape == code_shape::split)
         direct ? split_llrs<direct_slicer>::run(plan, problems, out)
                : with_folding_slicer<split_llrs>(plan, problems, out);

@@ -81,6 +81,17 @@ HWY_INLINE void store_two(cvec first, cvec second, std::complex<float>* to, size
 #endif
 }
 
+//! Writes the low `count` bytes of each lane, the least first.
+template <size_t count>
+HWY_INLINE void store_bytes(ivec packed, uint8_t* to)
+{
+    // Little-endian, as Highway requires.
+    alignas(64) int32_t words[lanes];
+    hn::Store(packed, di, words);
+    for (size_t i = 0; i < lanes; i++)
+        std::memcpy(to + i * count, words + i, count);
+}
+
 //! The lanes that a V holds: all of them, or one part in double precision.
 template <class V>
 HWY_INLINE complex_lanes<V> part_of(cvec x, [[maybe_unused]] size_t part)

@@ -5,11 +5,19 @@
 
 #include "core/detect/detector.h"
 #include <algorithm>
+#include <cfloat>
 
 namespace gr::stbc {
 
 //! Whether a kernel can divide by this and stay well inside single precision's range.
 inline bool fits_float(double noise_var) { return noise_var > 1e-35 && noise_var < 1e35; }
+
+inline kernels::llr_scale scale_of(double noise_var, double clip)
+{
+    return { static_cast<float>(noise_var),
+             static_cast<float>(clip == no_clip ? clip
+                                                : std::min<double>(clip, FLT_MAX)) };
+}
 
 //! A copy of fewer codewords than a granule, with zeros after them.
 class padded_granule

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/detect/linear_detector.h"
 #include "core/codes/code_parts.h"
+#include "core/detect/batches.h"
 #include <Eigen/Cholesky>
 #include <cfloat>
 
@@ -13,7 +14,8 @@ constexpr double least_ridge = 1e-12;
 } // namespace
 
 linear_detector::linear_detector(const code& code, const detector_choice& choice)
-    : d_choice(choice),
+    : d_ml(code.internals().ml),
+      d_choice(choice),
       d_symbols(code.symbols_per_codeword()),
       d_bits(code.constellation().bits_per_symbol())
 {
@@ -104,20 +106,69 @@ void linear_detector::distances(const estimate& s, size_t k, double* out) const
         out[i] = d_energy[i] - re * d_re[i] - im * d_im[i];
 }
 
+void linear_detector::decide_one(const kernels::observation& in, uint8_t* labels) const
+{
+    double metric[kernels::max_points];
+    std::fill_n(labels, d_symbols, 0);
+    if (const auto s = equalise(in, d_choice.noise_var))
+        for (size_t k = 0; k < d_symbols; k++) {
+            distances(*s, k, metric);
+            labels[k] = static_cast<uint8_t>(
+                std::min_element(metric, metric + d_re.size()) - metric);
+        }
+}
+
+void linear_detector::soft_decide_one(const kernels::observation& in,
+                                      double noise_var,
+                                      float* llrs) const
+{
+    const double clip = std::min<double>(d_choice.clip, FLT_MAX);
+    double metric[kernels::max_points] = {};
+    std::fill_n(llrs, d_symbols * d_bits, 0);
+    const auto s = equalise(in, noise_var);
+    for (size_t k = 0; s && k < d_symbols; k++) {
+        distances(*s, k, metric);
+        const double variance = (s->variance[2 * k] + s->variance[2 * k + 1]) / 2;
+        // Each bit halves the list, which is then folded for the bits after it.
+        for (size_t bit = 0, half = d_re.size() / 2; bit < d_bits; bit++, half /= 2) {
+            const double lead = *std::min_element(metric, metric + half) -
+                                *std::min_element(metric + half, metric + 2 * half);
+            llrs[k * d_bits + bit] =
+                static_cast<float>(std::clamp(lead / variance, -clip, clip));
+            for (size_t j = 0; j < half; j++)
+                metric[j] = std::min(metric[j], metric[half + j]);
+        }
+    }
+}
+
+float linear_detector::noise_to_signal(double noise_var) const
+{
+    if (d_choice.kind == detector_kind::zf)
+        return 0;
+    // The plan's points are the code's, which have unit energy, in another unit of
+    // length.
+    const double peak = *std::max_element(d_energy.begin(), d_energy.end());
+    return static_cast<float>(noise_var * peak / d_ml->plan()->peak);
+}
+
 size_t linear_detector::decide(const kernels::observation& in,
                                size_t codewords,
                                uint8_t* labels) const
 {
-    double metric[kernels::max_points];
-    std::fill_n(labels, codewords * d_symbols, 0);
-    for (size_t i = 0; i < codewords; i++, labels += d_symbols)
-        if (const auto s = equalise(advanced(in, i), d_choice.noise_var))
-            for (size_t k = 0; k < d_symbols; k++) {
-                distances(*s, k, metric);
-                labels[k] = static_cast<uint8_t>(
-                    std::min_element(metric, metric + d_re.size()) - metric);
-            }
-    return codewords;
+    return run_in_batches(
+        in,
+        codewords,
+        d_symbols,
+        labels,
+        d_ml->plan() != nullptr &&
+            (d_choice.noise_var == 0 || fits_float(d_choice.noise_var)),
+        [&](const kernels::observation& batch, size_t count, uint8_t* out) {
+            return kernels::linear_labels(
+                *d_ml->plan(), batch, count, noise_to_signal(d_choice.noise_var), out);
+        },
+        [&](const kernels::observation& one, uint8_t* out, const auto*) {
+            decide_one(one, out);
+        });
 }
 
 size_t linear_detector::soft_decide(const kernels::observation& in,
@@ -125,26 +176,23 @@ size_t linear_detector::soft_decide(const kernels::observation& in,
                                     double noise_var,
                                     float* llrs) const
 {
-    const double clip = std::min<double>(d_choice.clip, FLT_MAX);
-    double metric[kernels::max_points] = {};
-    std::fill_n(llrs, codewords * d_symbols * d_bits, 0);
-    for (size_t i = 0; i < codewords; i++) {
-        const auto s = equalise(advanced(in, i), noise_var);
-        for (size_t k = 0; s && k < d_symbols; k++) {
-            distances(*s, k, metric);
-            const double variance = (s->variance[2 * k] + s->variance[2 * k + 1]) / 2;
-            // Each bit halves the list, which is then folded for the bits after it.
-            for (size_t bit = 0, half = d_re.size() / 2; bit < d_bits; bit++, half /= 2) {
-                const double lead = *std::min_element(metric, metric + half) -
-                                    *std::min_element(metric + half, metric + 2 * half);
-                llrs[(i * d_symbols + k) * d_bits + bit] =
-                    static_cast<float>(std::clamp(lead / variance, -clip, clip));
-                for (size_t j = 0; j < half; j++)
-                    metric[j] = std::min(metric[j], metric[half + j]);
-            }
-        }
-    }
-    return codewords;
+    return run_in_batches(
+        in,
+        codewords,
+        d_symbols * d_bits,
+        llrs,
+        d_ml->plan() != nullptr && fits_float(noise_var),
+        [&](const kernels::observation& batch, size_t count, float* out) {
+            return kernels::linear_llrs(*d_ml->plan(),
+                                        batch,
+                                        count,
+                                        scale_of(noise_var, d_choice.clip),
+                                        noise_to_signal(noise_var),
+                                        out);
+        },
+        [&](const kernels::observation& one, float* out, const auto*) {
+            soft_decide_one(one, noise_var, out);
+        });
 }
 
 } // namespace gr::stbc

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/codes/linear_code.h"
-#include "core/detect/detector.h"
+#include "core/detect/ml_detector.h"
 #include "core/util/eigen.h"
 
 namespace gr::stbc {
@@ -11,6 +11,9 @@ namespace gr::stbc {
  * Zero-forcing or unbiased MMSE equalisation of the real model y = G s + noise, followed
  * by each symbol's nearest point. An LLR takes what is left of the other symbols for
  * Gaussian noise. Where G is singular, zero forcing uses its pseudo-inverse.
+ *
+ * A kernel does the work. This class does it again, in double precision, for the
+ * codewords that the kernel leaves in doubt, and for codes that it cannot take.
  */
 class linear_detector : public detector
 {
@@ -47,6 +50,13 @@ private:
     //! To each point from symbol `k`, squared, but for a term that all share.
     void distances(const estimate& s, size_t k, double* out) const;
 
+    //! As the kernel takes it.
+    float noise_to_signal(double noise_var) const;
+    void decide_one(const kernels::observation& in, uint8_t* labels) const;
+    void
+    soft_decide_one(const kernels::observation& in, double noise_var, float* llrs) const;
+
+    std::shared_ptr<const ml_detector> d_ml; //!< for its plan
     detector_choice d_choice;
     size_t d_symbols, d_bits;
     std::vector<double> d_re, d_im, d_energy; //!< of the points

@@ -64,13 +64,10 @@ size_t ml_detector::clipped_llrs(const observation& in,
         llrs,
         d_plan && fits_float(noise_var),
         [&](const observation& batch, size_t count, float* out) {
-            const bool clips = clip != no_clip;
-            const kernels::llr_scale scale{ static_cast<float>(noise_var),
-                                            static_cast<float>(clips ? largest
-                                                                     : no_clip) };
+            const kernels::llr_scale scale = scale_of(noise_var, clip);
             if (batch.prior.llrs)
                 return kernels::extrinsic_search(*d_plan, batch, count, scale, out);
-            return clips && pruning_pays(*d_plan)
+            return clip != no_clip && pruning_pays(*d_plan)
                        ? kernels::clipped_search(*d_plan, batch, count, scale, out)
                        : kernels::soft_search(*d_plan, batch, count, scale, out);
         },

@@ -40,8 +40,10 @@ public:
     //! The search's name, as code::decoder() gives it.
     const char* name() const;
 
-private:
     //! Null for a code whose structure no kernel can use.
+    const kernels::search_plan* plan() const { return d_plan.get(); }
+
+private:
     std::unique_ptr<const kernels::search_plan> d_plan;
     sphere_decoder d_sphere;
 };

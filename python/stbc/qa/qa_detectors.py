@@ -36,6 +36,13 @@ def reference(code, y, h, detector, noise_var):
             / error.reshape(len(y), -1, 2).mean(2)[..., None])
 
 
+def max_log(code, metric):
+    labels = np.arange(metric.shape[2])
+    return np.stack([metric[..., labels >> k & 1 == 0].min(2)
+                     - metric[..., labels >> k & 1 == 1].min(2)
+                     for k in reversed(range(code.constellation().bits_per_symbol()))], 2)
+
+
 @pytest.mark.parametrize("detector, n_rx", [("zf", 2), ("zf", 4), ("mmse", 1), ("mmse", 3)])
 @pytest.mark.parametrize("source, points", [
     *((name, "apsk16") for name in stbc.code.names()), ("rgy", "bpsk"), ("vblast", "qam256"),
@@ -45,13 +52,25 @@ def test_every_code_agrees_with_numpy(source, points, detector, n_rx):
     _, y, h = transmission(code, 300, 15, n_rx)
     metric = reference(code, y, h, detector, 0.03)
     assert np.array_equal(code.decode(y, h, detector, 0.03), metric.argmin(2))
-    labels = np.arange(metric.shape[2])
-    llrs = np.stack([metric[..., labels >> k & 1 == 0].min(2)
-                     - metric[..., labels >> k & 1 == 1].min(2)
-                     for k in reversed(range(code.constellation().bits_per_symbol()))], 2)
+    llrs = max_log(code, metric)
     for clip in (None, 8):
         assert np.allclose(code.soft_decode(y, h, 0.03, clip, detector).ravel(),
                            llrs.ravel().clip(-(clip or 1e9), clip or 1e9), 1e-3, 1e-3)
+
+
+@pytest.mark.parametrize("detector", ["zf", "mmse"])
+@pytest.mark.parametrize("name", ["alamouti", "vblast", "rgy", "golden"])
+@pytest.mark.parametrize("snr_db", [-10, 30, 45, 70])
+def test_every_back_end_keeps_its_precision_on_poor_channels(backend, name, snr_db, detector):
+    code, random = stbc.code(name, "qam64"), np.random.default_rng(1)
+    labels, _, h = transmission(code, 1000, snr_db)
+    h[..., 1] = h[..., 0] + h[..., 1] * np.logspace(0, -2, len(h))[:, None]
+    noise_var = 10**(-snr_db / 10)
+    y = (h @ code.encode(labels) + gaussian(random, *h.shape) * noise_var**0.5).astype("c8")
+    metric = reference(code, y, h.astype(complex), detector, noise_var)
+    assert np.array_equal(code.decode(y, h, detector, noise_var), metric.argmin(2))
+    assert np.allclose(code.soft_decode(y, h, noise_var, None, detector).ravel(),
+                       max_log(code, metric).ravel(), 0.002, 0.02)
 
 
 @pytest.mark.parametrize("n_rx, snr_db", [(2, 5), (2, 20), (3, 10), (4, 5)])
