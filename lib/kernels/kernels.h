@@ -82,6 +82,12 @@ struct search_plan {
     bool exact_structure;
 };
 
+//! Whether the points are a square grid, and each half of a label sets one axis.
+inline bool has_square_axes(const search_plan& plan)
+{
+    return plan.slicer == slicer_kind::grid && 2 * plan.im_bits == plan.bits;
+}
+
 //! What is known of the codewords' bits from elsewhere.
 struct prior_llrs {
     const float* llrs = nullptr; //!< ln P(1)/P(0), and never NaN. Null for nothing.

@@ -44,6 +44,21 @@ HWY_INLINE ivec select(mask m, ivec yes, ivec no)
     return hn::IfThenElse(hn::RebindMask(di, m), yes, no);
 }
 
+/*!
+ * Min() and Max() by the values' bits, which is right unless both are negative. A Zen
+ * core has twice the units for integers as for comparing floats, and those also do its
+ * adding.
+ */
+HWY_INLINE vec lower(vec a, vec b)
+{
+    return hn::BitCast(df, hn::Min(hn::BitCast(di, a), hn::BitCast(di, b)));
+}
+
+HWY_INLINE vec higher(vec a, vec b)
+{
+    return hn::BitCast(df, hn::Max(hn::BitCast(di, a), hn::BitCast(di, b)));
+}
+
 HWY_INLINE uint64_t mask_bits(mask m)
 {
     uint8_t bytes[8] = {};

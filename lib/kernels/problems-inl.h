@@ -79,12 +79,14 @@ struct layered_problem {
     HWY_INLINE void reduce(basic_moments<V>& m, size_t order)
     {
         complex_lanes<V> g[n][n] = {};
+        HWY_UNROLL(4)
         for (size_t k = 0; k < n; k++) {
             d[k] = k == 0 ? m.pivot(order) : m.diagonal(k ^ order) + m.ridge();
             z[k] = m.matched(k ^ order);
             for (size_t j = k + 1; j < n; j++)
                 g[k][j] = m.gram(k ^ order, j ^ order);
         }
+        HWY_UNROLL(4)
         for (size_t k = 0; k < n; k++) {
             d[k] = hn::Max(d[k], m.ridge() * splat<V>(0.25));
             const V scale = splat<V>(1) / d[k];

@@ -179,7 +179,7 @@ public:
 
     static HWY_INLINE vec nearest_level(vec t, vec last)
     {
-        const vec inside = hn::Min(hn::Max(t, hn::Zero(df)), last);
+        const vec inside = lower(higher(t, hn::Zero(df)), last);
 #if HWY_TARGET == HWY_SCALAR
         // Highway's scalar Round() branches; this does not.
         return hn::ConvertTo(df, hn::Set(di, static_cast<int32_t>(inside.raw + 0.5F)));

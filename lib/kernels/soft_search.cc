@@ -51,6 +51,74 @@ struct split_llrs {
     }
 };
 
+/*!
+ * The same on a square grid of `side` levels, whose labels keep the two axes apart. A
+ * point's terms are then sums of one from each axis, and only the axes need profiles.
+ */
+template <class Slicer, size_t side>
+HWY_NOINLINE void split_axis_llrs(const search_plan& plan,
+                                  const layered_problem<2> (&problems)[4],
+                                  llr_writer& out)
+{
+    const Slicer slicer(plan);
+    const point_table& points = plan.by_label;
+    // The turns are in three loops, so that no long chain begins or ends each one.
+    vec own[4][2][side], profiles[4][2][side];
+    for (size_t turn = 0; turn < 4; turn++) {
+        const auto& p = problems[turn];
+        // Metrics are in units of d[0].
+        const vec scale = all(1) / p.d[0], weight = p.d[1] * scale;
+        const vec ridge = all(plan.ridge) * scale;
+        const auto term = [&](vec centre, float level) HWY_ATTR {
+            const vec error = centre - all(level);
+            return hn::MulAdd(
+                weight * error, error, ridge * all(plan.peak / 2 - level * level));
+        };
+        for (size_t i = 0; i < side; i++) {
+            own[turn][0][i] = term(p.z[1].re, points.re[i * side]);
+            own[turn][1][i] = term(p.z[1].im, points.im[i]);
+        }
+    }
+    for (size_t turn = 0; turn < 4; turn++) {
+        const cvec t = slicer.shift(problems[turn].z[0]), l = problems[turn].l(0, 1);
+        vec by_im[side];
+        HWY_UNROLL(8)
+        for (size_t i = 0; i < side; i++) {
+            const vec re = all(points.re[i * side]);
+            const cvec rest{ hn::NegMulAdd(l.re, re, t.re),
+                             hn::NegMulAdd(l.im, re, t.im) };
+            vec least = all(huge);
+            HWY_UNROLL(8)
+            for (size_t j = 0; j < side; j++) {
+                const vec im = all(points.im[j]);
+                const vec metric = slicer.plus_distance(
+                    own[turn][0][i] + own[turn][1][j],
+                    { hn::MulAdd(l.im, im, rest.re), hn::NegMulAdd(l.re, im, rest.im) });
+                least = j == 0 ? metric : lower(least, metric);
+                by_im[j] = i == 0 ? metric : lower(by_im[j], metric);
+            }
+            profiles[turn][0][i] = least;
+        }
+        std::copy_n(by_im, side, profiles[turn][1]);
+    }
+    for (size_t turn = 0; turn < 4; turn++)
+        for (vec* metrics : profiles[turn])
+            out.add(metrics, hwy::CeilLog2(side), problems[turn].d[0]);
+}
+
+//! Returns false, and adds nothing, unless split_axis_llrs() takes the constellation.
+HWY_INLINE bool split_by_axes(const search_plan& plan,
+                              const layered_problem<2> (&problems)[4],
+                              llr_writer& out)
+{
+    if (!has_square_axes(plan) || plan.rows < 4)
+        return false;
+    (plan.rows == 4   ? split_axis_llrs<grid16_slicer, 4>
+     : plan.rows == 8 ? split_axis_llrs<grid_slicer, 8>
+                      : split_axis_llrs<grid_slicer, 16>)(plan, problems, out);
+    return true;
+}
+
 //! Each pair in turn, with the other two symbols sliced.
 template <class Slicer>
 struct paired_llrs {
@@ -160,10 +228,11 @@ HWY_NOINLINE uint64_t vector_llrs(const search_plan& plan,
     if constexpr (shape == code_shape::orthogonal)
         for (const lone_problem<vec>& p : problems)
             p.add_llrs(plan, out);
-    else if constexpr (shape == code_shape::split)
-        direct ? split_llrs<direct_slicer>::run(plan, problems, out)
-               : with_folding_slicer<split_llrs>(plan, problems, out);
-    else if constexpr (shape == code_shape::paired)
+    else if constexpr (shape == code_shape::split) {
+        if (!split_by_axes(plan, problems, out))
+            direct ? split_llrs<direct_slicer>::run(plan, problems, out)
+                   : with_slicer<split_llrs>(plan, problems, out);
+    } else if constexpr (shape == code_shape::paired)
         direct ? paired_llrs<direct_slicer>::run(plan, problems, out)
                : with_folding_slicer<paired_llrs>(plan, problems, out);
     else
