@@ -74,4 +74,11 @@ ldpc_outcome ldpc_decode(const ldpc_graph& graph,
                          uint8_t* bits,
                          ldpc_memory* memory = nullptr);
 
+//! The same in 8 bits, which is quicker and a little weaker. It writes the bits only if
+//! the checks hold.
+ldpc_outcome ldpc_try(const ldpc_graph& graph,
+                      const fixed_llrs& llrs,
+                      unsigned iterations,
+                      uint8_t* bits);
+
 } // namespace gr::stbc::kernels

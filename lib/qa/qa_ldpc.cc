@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The LDPC decoder on every back end. The Python tests hold the encoder to the standard,
 // and the error rates to published ones.
+#include "core/fec/block_decoder.h"
 #include "qa/support/check.h"
-#include <gnuradio/stbc/ldpc.h>
 #include <algorithm>
 #include <random>
 
@@ -71,6 +71,37 @@ QA_TEST(ldpc, every_back_end_gives_the_same_bits_even_where_decoding_fails)
         QA_CHECK(data.report.failures > 0 && expected != data.bits, name);
         qa::on_every_backend([&] { QA_CHECK(data.decode() == expected, name); });
     });
+}
+
+QA_TEST(ldpc, the_quick_try_loses_no_block_and_is_alike_on_every_back_end)
+{
+    for (const int length : { 1296, 1944 }) {
+        // At the edge of decoding, where many blocks outlast the try.
+        const ldpc code("5/6", length);
+        noisy_blocks data(code, 100, 3.2);
+        const auto decoded = data.decode();
+        const ldpc::report expected = data.report;
+        size_t slow = 0;
+        for (size_t block = 0; block < data.blocks; block++) {
+            kernels::fixed_llrs fixed;
+            std::vector<uint8_t> bits(code.k());
+            kernels::ldpc_quantise(&data.llrs[block * code.n()], code.n(), 1, fixed);
+            const auto& graph = code.internals().graph;
+            const bool quick =
+                kernels::ldpc_try(graph, fixed, 12, bits.data()).checks_hold;
+            if (!kernels::ldpc_decode(graph, fixed, { 30 }, bits.data()).checks_hold)
+                continue;
+            slow += quick ? 0 : 1;
+            QA_CHECK(std::equal(bits.begin(), bits.end(), &decoded[block * code.k()]),
+                     block);
+        }
+        QA_CHECK(slow > 0 && slow < data.blocks / 2, slow, " were slow");
+        qa::on_every_backend([&] {
+            QA_CHECK(data.decode() == decoded &&
+                         data.report.iterations == expected.iterations,
+                     length);
+        });
+    }
 }
 
 QA_TEST(ldpc, any_one_bit_is_overruled_however_sure)

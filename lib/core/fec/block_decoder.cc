@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/fec/block_decoder.h"
+#include <algorithm>
 #include <cmath>
 
 namespace gr::stbc {
@@ -18,6 +19,8 @@ constexpr float usual_shortfall = 0.7F;
 constexpr float hopeless_shortfall = 1.15F;
 //! True LLRs this good hardly ever fail, so if these do they are too large.
 constexpr float safe_shortfall = 0.4F;
+//! Nearly every block that is well above the edge of decoding takes fewer.
+constexpr unsigned quick_iterations = 12;
 //! Of a gain, which with the fixed point's unit a float must still hold.
 constexpr float max_exponent = 123;
 
@@ -26,6 +29,12 @@ constexpr float max_exponent = 123;
 kernels::ldpc_outcome block_decoder::decode(unsigned iterations, uint8_t* bits)
 {
     const float shortfall = quantise(0);
+    if (shortfall < usual_shortfall) {
+        const kernels::ldpc_outcome quick = kernels::ldpc_try(
+            d_graph, d_fixed, std::min(iterations, quick_iterations), bits);
+        if (quick.checks_hold)
+            return quick;
+    }
     if (shortfall > hopeless_shortfall)
         rescale(0, max_exponent);
     kernels::ldpc_outcome outcome =
