@@ -146,7 +146,7 @@ HWY_INLINE vec least_of_each(const vec* vectors)
     if constexpr (count > 1) {
         const vec low = least_of_each<count / 2>(vectors);
         const vec high = least_of_each<count / 2>(vectors + count / 2);
-        return hn::Min(hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low));
+        return lower(hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low));
     }
 #endif
     return vectors[0];

@@ -4,37 +4,45 @@ template <class Slicer>
 class clipped_paired
 {
 public:
-    //! `margin` is how far above the best metric a candidate still matters. `decided` may
-    //! be null for a few points, where a looser bound costs less than a hard search.
+    //! `margin` is how far above the best metric a candidate still matters.
     static HWY_NOINLINE void run(const search_plan& plan,
                                  moments& m,
                                  vec margin,
-                                 const cvec* decided,
+                                 lazy_decisions& decisions,
+                                 size_t first,
                                  llr_writer& out)
     {
         const Slicer slicer(plan);
         turn turns[2];
         for (size_t t = 0; t < 2; t++)
             turns[t].prepare(slicer, m, 2 * t);
-        cvec candidate[4];
-        if (decided != nullptr)
-            std::copy_n(decided, 4, candidate);
-        else
-            turns[0].guess(slicer, candidate, candidate + 2);
-        // The turns' metrics differ by a constant, so each is reckoned from the
-        // candidate.
-        const vec cost[] = { turns[0].cost_of(candidate, candidate + 2),
-                             turns[1].cost_of(candidate + 2, candidate) };
-        vec saving = hn::Max(cost[1] - turns[1].cost_of_guess(slicer), hn::Zero(df)) *
-                     turns[1].alpha;
-        for (size_t t = 0; t < 2; t++) {
-            turn& now = turns[t];
-            now.slack = hn::IfThenElse(
-                m.unfit, all(-huge), cost[t] + (margin - saving) / now.alpha);
-            if (plan.points.size == few_points)
-                saving = (cost[t] - search_few(plan, now, now.alpha, out)) * now.alpha;
+        // A shortlist reaches one step of the grid or more, which costs beta. With a few
+        // points it pays only if it may settle most lanes. No LLR depends on this choice,
+        // since search_few() finds each metric by the very same steps.
+        const bool shortlists =
+            plan.points.size > few_points ||
+            2 * hn::CountTrue(df, turns[0].problem.beta * turns[0].alpha > margin) >
+                lanes;
+        margin = hn::IfThenElse(m.unfit, all(-1e15F), margin);
+        for (turn& now : turns)
+            shortlists ? now.try_shortlists(plan, slicer, margin)
+                       : now.try_nearest(slicer, margin);
+        vec bound = hn::Min(turns[0].whole(turns[0].best), turns[1].whole(turns[1].best));
+        // For a few points, a looser bound costs less than a hard search.
+        if (plan.points.size > few_points &&
+            !hn::AllFalse(df, hn::Or(turns[0].open, turns[1].open)))
+            bound =
+                hn::Min(bound, turns[0].whole(turns[0].cost_of(decisions.points(first))));
+        for (turn& now : turns) {
+            now.slack = (bound + margin) / now.alpha - now.offset;
+            const uint64_t open = mask_bits(hn::And(now.open, now.beyond <= now.slack));
+            if (open == 0)
+                for (size_t bit = 0; bit < 2 * plan.bits; bit++)
+                    out.add_bit(now.bits[bit].zero, now.bits[bit].one, now.alpha);
+            else if (plan.points.size == few_points)
+                bound = hn::Min(bound, now.whole(search_few(plan, now, open, out)));
             else
-                search_many(plan, now, now.alpha, out);
+                search_many(plan, now, open, out);
             out.swap_last_two(plan.bits, now.swapped);
         }
     }
@@ -42,9 +50,15 @@ public:
 private:
     //! One pair's turn as the outer one. Arguments hold symbols in the codeword's order.
     struct turn : bounded_problem {
-        vec alpha;
+        vec alpha, offset;
         cvec nearest[2]; //!< the row and the column with the least own terms
         mask swapped;
+        // What the shortlists give.
+        bit_metrics bits[max_bits / 2]; //!< the row's and then the column's
+        vec best, beyond;
+        ivec row_labels[shortlist::length];
+        vec row_floor[shortlist::length]; //!< of a listed row with any column that is not
+        mask open;                        //!< where another pair may be within the margin
 
         HWY_INLINE void prepare(const Slicer& slicer, moments& m, size_t outer)
         {
@@ -54,66 +68,125 @@ private:
                 nearest[j] = slicer.locate(centre(j)).point;
                 lowest[j] = own(j, nearest[j]);
             }
+            offset = lowest[0] + lowest[1] -
+                     plus_dot(norm(problem.u[0]), problem.u[1], problem.u[1]);
         }
 
-        //! The completion of the nearest pair.
-        HWY_INLINE void guess(const Slicer& slicer, cvec* outer, cvec* inner) const
+        //! It gives only a bound.
+        HWY_INLINE void try_nearest(const Slicer& slicer, vec margin)
         {
-            cvec pair[] = { nearest[0], nearest[1] };
-            swap_where(swapped, pair);
-            for (size_t i = 0; i < 2; i++) {
-                outer[i] = pair[i];
-                inner[i] = slicer.locate(problem.target(i, nearest[0], nearest[1])).point;
+            best = beyond = hn::Zero(df);
+            for (size_t i = 0; i < 2; i++)
+                best = slicer.plus_distance(
+                    best, slicer.shift(problem.target(i, nearest[0], nearest[1])));
+            open = margin >= hn::Zero(df);
+            std::fill_n(bits, 8, bit_metrics{ all(huge), all(huge) });
+            std::fill_n(row_floor, shortlist::length, all(-huge));
+            std::fill_n(row_labels, shortlist::length, hn::Zero(di));
+        }
+
+        HWY_INLINE void
+        try_shortlists(const search_plan& plan, const Slicer& slicer, vec margin)
+        {
+            const shortlisted_pairs pairs(plan, slicer, *this);
+            vec rows[shortlist::length], columns[shortlist::length];
+            pairs.complete(slicer, *this, [&](vec metric, size_t i, size_t j) HWY_ATTR {
+                rows[i] = j == 0 ? metric : hn::Min(rows[i], metric);
+                columns[j] = i == 0 ? metric : hn::Min(columns[j], metric);
+            });
+            ivec column_labels[shortlist::length];
+            for (size_t i = 0; i < shortlist::length; i++) {
+                row_labels[i] =
+                    lookup(di, plan.label, plan.points.size, pairs.rows.index[i]);
+                column_labels[i] =
+                    lookup(di, plan.label, plan.points.size, pairs.columns.index[i]);
+                row_floor[i] = excess(0, pairs.rows.point[i]) + pairs.columns.beyond;
+            }
+            sort_by_bit(plan, row_labels, rows, bits);
+            sort_by_bit(plan, column_labels, columns, bits + plan.bits);
+            best = hn::Min(bits[0].zero, bits[0].one);
+            beyond = pairs.beyond();
+            open = (beyond - best) * alpha <= margin;
+        }
+
+        static HWY_INLINE void sort_by_bit(const search_plan& plan,
+                                           const ivec* labels,
+                                           const vec* metrics,
+                                           bit_metrics* out)
+        {
+            for (size_t bit = plan.points.size / 2; bit > 0; bit /= 2) {
+                bit_metrics found{ all(huge), all(huge) };
+                for (size_t i = 0; i < shortlist::length; i++) {
+                    const mask set =
+                        hn::RebindMask(df, hn::TestBit(labels[i], all_index(bit)));
+                    found = {
+                        hn::IfThenElse(set, found.zero, hn::Min(found.zero, metrics[i])),
+                        hn::IfThenElse(set, hn::Min(found.one, metrics[i]), found.one)
+                    };
+                }
+                *out++ = found;
             }
         }
 
-        HWY_INLINE vec cost_of_guess(const Slicer& slicer) const
-        {
-            vec sum = hn::Zero(df);
-            for (size_t i = 0; i < 2; i++)
-                sum = slicer.plus_distance(
-                    sum, slicer.shift(problem.target(i, nearest[0], nearest[1])));
-            return sum;
-        }
+        //! The metric that both turns share, from one of this turn's.
+        HWY_INLINE vec whole(vec metric) const { return (metric + offset) * alpha; }
 
-        HWY_INLINE vec cost_of(const cvec* outer, const cvec* inner) const
+        //! Of a codeword, in the first turn.
+        HWY_INLINE vec cost_of(const std::array<cvec, 4>& symbols) const
         {
-            cvec pair[] = { outer[0], outer[1] };
+            cvec pair[] = { symbols[0], symbols[1] };
             swap_where(swapped, pair);
             vec sum = hn::Zero(df);
             for (size_t i = 0; i < 2; i++)
                 sum = sum + (own(i, pair[i]) - lowest[i]) +
-                      norm(problem.target(i, pair[0], pair[1]) - inner[i]);
+                      norm(problem.target(i, pair[0], pair[1]) - symbols[2 + i]);
             return sum;
+        }
+
+        //! A bit for the label of each listed row that has no further column in reach.
+        HWY_INLINE ivec finished_rows() const
+        {
+            ivec rows = hn::Zero(di);
+            for (size_t i = 0; i < shortlist::length; i++)
+                rows = select(row_floor[i] > slack,
+                              hn::Or(rows, all_index(1) << row_labels[i]),
+                              rows);
+            return rows;
         }
     };
 
-    //! Adds the row's symbol and then the column's. Returns the best metric.
+    //! Searches the `open` lanes, and adds the row's symbol and then the column's.
+    //! Returns the best metric that it finds.
     static HWY_NOINLINE vec search_few(const search_plan& plan,
-                                       const bounded_problem& problems,
-                                       vec alpha,
+                                       const turn& now,
+                                       uint64_t open,
                                        llr_writer& out)
     {
         const Slicer slicer(plan);
+        const bounded_problem& problems = now;
         constexpr size_t vectors = few_points / lanes;
         // With its rows known in advance, a loop's exit is found out before the
         // arithmetic behind it has drained, and the misprediction costs little.
         row_table tables[lanes];
         uint64_t in_reach[lanes];
-        for (size_t lane = 0; lane < lanes; lane++) {
+        alignas(64) int32_t finished[lanes];
+        hn::Store(now.finished_rows(), di, finished);
+        for (uint64_t left = open; left != 0; left &= left - 1) {
+            const size_t lane = lowest_bit(left);
             const bounded_problem b = spread(problems, lane);
             for (size_t at = 0; at < few_points; at += lanes)
                 tables[lane].fill(plan, plan.by_label, b, at);
-            in_reach[lane] = rows_under(tables[lane].own, 0, few_points, b.slack);
+            in_reach[lane] = rows_under(tables[lane].own, 0, few_points, b.slack) &
+                             ~uint64_t(finished[lane]);
         }
         // The rows count only by their first two bits and by their last two, which halves
         // the vectors whose least lane must be found.
         vec by_first[4][lanes], by_last[4][lanes], columns[vectors][lanes];
-        for (size_t i = 0; i < 4; i++)
-            for (size_t lane = 0; lane < lanes; lane++)
-                by_first[i][lane] = by_last[i][lane] = all(huge);
-        for (size_t lane = 0; lane < lanes; lane++) {
+        for (uint64_t left = open; left != 0; left &= left - 1) {
+            const size_t lane = lowest_bit(left);
             const bounded_problem b = spread(problems, lane);
+            for (size_t i = 0; i < 4; i++)
+                by_first[i][lane] = by_last[i][lane] = all(huge);
             column_set<Slicer> sets[vectors];
             vec column[vectors];
             for (size_t i = 0; i < vectors; i++) {
@@ -128,51 +201,59 @@ private:
                 vec least = all(huge);
                 for (size_t i = 0; i < vectors; i++) {
                     const vec metrics = sets[i].metrics(slicer, tables[lane], row);
-                    column[i] = hn::Min(column[i], metrics);
-                    least = i == 0 ? metrics : hn::Min(least, metrics);
+                    column[i] = lower(column[i], metrics);
+                    least = i == 0 ? metrics : lower(least, metrics);
                 }
-                by_first[row / 4][lane] = hn::Min(by_first[row / 4][lane], least);
-                by_last[row % 4][lane] = hn::Min(by_last[row % 4][lane], least);
+                by_first[row / 4][lane] = lower(by_first[row / 4][lane], least);
+                by_last[row % 4][lane] = lower(by_last[row % 4][lane], least);
             }
             for (size_t i = 0; i < vectors; i++)
                 columns[i][lane] = column[i];
         }
         vec metrics[few_points];
+        for (uint64_t left = ~open & ((1 << lanes) - 1); left != 0; left &= left - 1) {
+            const size_t lane = lowest_bit(left);
+            for (size_t i = 0; i < 4; i++)
+                by_first[i][lane] = by_last[i][lane] = all(huge);
+            for (auto& some : columns)
+                some[lane] = all(huge);
+        }
         for (const auto* half : { by_first, by_last }) {
             for (size_t i = 0; i < 4; i++)
                 metrics[i] = least_of_each(half[i]);
-            out.add(metrics, 2, alpha);
+            out.add(metrics, 2, now.alpha, now.bits + (half == by_first ? 0 : 2));
         }
         for (size_t i = 0; i < vectors; i++)
             transpose(columns[i], metrics + i * lanes);
-        out.add(metrics, 4, alpha);
+        out.add(metrics, 4, now.alpha, now.bits + 4);
         return metrics[0];
     }
 
     //! Adds the same for many points.
-    static HWY_NOINLINE void search_many(const search_plan& plan,
-                                         const bounded_problem& problems,
-                                         vec alpha,
-                                         llr_writer& out)
+    static HWY_NOINLINE void
+    search_many(const search_plan& plan, const turn& now, uint64_t open, llr_writer& out)
     {
         const Slicer slicer(plan);
+        const bounded_problem& problems = now;
         const size_t size = plan.points.size;
         pair_profiles profiles(size);
         // A codeword's lists are made a turn early, so that their stores have landed.
         own_terms rows[2];
         column_list columns[2];
-        const auto prepare = [&](size_t lane) HWY_ATTR {
+        const auto prepare = [&](size_t lane, size_t place) HWY_ATTR {
             const bounded_problem b = spread(problems, lane);
-            rows[lane % 2].fill(plan, b, 0);
-            columns[lane % 2].gather(plan, b, all(-huge), b.slack, plan.label);
+            rows[place].fill(plan, b, 0);
+            columns[place].gather(plan, b, all(-huge), b.slack, plan.label);
         };
-        prepare(0);
-        for (size_t lane = 0; lane < lanes; lane++) {
-            if (lane + 1 < lanes)
-                prepare(lane + 1);
+        prepare(lowest_bit(open), 0);
+        for (size_t place = 0; open != 0; place = 1 - place) {
+            const size_t lane = lowest_bit(open);
+            open &= open - 1;
+            if (open != 0)
+                prepare(lowest_bit(open), 1 - place);
             const bounded_problem b = spread(problems, lane);
-            const own_terms& own = rows[lane % 2];
-            const column_list& list = columns[lane % 2];
+            const own_terms& own = rows[place];
+            const column_list& list = columns[place];
             for (size_t at = 0; at < list.count; at += lanes) {
                 const auto set = list.set(slicer, b.problem, at);
                 const vec row_slack = b.slack - hn::MinOfLanes(df, set.own);
@@ -187,7 +268,7 @@ private:
                                                         b.problem,
                                                         all(own.excess[row]),
                                                         one_point(plan.points, row));
-                        least = hn::Min(least, metrics);
+                        least = lower(least, metrics);
                         profiles.offer_row(queued++, metrics, plan.label[row], lane);
                     }
                 profiles.end_rows(queued);
@@ -195,7 +276,7 @@ private:
             }
         }
         profiles.finish();
-        out.add(profiles.rows(), plan.bits, alpha);
-        out.add(profiles.columns(), plan.bits, alpha);
+        out.add(profiles.rows(), plan.bits, now.alpha, now.bits);
+        out.add(profiles.columns(), plan.bits, now.alpha, now.bits + plan.bits);
     }
 };

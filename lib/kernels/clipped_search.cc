@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/clipped_search.cc"
@@ -30,23 +31,12 @@ namespace {
 #include "kernels/problems-inl.h"
 #include "kernels/llrs-inl.h"
 #include "kernels/outer_pairs-inl.h"
+#include "kernels/shortlist-inl.h"
+#include "kernels/decisions-inl.h"
 #include "kernels/clipped_profiles-inl.h"
 #include "kernels/clipped_paired-inl.h"
 #include "kernels/clipped_layered-inl.h"
 // clang-format on
-
-//! The points of one vector of codewords' labels.
-HWY_INLINE void
-load_decisions(const search_plan& plan, const uint8_t* labels, cvec (&points)[4])
-{
-    // Little-endian, as Highway requires.
-    ivec packed;
-    std::memcpy(&packed, labels, sizeof(packed));
-    for (cvec& point : points) {
-        point = lookup_point(plan.by_label, hn::And(packed, all_index(0xff)));
-        packed = hn::ShiftRight<8>(packed);
-    }
-}
 
 doubts run_clipped(const search_plan& plan,
                    const observation& in,
@@ -54,13 +44,7 @@ doubts run_clipped(const search_plan& plan,
                    llr_scale scale,
                    float* llrs)
 {
-    const bool paired = plan.shape == code_shape::paired;
-    const bool decides = !paired || plan.points.size > few_points;
-    // Any codeword's metric is a bound, so near ties need not be settled.
-    alignas(64) uint8_t labels[4 * max_batch];
-    if (decides)
-        hard_search(plan, in, count, labels);
-
+    lazy_decisions decisions(plan, in, count);
     doubts doubt;
     codeword_set coarse;
     for (size_t i = 0; i < count; i += lanes) {
@@ -70,14 +54,11 @@ doubts run_clipped(const search_plan& plan,
         // cap keeps the padding out of reach.
         const vec margin =
             hn::Min(hn::MulAdd(m.tolerance(), all(2), out.clipped_from()), all(1e15F));
-        cvec decided[4];
-        if (decides)
-            load_decisions(plan, labels + 4 * i, decided);
-        if (paired)
-            with_folding_slicer<clipped_paired>(
-                plan, m, margin, decides ? decided : nullptr, out);
+        if (plan.shape == code_shape::paired)
+            with_folding_slicer<clipped_paired>(plan, m, margin, decisions, i, out);
         else
-            with_slicer<clipped_layered>(plan, m, margin, decided, out);
+            with_slicer<clipped_layered>(
+                plan, m, margin, decisions.points(i).data(), out);
         out.write(llrs, i);
         const mask unfit = hn::Or(m.unfit, out.overflows());
         doubt.add(i, mask_bits(unfit));

@@ -118,35 +118,16 @@ private:
         alignas(64) int32_t names[max_batch];
         for (size_t at = 0; at < count; at += lanes) {
             const state s = hopeful.vector(at);
-            shortlist lists[2];
-            for (size_t j = 0; j < 2; j++) {
-                if constexpr (std::is_base_of_v<grid_slicer, Slicer>)
-                    if (plan.rows > 1 && plan.columns > 1) {
-                        lists[j].enclose(slicer, s, j);
-                        continue;
-                    }
-                lists[j].rank(plan.points, s, j);
-            }
-            column_set<Slicer> columns[shortlist::length];
-            for (size_t i = 0; i < shortlist::length; i++)
-                columns[i].fill(slicer,
-                                s.problem,
-                                s.own(1, lists[1].point[i]) - s.lowest[1],
-                                lists[1].point[i]);
+            const shortlisted_pairs pairs(plan, slicer, s);
             ranking rank;
-            for (size_t row = 0; row < shortlist::length; row++) {
-                const cvec point = lists[0].point[row];
-                const vec own = s.own(0, point) - s.lowest[0];
-                const cvec pull[] = { s.problem.k[0][0] * point,
-                                      s.problem.k[1][0] * point };
-                const ivec name = hn::ShiftLeft<8>(lists[0].index[row]);
-                for (size_t i = 0; i < shortlist::length; i++)
-                    rank.offer(columns[i].metrics(slicer, own, pull[0], pull[1]),
-                               hn::Or(name, lists[1].index[i]));
-            }
+            pairs.complete(
+                slicer, s, [&](vec metric, size_t row, size_t column) HWY_ATTR {
+                    rank.offer(metric,
+                               hn::Or(hn::ShiftLeft<8>(pairs.rows.index[row]),
+                                      pairs.columns.index[column]));
+                });
             const vec slack = rank.best + s.tolerance;
-            const vec rival =
-                hn::Min(rank.second, hn::Min(lists[0].beyond, lists[1].beyond));
+            const vec rival = hn::Min(rank.second, pairs.beyond());
             const size_t filled = HWY_MIN(lanes, count - at);
             open.append(slack,
                         hopeful.codewords(at),

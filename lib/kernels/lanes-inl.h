@@ -161,6 +161,8 @@ HWY_INLINE hn::Vec<Tag>
 lookup(Tag d, const hn::TFromD<Tag>* table, size_t size, ivec index)
 {
 #if HWY_TARGET != HWY_SCALAR
+    if (size <= lanes)
+        return hn::TableLookupLanes(hn::Load(d, table), hn::IndicesFromVec(d, index));
     if (size <= 4 * lanes) {
         const auto within = hn::IndicesFromVec(d, hn::And(index, all_index(lanes - 1)));
         auto found = hn::TableLookupLanes(hn::Load(d, table), within);

@@ -4,6 +4,11 @@
 //! For each label of one symbol, the best metric with the other symbols free.
 using profile = vec[max_points];
 
+//! The best metrics with one bit at 0, and with it at 1.
+struct bit_metrics {
+    vec zero, one;
+};
+
 //! Turns the profiles of one vector of codewords into LLRs, and judges their rounding.
 class llr_writer
 {
@@ -22,9 +27,10 @@ public:
 
     /*!
      * Takes the next `bits` bits of the codeword, and overwrites their profile. `unit`
-     * converts its metrics to those of `moments`.
+     * converts its metrics to those of `moments`. Each bit's `others` are candidates too.
      */
-    HWY_INLINE void add(vec* metrics, size_t bits, vec unit)
+    HWY_INLINE void
+    add(vec* metrics, size_t bits, vec unit, const bit_metrics* others = nullptr)
     {
         vec closest = d_closest;
         // The first bit's two sides are the two halves. Laid over each other, they are
@@ -38,6 +44,10 @@ public:
                 one = hn::Min(one, high);
                 metrics[i] = hn::Min(low, high);
             }
+            if (others != nullptr) {
+                zero = hn::Min(zero, others->zero);
+                one = hn::Min(one, others++->one);
+            }
             const vec difference = (zero - one) * unit;
             closest = hn::Min(closest, hn::Abs(difference));
             d_llrs[d_count++] = llr_of(difference);
@@ -47,11 +57,11 @@ public:
     }
 
     //! Takes the next bit, as the best metrics for its two values.
-    HWY_INLINE void add_bit(vec zero, vec one)
+    HWY_INLINE void add_bit(vec zero, vec one, vec unit)
     {
-        const vec difference = zero - one;
+        const vec difference = (zero - one) * unit;
         d_closest = hn::Min(d_closest, hn::Abs(difference));
-        d_best = hn::Max(d_best, hn::Min(zero, one));
+        d_best = hn::Max(d_best, hn::Min(zero, one) * unit);
         d_llrs[d_count++] = llr_of(difference);
     }
 

@@ -36,16 +36,20 @@ struct bounded_problem {
         return problem.plus_outer(hn::Zero(df), j, s, norm(s));
     }
 
-    //! How far outer symbol j's own term is above its least, for a vector of points.
+    //! How far outer symbol j's own term is above its least.
+    HWY_INLINE vec excess(size_t j, cvec s) const
+    {
+        return problem.plus_outer(hn::Zero(df) - lowest[j], j, s, norm(s));
+    }
+
+    //! The same for a vector of a table's points.
     HWY_INLINE vec excess(const search_plan& plan,
                           const point_table& points,
                           size_t j,
                           size_t at) const
     {
-        return problem.plus_outer(load(plan.padding + at) - lowest[j],
-                                  j,
-                                  load_points(points, at),
-                                  load(points.energy + at));
+        const cvec s = load_points(points, at);
+        return problem.plus_outer(load(plan.padding + at) - lowest[j], j, s, norm(s));
     }
 };
 

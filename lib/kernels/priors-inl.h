@@ -81,7 +81,7 @@ public:
                     folded[i] = either(later, from[2 * i], from[2 * i + 1]);
                 from = folded;
             }
-            out.add_bit(from[0], from[1]);
+            out.add_bit(from[0], from[1], all(1));
             for (size_t i = 0; i < half; i++)
                 metrics[i] = either(bit, metrics[i], metrics[half + i]);
         }

@@ -7,6 +7,19 @@ struct shortlist {
     cvec point[length];
     vec beyond; //!< no other point has a smaller excess
 
+    template <class Slicer>
+    HWY_INLINE void choose(const search_plan& plan,
+                           const Slicer& slicer,
+                           const bounded_problem& b,
+                           size_t j)
+    {
+        if constexpr (std::is_base_of_v<grid_slicer, Slicer>)
+            if (plan.rows > 1 && plan.columns > 1)
+                return enclose(slicer, b, j);
+        rank(plan.points, b, j);
+    }
+
+private:
     //! The points with the least own terms, of a table whose size is a multiple of 4.
     HWY_INLINE void rank(const point_table& points, const bounded_problem& b, size_t j)
     {
@@ -55,16 +68,17 @@ struct shortlist {
                         grid_slicer::nearest_level(t.im - half, grid.last.im - one) };
         beyond = b.positive_beta() * hn::Min(gap_to_third(t.re, low.re, grid.last.re),
                                              gap_to_third(t.im, low.im, grid.last.im));
+        const ivec first =
+            hn::ConvertTo(di, hn::MulAdd(low.im, grid.last.re + one, low.re));
+        const ivec row = hn::ConvertTo(di, grid.last.re + one);
         for (size_t i = 0; i < length; i++) {
             const cvec level{ i % 2 == 0 ? low.re : low.re + one,
                               i / 2 == 0 ? low.im : low.im + one };
-            index[i] =
-                hn::ConvertTo(di, hn::MulAdd(level.im, grid.last.re + one, level.re));
+            index[i] = (i / 2 == 0 ? first : first + row) + all_index(i % 2);
             point[i] = { level.re + grid.corner.re, level.im + grid.corner.im };
         }
     }
 
-private:
     static HWY_INLINE void order(ivec& low, ivec& high)
     {
         const ivec least = hn::Min(low, high);
@@ -92,5 +106,41 @@ private:
         const vec below = hn::IfThenElse(low > hn::Zero(df), score(-1), all(huge));
         const vec above = hn::IfThenElse(low + all(1) < last, score(2), all(huge));
         return hn::Min(below, above) - hn::Min(hn::Zero(df), score(1));
+    }
+};
+
+//! The pairs of a shortlist of rows and one of columns.
+struct shortlisted_pairs {
+    shortlist rows, columns;
+
+    template <class Slicer>
+    HWY_INLINE shortlisted_pairs(const search_plan& plan,
+                                 const Slicer& slicer,
+                                 const bounded_problem& b)
+    {
+        rows.choose(plan, slicer, b, 0);
+        columns.choose(plan, slicer, b, 1);
+    }
+
+    //! No other pair has a smaller metric.
+    HWY_INLINE vec beyond() const { return hn::Min(rows.beyond, columns.beyond); }
+
+    //! Calls visit(metric, row, column) for each, by their places in the lists.
+    template <class Slicer, class Visit>
+    HWY_INLINE void
+    complete(const Slicer& slicer, const bounded_problem& b, Visit visit) const
+    {
+        column_set<Slicer> sets[shortlist::length];
+        for (size_t j = 0; j < shortlist::length; j++)
+            sets[j].fill(
+                slicer, b.problem, b.excess(1, columns.point[j]), columns.point[j]);
+        HWY_UNROLL(4)
+        for (size_t i = 0; i < shortlist::length; i++) {
+            const vec own = b.excess(0, rows.point[i]);
+            const cvec pull[] = { b.problem.k[0][0] * rows.point[i],
+                                  b.problem.k[1][0] * rows.point[i] };
+            for (size_t j = 0; j < shortlist::length; j++)
+                visit(sets[j].metrics(slicer, own, pull[0], pull[1]), i, j);
+        }
     }
 };

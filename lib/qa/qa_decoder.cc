@@ -304,6 +304,34 @@ QA_TEST(decoder, any_count_gives_the_same_decisions_and_writes_no_further)
     }
 }
 
+QA_TEST(decoder, clipped_llrs_do_not_depend_on_the_neighbours)
+{
+    std::vector<complex> off_centre = constellation("qam16").exact_points();
+    for (complex& point : off_centre)
+        point += complex(0.123, -0.057);
+    for (const constellation& points : { constellation("qam16"),
+                                         constellation("grid-apsk16"),
+                                         constellation("qam64"),
+                                         constellation(off_centre) })
+        for (const char* name : { "rgy", "golden" }) {
+            // About half of the codewords are settled by their shortlists.
+            const code c(name, points);
+            const qa::trial data(c, 600, points.size() == 16 ? 19 : 26);
+            qa::trial later = data;
+            constexpr size_t skipped = 7;
+            later.codewords -= skipped;
+            for (auto* values : { &later.y, &later.h })
+                values->erase(values->begin(), values->begin() + 4 * skipped);
+            qa::on_every_backend([&] {
+                const auto whole = data.soft_decode(c, 8), rest = later.soft_decode(c, 8);
+                QA_CHECK(std::equal(rest.rbegin(), rest.rend(), whole.rbegin()),
+                         name,
+                         " ",
+                         points.name());
+            });
+        }
+}
+
 QA_TEST(decoder, decoding_allocates_nothing)
 {
     for (const auto& name : code::names()) {

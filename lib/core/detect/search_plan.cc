@@ -210,6 +210,19 @@ size_t count_im_bits(const kernels::point_table& by_label, size_t bits)
     return 0;
 }
 
+//! A kernel may count steps from the corner, and must find the tables' very values.
+void snap_to_grid(search_plan& plan)
+{
+    kernels::point_table& points = plan.points;
+    for (size_t i = 0; i < points.size; i++) {
+        const size_t row = i / plan.columns;
+        plan.by_label.re[plan.label[i]] = points.re[i] =
+            points.re[0] + static_cast<float>(i % plan.columns);
+        plan.by_label.im[plan.label[i]] = points.im[i] =
+            points.im[0] + static_cast<float>(row);
+    }
+}
+
 void describe_points(const std::vector<complex>& labelled, double unit, search_plan& plan)
 {
     // Sorted points put near neighbours in one vector, so that others can be skipped.
@@ -239,6 +252,7 @@ void describe_points(const std::vector<complex>& labelled, double unit, search_p
     if (plan.columns != 0) {
         plan.slicer = slicer_kind::grid;
         plan.rows = points.size() / plan.columns;
+        snap_to_grid(plan);
     } else if (has_square_symmetry(points, tolerance)) {
         plan.slicer = slicer_kind::octant;
         for (const complex& p : points)
