@@ -96,6 +96,7 @@ set(STBC_LINK_SOURCES
     link/ofdm/antenna_selector.cc
     link/ofdm/estimation/channel_estimator.cc
     link/ofdm/estimation/channel_interpolator.cc
+    link/ofdm/estimation/coded_payload.cc
     link/ofdm/estimation/midamble_tracker.cc
     link/ofdm/estimation/pilot_smoother.cc
     link/ofdm/estimation/pilot_tracker.cc

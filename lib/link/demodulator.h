@@ -5,6 +5,8 @@
 #include "link/channel_report.h"
 #include "link/framing/payload.h"
 #include "link/framing/sequence_tracker.h"
+#include <functional>
+#include <utility>
 
 namespace gr::stbc::link {
 
@@ -17,6 +19,16 @@ struct demodulated_frame : frame_arrival {
     std::vector<gr_complex> y, h;
     bool cut = false; //!< whether some of its samples are known to be missing
     channel_report report;
+    //! What is left of its demodulation, in order. Its codewords and its report wait for
+    //! it.
+    std::vector<std::function<void(demodulated_frame&)>> last_steps;
+
+    //! Any thread may take those steps.
+    void finish()
+    {
+        for (const auto& step : std::exchange(last_steps, {}))
+            step(*this);
+    }
 
     size_t codewords() const { return y.size() / (2 * report.antennas()); }
     kernels::observation observed() const

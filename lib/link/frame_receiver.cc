@@ -75,6 +75,7 @@ void frame_receiver::on_frame(demodulated_frame frame)
     const frame_effort effort{ d_logging || sets_evm, d_full_effort };
     d_pool.add(
         [this, job, effort](size_t thread) {
+            job->frame.finish();
             job->result = d_decoders[thread].decode(job->frame, effort);
         },
         [this, job] { count(*job); });

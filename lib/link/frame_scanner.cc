@@ -15,6 +15,7 @@ frame_scanner make_frame_scanner(const waveform& form)
         void on_bad_header(const std::string&) override {}
         void on_frame(demodulated_frame f) override
         {
+            f.finish();
             found.emplace_back(f.start,
                                f.header.sequence,
                                f.header.kind == frame_kind::idle,

@@ -194,6 +194,7 @@ QA_TEST(stages, demodulated_frames_outlive_their_demodulator_and_decode_in_any_o
     struct : demodulator::listener {
         void on_frame(demodulated_frame frame) override
         {
+            frame.finish();
             frames.push_back(std::move(frame));
         }
         void on_bad_header(const std::string&) override {}

@@ -47,7 +47,8 @@ channel_interpolator fitted(double speed,
                 gain += noise(variance(soundings.size(), subcarrier));
         soundings.push_back({ time, gains });
     }
-    channel_interpolator interpolator(layout());
+    static const subcarrier_smoother smoother(layout());
+    channel_interpolator interpolator(smoother);
     interpolator.fit(soundings);
     return interpolator;
 }

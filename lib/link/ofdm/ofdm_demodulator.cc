@@ -185,6 +185,7 @@ void ofdm_demodulator::describe_frame()
         channel_report(d_header_reader.training().estimate(), d_layout.fft_len);
     note_offsets(d_pilots);
     d_pair = 1;
+    d_frame.last_steps.clear();
     for (auto* values : { &d_frame.y, &d_frame.h }) {
         values->clear();
         values->reserve(d_plan.payload_pairs * d_layout.data.size() * 2 *

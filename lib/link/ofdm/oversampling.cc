@@ -132,7 +132,9 @@ void decimating_demodulator::on_frame(demodulated_frame frame)
 {
     frame.start *= static_cast<int64_t>(d_factor);
     frame.length *= static_cast<int64_t>(d_factor);
-    frame.report.widen_band(static_cast<double>(d_factor));
+    frame.last_steps.emplace_back([factor = d_factor](demodulated_frame& whole) {
+        whole.report.widen_band(static_cast<double>(factor));
+    });
     d_next.on_frame(std::move(frame));
 }
 

@@ -77,6 +77,7 @@ void stream_reader::on_frame(demodulated_frame frame)
 {
     if (!frame.header.is_stream())
         return on_bad_header("a frame is from a link_tx, and so needs a link_rx");
+    frame.finish();
     const stream_place place = stream_place::in(frame.header);
     const auto skipped = skipped_before(frame);
     // An echo, or an antenna whose stream is late, repeats a frame.

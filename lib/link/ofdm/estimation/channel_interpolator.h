@@ -29,7 +29,10 @@ public:
         std::array<float, max_antennas> noise;
     };
 
-    explicit channel_interpolator(const frame_layout& layout) : d_smoother(layout) {}
+    explicit channel_interpolator(const subcarrier_smoother& smoother)
+        : d_smoother(smoother)
+    {
+    }
 
     //! Takes at least three soundings, in order of time.
     void fit(std::vector<sounding> soundings);
@@ -65,7 +68,7 @@ private:
     bool discount_noisy_subcarriers();
     float predict(antenna& a, double time, gr_complex* gains);
 
-    subcarrier_smoother d_smoother;
+    const subcarrier_smoother& d_smoother;
     Eigen::ArrayXd d_times;
     std::vector<antenna> d_antennas;
     Eigen::ArrayXf d_subcarrier_noise;

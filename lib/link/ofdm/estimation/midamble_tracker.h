@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ofdm/estimation/pilot_smoother.h"
+#include "link/ofdm/estimation/coded_payload.h"
 #include "link/ofdm/header_reader.h"
 #include "link/ofdm/ofdm_modulator.h"
-#include "link/ofdm/sync/clock_tracker.h"
 
 namespace gr::stbc::link {
 
-//! For coded payloads. It keeps every pair until the frame ends, so that the channel at
-//! each is known from soundings on both sides.
+//! For coded payloads. It follows only the clock, and leaves the frame a coded_payload to
+//! finish. That adds to the carrier offset too.
 class midamble_tracker : public payload_tracker
 {
 public:
@@ -20,31 +19,23 @@ public:
                const frame_header& header,
                const frame_plan& plan);
 
-    int slip(size_t pair) const override { return d_clock.slip(pair); }
+    int slip(size_t pair) const override { return d_payload->clock().slip(pair); }
     void add(size_t pair, grid heard, demodulated_frame& frame) override;
-    bool unbroken() const override { return d_pilots.weakest() > least_pilot_match; }
-    double carrier_offset() const override { return d_carrier_offset; }
-    double clock_offset() const override { return d_clock.offset(); }
+    bool unbroken() const override { return d_unbroken; }
+    double carrier_offset() const override { return 0; }
+    double clock_offset() const override { return d_clock_offset; }
 
 private:
-    struct heard_pair {
-        double time; //!< its number
-        int slip;
-        grid values; //!< its symbols, or the gains that a sounding shows
-        channel_interpolator::prediction channel;
-    };
-
-    void fit_channel();
-    void whiten(demodulated_frame& frame);
+    void expect_pilots(const grid& gains);
 
     const frame_layout& d_layout;
+    std::shared_ptr<const coded_payload::constants> d_constants;
     codeword_encoder d_header_encoder{ header_code() };
-    clock_tracker d_clock;
-    channel_interpolator d_interpolator;
-    pilot_smoother d_pilots;
     frame_plan d_plan;
-    double d_carrier_offset = 0;
-    std::vector<heard_pair> d_soundings, d_payload;
+    std::shared_ptr<coded_payload> d_payload;
+    grid d_expected; //!< at the pilots, by the last sounding
+    bool d_unbroken = true;
+    double d_clock_offset = 0;
 };
 
 } // namespace gr::stbc::link

@@ -19,7 +19,8 @@ public:
     //! prefix.
     virtual int slip(size_t pair) const = 0;
 
-    //! Takes that pair. By the last one, it has given `frame` every codeword.
+    //! Takes that pair. By the last one, it has given `frame` every codeword, or a step
+    //! that will.
     virtual void add(size_t pair, grid heard, demodulated_frame& frame) = 0;
 
     //! After the last pair: whether all but any last midamble had their pilots. A sync

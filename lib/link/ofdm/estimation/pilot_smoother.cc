@@ -19,7 +19,7 @@ void pilot_smoother::add(const grid& measured,
                          const Eigen::ArrayXf& subcarrier_noise)
 {
     const Index paths = measured.cols();
-    reading r{ 0, 0, 0, by_path<gr_complex>::Zero(paths), by_path<float>::Zero(paths) };
+    reading r{ 0, 0, by_path<gr_complex>::Zero(paths), by_path<float>::Zero(paths) };
     gr_complex total = 0;
     double residual = 0, freedom = 0;
     for (Index path = 0; path < paths; path++) {
@@ -48,19 +48,10 @@ void pilot_smoother::add(const grid& measured,
     r.noise =
         noise > clearly_more || noise < clearly_less ? std::max(noise, least_noise) : 1;
 
-    r.strength = std::sqrt(std::norm(total)) / std::max(r.information.sum(), 1e-12F);
     r.phase = phase() + std::remainder(std::arg(total) - phase(), 2 * pi);
     r.deviation = r.deviation * std::polar(1.0F, -std::arg(total)) - 1;
     r.information /= r.noise;
     d_pairs.push_back(r);
-}
-
-float pilot_smoother::weakest() const
-{
-    float least = 1;
-    for (const reading& r : d_pairs)
-        least = std::min(least, r.strength);
-    return least;
 }
 
 // Rauch, Tung and Striebel's smoother, for a first-order process whose variance is what

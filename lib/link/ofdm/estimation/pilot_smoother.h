@@ -24,8 +24,6 @@ public:
 
     explicit pilot_smoother(const frame_layout& layout) : d_layout(layout) {}
 
-    void clear() { d_pairs.clear(); }
-
     //! Takes the next pair: the gains measured at each pilot, and what was expected.
     void add(const grid& measured,
              const channel_interpolator::prediction& expected,
@@ -34,16 +32,13 @@ public:
     //! One for each pair that was added.
     const std::vector<correction>& smooth();
 
-    //! The least that any pair's pilots have of their expected strength.
-    float weakest() const;
-
     //! The last pair's common phase, with its whole cycles, in radians.
     double phase() const { return d_pairs.empty() ? 0 : d_pairs.back().phase; }
 
 private:
     struct reading {
         double phase;
-        float noise, strength;
+        float noise;
         by_path<gr_complex> deviation; //!< of each path's factor from 1
         by_path<float> information;    //!< the inverse of each deviation's variance
     };
