@@ -58,6 +58,12 @@ size_t block_plan::information_in(size_t block) const
     return share_of(information, count, block);
 }
 
+size_t block_plan::punctured_in(size_t block) const
+{
+    const size_t whole = information + parity();
+    return share_of(whole - std::min(whole, sent), count, block);
+}
+
 const bicm_codec::prepared& bicm_codec::prepare(const block_plan& plan)
 {
     for (const prepared& known : d_prepared)
@@ -65,8 +71,6 @@ const bicm_codec::prepared& bicm_codec::prepare(const block_plan& plan)
             return known;
     if (d_prepared.size() == kept_plans)
         d_prepared.pop_front();
-    const size_t whole = plan.information + plan.parity();
-    const size_t punctured = whole - std::min(whole, plan.sent);
     std::vector<uint32_t> kept;
     kept.reserve(plan.sent);
     for (size_t block = 0; block < plan.count; block++) {
@@ -75,17 +79,21 @@ const bicm_codec::prepared& bicm_codec::prepare(const block_plan& plan)
                 kept.push_back(static_cast<uint32_t>(block * plan.n + bit));
         };
         keep(0, plan.information_in(block));
-        keep(plan.k, plan.n - share_of(punctured, plan.count, block));
+        keep(plan.k, plan.n - plan.punctured_in(block));
     }
     for (size_t bit = 0; kept.size() < plan.sent; bit++)
         kept.push_back(kept[bit]);
     std::vector<uint32_t> places = interleaver_order(static_cast<int64_t>(plan.sent));
-    for (uint32_t& place : places)
-        place = kept[place];
+    std::vector<uint32_t> sources(plan.sent);
+    for (uint32_t bit = 0; bit < plan.sent; bit++) {
+        sources[places[bit]] = bit;
+        places[bit] = kept[places[bit]];
+    }
     const size_t common = std::gcd(plan.k, plan.n);
     const ldpc code(join_text(plan.k / common, "/", plan.n / common),
                     static_cast<int>(plan.n));
-    return d_prepared.emplace_back(prepared{ plan, code, std::move(places) });
+    return d_prepared.emplace_back(
+        prepared{ plan, code, std::move(places), std::move(sources) });
 }
 
 std::vector<uint8_t> bicm_codec::encode(const block_plan& plan,
@@ -109,13 +117,18 @@ std::vector<uint8_t> bicm_codec::encode(const block_plan& plan,
 void bicm_codec::deinterleave(const prepared& ready, const float* llrs)
 {
     const block_plan& plan = ready.plan;
-    d_word_llrs.assign(plan.count * plan.n, 0);
-    for (size_t bit = 0; bit < plan.sent; bit++)
-        d_word_llrs[ready.places[bit]] += llrs[bit];
+    d_word_llrs.resize(plan.count * plan.n);
+    auto source = ready.sources.begin();
+    const auto take = [&] { return llrs[*source++]; };
     for (size_t block = 0; block < plan.count; block++) {
-        float* word = &d_word_llrs[block * plan.n];
-        std::fill(word + plan.information_in(block), word + plan.k, -INFINITY);
+        float *word = &d_word_llrs[block * plan.n], *parity = word + plan.k;
+        const size_t sent = plan.n - plan.k - plan.punctured_in(block);
+        std::fill(
+            std::generate_n(word, plan.information_in(block), take), parity, -INFINITY);
+        std::fill(std::generate_n(parity, sent, take), word + plan.n, 0);
     }
+    for (; source != ready.sources.end(); source++)
+        d_word_llrs[ready.places[*source]] += llrs[*source];
 }
 
 void bicm_codec::resume(const prepared& ready, unsigned iterations)

@@ -16,6 +16,7 @@ struct block_plan {
 
     size_t parity() const { return count * (n - k); }
     size_t information_in(size_t block) const;
+    size_t punctured_in(size_t block) const;
     bool operator==(const block_plan& other) const;
 };
 
@@ -62,6 +63,9 @@ private:
         ldpc code;
         //! For each bit that is sent, its place among the whole blocks.
         std::vector<uint32_t> places;
+        //! For each bit of the blocks that is sent, in order, where it first is. Then the
+        //! same for the repeats.
+        std::vector<uint32_t> sources;
     };
 
     struct failed_block {

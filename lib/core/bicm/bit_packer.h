@@ -48,15 +48,26 @@ repack(const std::vector<uint8_t>& in, unsigned from, unsigned to)
         });
         return out;
     }
+    // The product gathers eight bytes' low bits into its top byte, the first bit highest.
+    const auto gathered = [](const uint8_t* eight) {
+        return static_cast<uint8_t>(
+            boost::endian::load_little_u64(eight) * 0x8040201008040201 >> 56);
+    };
+    if (from == 1 && to == 8) {
+        std::generate(out.begin(), out.end(), [&, eight = in.data()]() mutable {
+            eight += 8;
+            return gathered(eight - 8);
+        });
+        return out;
+    }
     bit_queue queue;
     auto take = [&, next = out.data()](unsigned value, unsigned bits) mutable {
         for (queue.push(value, bits); queue.size() >= to;)
             *next++ = queue.pop(to);
     };
     const uint8_t *byte = in.data(), *const end = byte + in.size();
-    // The product gathers eight bytes' low bits into its top byte, the first bit highest.
     for (; from == 1 && end - byte >= 8; byte += 8)
-        take(boost::endian::load_little_u64(byte) * 0x8040201008040201 >> 56, 8);
+        take(gathered(byte), 8);
     for (; byte < end; byte++)
         take(*byte, from);
     return out;
