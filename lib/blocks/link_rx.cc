@@ -43,12 +43,7 @@ public:
           d_subcarrier_noise(Eigen::ArrayXf::Ones(form.tones()))
     {
         backend(); // A bad STBC_BACKEND fails here, not in the scheduler's thread.
-        for (const auto& port : { d_pdus,
-                                  d_frames,
-                                  d_stats_port,
-                                  d_constellation,
-                                  d_channel,
-                                  d_advice_port })
+        for (const auto& port : ports())
             message_port_register_out(port);
     }
 
@@ -135,6 +130,10 @@ public:
     bool start() override
     {
         d_stopping.start();
+        d_connected.clear();
+        for (const auto& port : ports())
+            if (!pmt::is_null(message_subscribers(port)))
+                d_connected.push_back(port);
         return finishing_sink::start();
     }
 
@@ -146,6 +145,13 @@ public:
     }
 
 private:
+    std::vector<pmt::pmt_t> ports() const
+    {
+        return {
+            d_pdus, d_frames, d_stats_port, d_constellation, d_channel, d_advice_port
+        };
+    }
+
     void take(uint64_t first, size_t count, const gr_vector_const_void_star& in) override
     {
         d_receiver.set_full_effort(d_full_effort);
@@ -215,9 +221,10 @@ private:
         share_stats(true);
     }
 
-    bool heard(const pmt::pmt_t& port)
+    bool heard(const pmt::pmt_t& port) const
     {
-        return !pmt::is_null(message_subscribers(port));
+        return std::find(d_connected.begin(), d_connected.end(), port) !=
+               d_connected.end();
     }
 
     bool wants_frames() override { return d_stopping.goes_on(); }
@@ -306,6 +313,7 @@ private:
                      d_stats_port = pmt::mp("stats"),
                      d_constellation = pmt::mp("constellation"),
                      d_channel = pmt::mp("channel"), d_advice_port = pmt::mp("advice");
+    std::vector<pmt::pmt_t> d_connected; //!< GNU Radio is slow to say which ports are.
     size_t d_antennas;
     double d_cores; //!< that decode
     link::frame_receiver d_receiver;
