@@ -11,6 +11,7 @@ set(STBC_KERNEL_SOURCES
     kernels/ldpc.cc
     kernels/whiten.cc
     kernels/random.cc
+    kernels/columns.cc
     kernels/fir.cc
     kernels/dispatch.cc)
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/util/eigen.h"
+#include "kernels/columns.h"
 #include "kernels/kernels.h"
 #include <gnuradio/gr_complex.h>
 #include <bitset>
@@ -34,6 +35,23 @@ template <class Grid>
 auto of_antenna(Grid& values, Index antenna)
 {
     return values.middleCols(2 * antenna, 2);
+}
+
+//! Multiplies one column of an OFDM grid by each subcarrier's gain, and by `factor`.
+inline void scale_column(grid& values,
+                         Index column,
+                         const Eigen::ArrayXcf& gains,
+                         const gr_complex& factor = 1)
+{
+    gr_complex* first = &values(0, column);
+    kernels::scale_column(first, 0, gains.data(), factor, gains.size(), first);
+}
+
+//! The same for every column.
+inline void scale_columns(grid& values, const Eigen::ArrayXcf& gains)
+{
+    for (Index column = 0; column < values.cols(); column++)
+        scale_column(values, column, gains);
 }
 
 //! The mean power of each antenna's two columns, with a column for each antenna.

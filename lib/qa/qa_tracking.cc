@@ -171,3 +171,25 @@ QA_TEST(tracking, the_clock_tracker_adds_up_its_steps_while_the_channel_moves)
         QA_NEAR(1e6 * clock.offset(), ppm, 1, "");
     }
 }
+
+QA_TEST(tracking, the_column_kernels_agree_with_eigen)
+{
+    const gr_complex offset(0.3F, -2), factor(-1, 0.7F);
+    for (const Index length : { 8, 9, 52, 64, 104, 208 }) {
+        const Eigen::ArrayXf ramp = Eigen::ArrayXf::LinSpaced(3 * length, 0, 100);
+        const grid columns =
+            (ramp.cos() + gr_complex(0, 1) * ramp.sqrt().sin()).reshaped(length, 3);
+        const gr_complex weights[] = { { 2, 2 }, { -1, -1 }, { 0.5F, 0.5F } };
+        qa::on_every_backend([&] {
+            Eigen::ArrayXcf out = columns.col(0);
+            kernels::scale_column(
+                out.data(), offset, &columns(0, 1), factor, length, out.data());
+            QA_CHECK(out.isApprox((columns.col(0) - offset) * columns.col(1) * factor),
+                     length);
+            kernels::sum_columns(columns.data(), weights, 3, length, out.data());
+            QA_CHECK(
+                out.isApprox(2 * columns.col(0) - columns.col(1) + columns.col(2) / 2),
+                length);
+        });
+    }
+}

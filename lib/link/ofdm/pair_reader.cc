@@ -30,29 +30,30 @@ gr_complex pair_reader::derotation(uint64_t window) const
     return std::polar(1.0F, static_cast<float>(2 * pi * (cycles - std::floor(cycles))));
 }
 
-void pair_reader::take_bins(gr_complex factor, grid::ColXpr out)
+//! Writes the subcarriers of a window of samples, less `dc` and times `factor`.
+void pair_reader::transform(const gr_complex* window,
+                            const gr_complex& dc,
+                            const gr_complex& factor,
+                            gr_complex* out)
 {
-    const auto bins = Eigen::ArrayXcf::Map(d_fft.get_outbuf(), d_layout.fft_len);
-    const Index half = out.size() / 2;
-    out.head(half) = bins.tail(half) * factor;
-    out.tail(half) = bins.segment(1, half) * factor;
+    const size_t n = d_layout.fft_len, half = d_layout.subcarriers() / 2;
+    kernels::scale_column(window, dc, d_ramp.data(), factor, n, d_fft.get_inbuf());
+    d_fft.execute();
+    std::copy_n(d_fft.get_outbuf() + n - half, half, out);
+    std::copy_n(d_fft.get_outbuf() + 1, half, out + half);
 }
 
 grid pair_reader::read(const sample_buffer& samples, size_t place)
 {
-    const size_t n = d_layout.fft_len;
     grid pair(d_layout.subcarriers(), 2 * d_weights.size());
-    gr_complex* in = d_fft.get_inbuf();
     for (Index slot = 0; slot < 2; slot++) {
         const uint64_t window = window_of(place) + slot * d_layout.symbol_length();
         const gr_complex phase = derotation(window);
-        for (Index rx = 0; rx < d_weights.size(); rx++) {
-            Eigen::ArrayXcf::Map(in, n) =
-                Eigen::ArrayXcf::Map(samples.at(rx, window), n) - d_timing.dc[rx];
-            ops::multiply(in, in, d_ramp.data(), n);
-            d_fft.execute();
-            take_bins(phase * d_weights[rx], pair.col(2 * rx + slot));
-        }
+        for (Index rx = 0; rx < d_weights.size(); rx++)
+            transform(samples.at(rx, window),
+                      d_timing.dc[rx],
+                      phase * d_weights[rx],
+                      &pair(0, 2 * rx + slot));
     }
     d_beams.apply(pair);
     return pair;
@@ -61,11 +62,11 @@ grid pair_reader::read(const sample_buffer& samples, size_t place)
 grid pair_reader::dc_response(size_t place)
 {
     grid pair(d_layout.subcarriers(), 2);
-    std::copy(d_ramp.begin(), d_ramp.end(), d_fft.get_inbuf());
-    d_fft.execute();
     for (Index slot = 0; slot < 2; slot++)
-        take_bins(derotation(window_of(place) + slot * d_layout.symbol_length()),
-                  pair.col(slot));
+        transform(d_ones.data(),
+                  0,
+                  derotation(window_of(place) + slot * d_layout.symbol_length()),
+                  &pair(0, slot));
     return pair;
 }
 

@@ -39,7 +39,10 @@ private:
         return d_timing.window + place - d_layout.start_of(training_field);
     }
     gr_complex derotation(uint64_t window) const;
-    void take_bins(gr_complex factor, grid::ColXpr out);
+    void transform(const gr_complex* window,
+                   const gr_complex& dc,
+                   const gr_complex& factor,
+                   gr_complex* out);
 
     const frame_layout& d_layout;
     fft::fft_complex_fwd d_fft;

@@ -21,14 +21,14 @@ void combine(const grid& soundings,
              float scale,
              gr_complex* out)
 {
-    const Index floats = 4 * soundings.rows();
-    Eigen::VectorXf::Map(reinterpret_cast<float*>(out), floats).noalias() =
-        scale *
-        Eigen::MatrixXf::Map(
-            reinterpret_cast<const float*>(&soundings(0, 2 * taps.first)),
-            floats,
-            taps.weights.size()) *
-        taps.weights;
+    gr_complex weights[wiener_interpolator::window];
+    for (Index i = 0; i < taps.weights.size(); i++)
+        weights[i] = { scale * taps.weights[i], scale * taps.weights[i] };
+    kernels::sum_columns(&soundings(0, 2 * taps.first),
+                         weights,
+                         taps.weights.size(),
+                         2 * soundings.rows(),
+                         out);
 }
 
 } // namespace

@@ -59,7 +59,8 @@ void coded_payload::fit_channel()
 void coded_payload::whiten(demodulated_frame& frame)
 {
     const auto& corrections = d_pilots.smooth();
-    const Eigen::ArrayXf by_subcarrier = d_interpolator.subcarrier_noise().rsqrt();
+    const Eigen::ArrayXcf by_subcarrier =
+        d_interpolator.subcarrier_noise().rsqrt().cast<gr_complex>();
     std::vector<float> noises;
     for (size_t i = 0; i < d_payload.size(); i++) {
         grid &y = d_payload[i].values, &h = d_payload[i].channel.gains;
@@ -67,8 +68,8 @@ void coded_payload::whiten(demodulated_frame& frame)
         for (Index path = 0; path < y.cols(); path++) {
             const float noise = d_payload[i].channel.noise[path / 2];
             const float scale = 1 / std::sqrt(noise * corrections[i].noise);
-            y.col(path) *= by_subcarrier * scale;
-            h.col(path) *= by_subcarrier * (scale * corrections[i].gains[path]);
+            scale_column(y, path, by_subcarrier, scale);
+            scale_column(h, path, by_subcarrier, scale * corrections[i].gains[path]);
             sum += std::isfinite(noise) ? noise : 0;
             live += std::isfinite(noise) ? 1 : 0;
         }

@@ -5,17 +5,16 @@
 namespace gr::stbc::link {
 namespace {
 
-//! Eigen does not vectorise a real matrix times a complex one, so the parts go side by
-//! side.
-template <class Real>
-grid times_real(const Real& matrix, const grid_view& values)
+//! Each entry of `matrix` is a real number, in both its parts.
+grid times_real(const grid& matrix, const grid_view& values)
 {
-    Eigen::MatrixXf parts(values.rows(), 2 * values.cols());
-    parts << values.real(), values.imag();
-    const Eigen::MatrixXf product = matrix * parts;
     grid result(matrix.rows(), values.cols());
-    result.real() = product.leftCols(values.cols());
-    result.imag() = product.rightCols(values.cols());
+    for (Index column = 0; column < values.cols(); column++)
+        kernels::sum_columns(matrix.data(),
+                             values.col(column).data(),
+                             values.rows(),
+                             matrix.rows(),
+                             &result(0, column));
     return result;
 }
 
@@ -40,18 +39,21 @@ subcarrier_smoother::subcarrier_smoother(const frame_layout& layout)
             v -= v.dot(basis.col(earlier)) * basis.col(earlier);
         v.normalize();
     }
-    d_basis = basis.cast<float>();
+    d_basis = basis.array().cast<gr_complex>() * gr_complex(1, 1);
+    d_transpose = d_basis.transpose();
+    d_uncentring = d_centring.conjugate();
 }
 
-grid subcarrier_smoother::analyse(const grid& gains) const
+grid subcarrier_smoother::analyse(grid gains) const
 {
-    return times_real(d_basis.transpose(), gains.colwise() * d_centring);
+    scale_columns(gains, d_centring);
+    return times_real(d_transpose, gains);
 }
 
 grid subcarrier_smoother::synthesise(const grid_view& terms) const
 {
-    grid gains = times_real(d_basis.leftCols(terms.rows()), terms);
-    gains.colwise() *= d_centring.conjugate();
+    grid gains = times_real(d_basis, terms);
+    scale_columns(gains, d_uncentring);
     return gains;
 }
 

@@ -23,7 +23,7 @@ public:
     void smooth(grid& gains) const;
 
     //! Each column's coefficients in the basis. White noise keeps its variance.
-    grid analyse(const grid& gains) const;
+    grid analyse(grid gains) const;
 
     //! The gains that these first few terms make.
     grid synthesise(const grid_view& terms) const;
@@ -32,8 +32,10 @@ public:
     static Index terms_worth(const Eigen::ArrayXf& energy, double price);
 
 private:
-    Eigen::ArrayXcf d_centring; //!< moves the middle of the prefix to a delay of 0
-    Eigen::MatrixXf d_basis;    //!< a column for each term
+    //! The first moves the middle of the prefix to a delay of 0.
+    Eigen::ArrayXcf d_centring, d_uncentring;
+    //! A column for each term, with each real number in both parts.
+    grid d_basis, d_transpose;
 };
 
 } // namespace gr::stbc::link

@@ -29,7 +29,8 @@ void clock_tracker::update(double pair, int slip, grid gains, bool pilots_only)
         static_cast<double>(d_layout.fft_len) /
         (2 * pi * (d_layout.frequency[row(half)] - d_layout.frequency[row(0)]));
     const double step = -std::arg(tilt) * per_radian;
-    d_reference = gains.colwise() * delay_ramp(d_layout, -step);
+    d_reference = std::move(gains);
+    scale_columns(d_reference, delay_ramp(d_layout, -step));
 
     // On subcarriers of power p, each of the products has a phase of variance 2 / p.
     const double power = std::sqrt(std::abs(tilt) / static_cast<double>(half));

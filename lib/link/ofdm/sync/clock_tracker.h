@@ -31,7 +31,7 @@ public:
     //! Takes the clock's delay out of a pair that was read `slip` samples late.
     void correct(double pair, int slip, grid& values) const
     {
-        values.colwise() *= delay_ramp(d_layout, slip - delay(pair));
+        scale_columns(values, delay_ramp(d_layout, slip - delay(pair)));
     }
 
     //! How much faster the receiver's clock is, as a fraction.
