@@ -160,8 +160,14 @@ struct layered_problem {
                 plus_layer(load(plan.penalty + base), 3, z[3], load_points(points, base));
             alignas(64) float own[lanes];
             store(row_terms, own);
-            for (uint64_t rows = mask_bits(row_terms <= bound); rows != 0;
-                 rows &= rows - 1) {
+            // With its best column, for all the rows at once. A test of each in its turn
+            // would often be mispredicted.
+            const cvec targets = minus_product(z[2], l(2, 3), load_points(points, base));
+            const vec least =
+                hn::MulAdd(d[2],
+                           slicer.plus_distance(hn::Zero(df), slicer.shift(targets)),
+                           row_terms);
+            for (uint64_t rows = mask_bits(least <= bound); rows != 0; rows &= rows - 1) {
                 const size_t row = lowest_bit(rows);
                 const cvec s4 = one_point(points, base + row);
                 const cvec t3 = minus_product(z[2], l(2, 3), s4);
