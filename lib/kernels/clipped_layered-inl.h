@@ -50,13 +50,17 @@ private:
         const size_t vectors = plan.points.size / lanes;
         vec columns[max_points / lanes];
         std::fill_n(columns, vectors, all(huge));
-        b.problem.visit_pairs(
-            plan, slicer, b.limit, [&](vec metrics, size_t row, size_t column) HWY_ATTR {
-                columns[column / lanes] = hn::Min(columns[column / lanes], metrics);
-                const size_t queued = out.begin_rows(1);
-                out.offer_row(queued, metrics, plan.label[row], lane);
-                out.end_rows(queued + 1);
-            });
+        visit_pairs(plan,
+                    slicer,
+                    b.problem,
+                    b.limit,
+                    [&](vec metrics, size_t row, size_t column) HWY_ATTR {
+                        columns[column / lanes] =
+                            hn::Min(columns[column / lanes], metrics);
+                        const size_t queued = out.begin_rows(1);
+                        out.offer_row(queued, metrics, plan.label[row], lane);
+                        out.end_rows(queued + 1);
+                    });
         for (size_t i = 0; i < vectors; i++)
             out.set_columns(columns[i], plan.label + i * lanes, lane);
     }

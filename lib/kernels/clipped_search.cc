@@ -35,6 +35,7 @@ namespace {
 #include "kernels/decisions-inl.h"
 #include "kernels/clipped_profiles-inl.h"
 #include "kernels/clipped_paired-inl.h"
+#include "kernels/layered_pairs-inl.h"
 #include "kernels/clipped_layered-inl.h"
 // clang-format on
 

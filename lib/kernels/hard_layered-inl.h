@@ -99,11 +99,14 @@ private:
                                      vec bound)
     {
         ranking rank;
-        s.problem.visit_pairs(
-            plan, slicer, bound, [&](vec metrics, size_t row, size_t column) HWY_ATTR {
-                rank.offer(metrics, outer_choices::name(row, column));
-                bound = hn::Min(bound, hn::MinOfLanes(df, metrics) + s.tolerance);
-            });
+        visit_pairs(plan,
+                    slicer,
+                    s.problem,
+                    bound,
+                    [&](vec metrics, size_t row, size_t column) HWY_ATTR {
+                        rank.offer(metrics, outer_choices::name(row, column));
+                        bound = hn::Min(bound, hn::MinOfLanes(df, metrics) + s.tolerance);
+                    });
         outer_choices::name_columns(rank);
         return rank;
     }
@@ -116,9 +119,10 @@ private:
     {
         const state s = states.one(codeword);
         outer_choices::tie found;
-        s.problem.visit_pairs(
+        visit_pairs(
             plan,
             Slicer(plan),
+            s.problem,
             limit,
             [&](vec metrics, size_t row, size_t column) HWY_ATTR {
                 found.add(metrics, limit, indices_from(outer_choices::name(row, column)));

@@ -28,6 +28,7 @@ namespace {
 #include "kernels/shortlist-inl.h"
 #include "kernels/hard_common-inl.h"
 #include "kernels/hard_paired-inl.h"
+#include "kernels/layered_pairs-inl.h"
 #include "kernels/hard_layered-inl.h"
 // clang-format on
 

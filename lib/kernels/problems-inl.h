@@ -143,49 +143,6 @@ struct layered_problem {
         return minus_product(minus_product(z[k], l(k, 3), fourth), l(k, 2), third);
     }
 
-    /*!
-     * For one codeword in every lane, completes the outer pairs whose own terms are
-     * within `bound`, which `visit` may lower. Layer 3 goes by rows and layer 2 across
-     * the lanes. Calls visit(metrics, row, first column).
-     */
-    template <class Slicer, class Visit>
-    HWY_INLINE void visit_pairs(const search_plan& plan,
-                                const Slicer& slicer,
-                                const vec& bound,
-                                Visit visit) const
-    {
-        const point_table& points = plan.points;
-        for (size_t base = 0; base < points.size; base += lanes) {
-            const vec row_terms =
-                plus_layer(load(plan.penalty + base), 3, z[3], load_points(points, base));
-            alignas(64) float own[lanes];
-            store(row_terms, own);
-            // With its best column, for all the rows at once. A test of each in its turn
-            // would often be mispredicted.
-            const cvec targets = minus_product(z[2], l(2, 3), load_points(points, base));
-            const vec least =
-                hn::MulAdd(d[2],
-                           slicer.plus_distance(hn::Zero(df), slicer.shift(targets)),
-                           row_terms);
-            for (uint64_t rows = mask_bits(least <= bound); rows != 0; rows &= rows - 1) {
-                const size_t row = lowest_bit(rows);
-                const cvec s4 = one_point(points, base + row);
-                const cvec t3 = minus_product(z[2], l(2, 3), s4);
-                for (size_t column = 0; column < points.size; column += lanes) {
-                    const cvec s3 = load_points(points, column);
-                    const vec outer = plus_layer(
-                        all(own[row]) + load(plan.penalty + column), 2, t3, s3);
-                    if (!hn::AllFalse(df, outer <= bound))
-                        visit(outer +
-                                  inner_minimum(
-                                      plan, slicer, target(0, s3, s4), target(1, s3, s4)),
-                              base + row,
-                              column);
-                }
-            }
-        }
-    }
-
 private:
     HWY_INLINE vec axis_minimum(
         const search_plan& plan, float corner, size_t levels, vec t0, vec t1) const

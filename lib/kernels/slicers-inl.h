@@ -256,7 +256,7 @@ public:
         return plus_dot(sum, error, error);
     }
 
-private:
+    //! From an axis's centre to the offset from its nearest level, but for its sign.
     static HWY_INLINE vec fold(vec t) { return hn::Abs(hn::Abs(t) - all(1)) - all(0.5F); }
 };
 
