@@ -1,30 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's speed beside gr-digital's OFDM receiver, and its loss against an ideal one."""
+"""The link's speed on one core and on several, and its loss against an ideal receiver."""
 
 import os
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, stbc
 from gnuradio.stbc.sweep.threshold import snr_at
 
-from rooms import Rooms, Scheme, link_delivery, threshold
-from tools import BUILD, heading, json_from, one_core, row, seconds, take_turns
+from rooms import Scheme
+from tools import BUILD, heading, json_from, one_core, row, seconds, take_turns, unit_rate
 
 FRAMES = 40
 GAINS = np.array([[1, 0.5j], [0.4, 1]])
-# Coded frames are slowest near their threshold, where the search is wide and LDPC iterates.
-OVER_THRESHOLD_DB = 3
-UNCODED = Scheme("rgy", "grid-apsk16", "none")
-CASES = [(UNCODED, 1500), (UNCODED, 200), (Scheme("rgy", "grid-apsk16", "3/4"), 1500),
-         (Scheme("rgy", "qam16", "3/4"), 1500), (Scheme("rgy", "qam64", "3/4"), 1500),
-         (Scheme("rgy", "grid-apsk64", "3/4"), 1500)]
+UNCODED, QAM64 = Scheme("rgy", "grid-apsk16", "none"), Scheme("rgy", "qam64", "3/4")
+# With the bytes of a frame, and OFDM's SNR. Coded frames are slower near their threshold, where
+# the search is wide and LDPC iterates. The lower SNRs are 3 dB above it.
+CASES = [(Scheme("rgy", "qam16", "3/4"), 1500, 20), (Scheme("rgy", "qam16", "3/4"), 1500, 17),
+         (Scheme("rgy", "grid-apsk16", "3/4"), 1500, 18), (QAM64, 1500, 26), (QAM64, 1500, 22.5),
+         (Scheme("rgy", "grid-apsk64", "3/4"), 1500, 23), (UNCODED, 1500, 30), (UNCODED, 200, 30)]
+OFDM, SINGLE = stbc.waveform(), stbc.waveform("single-carrier")
 
 
-def our_signal(scheme: Scheme, size: int, snr_db: float, form: Any = "ofdm") -> list[Any]:
+def our_signal(scheme: Scheme, size: int, snr_db: float, form: Any) -> list[Any]:
+    """Each symbol has the SNR that OFDM's would at `snr_db`."""
+    snr_db += 10 * np.log10(OFDM.bins() / OFDM.tones() * form.tones() / form.bins())
     graph, tx = gr.top_block(), stbc.link_tx(scheme.build(), "none", fec=scheme.fec, waveform=form)
     air = stbc.radio_channel(snr_db, seed=1, gains=GAINS, carrier_offset=0.001)
     sinks = [blocks.vector_sink_c() for _ in range(2)]
@@ -57,8 +61,9 @@ def feed(graph: Any, signal: list[Any], receiver: Any, repeats: int) -> float:
     return repeats * len(signal[0]) / seconds(graph.run)
 
 
-def our_rate(signal: list[Any], form: Any = "ofdm") -> float:
-    graph, rx, sink = gr.top_block(), stbc.link_rx(waveform=form), blocks.message_debug()
+def our_rate(signal: list[Any], form: Any, threads: int = 1, rx: Any = None) -> float:
+    graph, sink = gr.top_block(), blocks.message_debug()
+    rx = rx or stbc.link_rx(waveform=form, threads=threads)
     repeats = 12_000_000 // len(signal[0])
     graph.msg_connect(rx, "pdus", sink, "store")
     rate = feed(graph, signal, rx, repeats)
@@ -85,17 +90,40 @@ def speed() -> None:
 
 
 def compare_speeds() -> None:
-    heading("link_rx beside ofdm_rx", ["Scheme", "Bytes a frame", "SNR, dB", "link_rx, MS/s",
-                                       "ofdm_rx, MS/s", "Ratio"])
-    rooms = Rooms(np.tile(GAINS, (FRAMES, 1, 1, 1)), (0,))
-    for scheme, size in CASES:
-        snr_db = 30 if scheme == UNCODED else OVER_THRESHOLD_DB + threshold(
-            partial(link_delivery, scheme, rooms), 10, 35)
+    heading("link_rx on one core, MS/s per antenna",
+            ["Scheme", "Bytes a frame", "SNR, dB", "OFDM", "Times IT++", "Single carrier"])
+    for scheme, size, snr_db in CASES:
+        ofdm, single = (partial(our_rate, our_signal(scheme, size, snr_db, form), form)
+                        for form in (OFDM, SINGLE))
+        rate, _, ratio = take_turns(ofdm, unit_rate, 5)
+        row(scheme, size, snr_db, f"{rate / 1e6:.1f}", f"{ratio:.0f}",
+            f"{take_turns(single, lambda: 1, 5)[0] / 1e6:.1f}")
+    for size in (1500, 200):
+        rate = take_turns(partial(their_rate, their_signal(size), size), lambda: 1, 5)[0]
+        row("gr-digital's `ofdm_rx`", size, "", f"{rate / 1e6:.1f}", "", "")
+
+
+def serial_share(signal: list[Any], form: Any) -> float:
+    """The time on one core that is not the helpers'. There are so many that the queue never
+    fills, and so the block's own thread does none of their work."""
+    tasks = Path("/proc/self/task")
+    others = set(tasks.iterdir())
+    rx = stbc.link_rx(waveform=form, threads=8)
+    helpers = set(tasks.iterdir()) - others
+    rate = our_rate(signal, form, rx=rx)
+    spent = sum(int((helper / "schedstat").read_text().split()[0]) for helper in helpers) / 1e9
+    return float(1 - spent * rate / rx.stats()["samples"])
+
+
+def compare_threads() -> None:
+    heading("link_rx's threads, on `rgy` `qam64` 3/4 at 26 dB",
+            ["Waveform", "Two over one", "Serial share", "Eight over one, at most"])
+    for name, form in (("OFDM", OFDM), ("Single carrier", SINGLE)):
+        signal = our_signal(QAM64, 1500, 26, form)
+        gain = take_turns(partial(our_rate, signal, form, 2), partial(our_rate, signal, form))[2]
         with one_core():
-            ours, theirs, ratio = take_turns(partial(our_rate, our_signal(scheme, size, snr_db)),
-                                             partial(their_rate, their_signal(size), size), 5)
-        row(scheme, size, f"{snr_db:.1f}", f"{ours / 1e6:.1f}", f"{theirs / 1e6:.1f}",
-            f"{ratio:.1f}")
+            share = take_turns(partial(serial_share, signal, form), lambda: 1, 5)[0]
+        row(name, f"{gain:.2f}", f"{share:.0%}", f"{min(8, 1 / share):.1f}")
 
 
 def loss() -> None:
@@ -112,4 +140,6 @@ def loss() -> None:
 
 
 if __name__ == "__main__":
-    compare_speeds()
+    with one_core():
+        compare_speeds()
+    compare_threads()

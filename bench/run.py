@@ -18,18 +18,17 @@ import schemes
 import speed
 import waveforms
 
-OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "ldpc-loss": ldpc.loss,
-          "ldpc-floor": ldpc.floor, "link-speed": link.speed, "link-loss": link.loss,
+OTHERS = {"scaling": scaling.table, "ldpc-speed": ldpc.speed, "link-speed": link.speed,
+          "ldpc-loss": ldpc.loss, "ldpc-floor": ldpc.floor, "link-loss": link.loss,
           "fec": fec.table, "schemes": schemes.table, "advice": advice.table,
-          "waveforms": waveforms.table, "waveform-speed": waveforms.speeds,
-          "amplifier": waveforms.amplifier}
+          "waveforms": waveforms.table, "amplifier": waveforms.amplifier}
 PARTS = ("speed", *OTHERS, "coded-loss", "disturbance")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"{', '.join(PARTS)} or all (default: the first three)")
+                        help=f"{', '.join(PARTS)} or all (default: the first four)")
     parser.add_argument("--plot", type=Path, metavar="FILE",
                         help="draw speed against SNR and size, in place of the default parts")
     parser.add_argument("--channels", type=Path, metavar="FILE.npy",
@@ -41,7 +40,7 @@ def main() -> int:
     parser.add_argument("--interference", type=Path, metavar="FILE",
                         help="a recording of one antenna, for disturbance to try too")
     options = parser.parse_args()
-    usual = () if options.plot or options.goodput else PARTS[:3]
+    usual = () if options.plot or options.goodput else PARTS[:4]
     parts = PARTS if "all" in options.parts else options.parts or usual
     if not set(parts) <= set(PARTS):
         parser.error(f"choose from {', '.join(PARTS)} or all")

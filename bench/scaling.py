@@ -53,10 +53,9 @@ def separate_rate() -> float:
 
 def table() -> None:
     def compare(name: str, ours: Callable[[], float], base: Callable[[], float]) -> None:
-        rate, _, ratio = take_turns(ours, base)
-        row(name, f"{ratio:.2f}", f"{rate / 1e6:.1f}")
+        row(name, f"{take_turns(ours, base)[2]:.2f}")
 
-    heading("Flowgraphs and workers", ["Comparison", "Ratio", "M codewords/s"])
+    heading("Flowgraphs and workers", ["Comparison", "Ratio"])
     small, large = stbc.code("rgy", "qam16"), stbc.code("rgy", "qam64")
     easy, hard = received(small, 20), received(large, 20)
     compare("`ml_decoder` in a flowgraph over its kernel, `qam16`, 20 dB",

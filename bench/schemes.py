@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Schemes of equal rate side by side: the SNR that each needs, and how fast it decodes."""
+"""Schemes of equal rate side by side: the SNR that each needs."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -12,7 +12,7 @@ from gnuradio.stbc.sweep.settings import Settings, StopRule
 from gnuradio.stbc.sweep.team import Threads
 from gnuradio.stbc.sweep.threshold import find_snr
 
-from tools import heading, one_core, row, seconds
+from tools import heading, row
 
 # Each is a code, a constellation, an LDPC rate and a detector.
 UNCODED = ("alamouti qam16 none ml", "rgy qam4 none ml", "golden qam4 none ml",
@@ -30,7 +30,6 @@ ERRORS = 1000
 # correlation gives that of a poor one, 18 dB.
 ROOMS: dict[str, dict[str, Any]] = {
     "well": {}, "badly": {"tx_correlation": 0.8, "rx_correlation": 0.8}}
-TIMED_CODEWORDS = 1 << 17
 
 
 def _scheme(text: str) -> Scheme:
@@ -60,22 +59,6 @@ def _cell(scheme: Scheme, needed: float, fading: dict[str, Any], slow: bool, tea
     return f"{needed:.1f} / {_needed_db(replace(scheme, passes=4), fading, slow, team):.1f}"
 
 
-def _uses_a_second(scheme: Scheme, snr_db: float) -> float:
-    """Of the detector alone, through its NumPy call."""
-    code, random, noise_var = scheme.build(), np.random.default_rng(1), 10**(-snr_db / 10)
-    h, noise = (stbc.draw_fades(TIMED_CODEWORDS, seed) for seed in (1, 2))
-    labels = random.integers(len(code.constellation()),
-                             size=(TIMED_CODEWORDS, code.symbols_per_codeword()))
-    y = (h @ code.encode(labels) + noise_var**0.5 * noise).astype(np.complex64)
-
-    def decode() -> object:
-        return (code.soft_decode(y, h, noise_var, 8, scheme.detector) if scheme.fec
-                else code.decode(y, h, scheme.detector, noise_var))
-
-    with one_core():
-        return 2 * TIMED_CODEWORDS / float(np.median([seconds(decode) for _ in range(15)]))
-
-
 def table() -> None:
     for name, fading in ROOMS.items():
         condition = np.median(np.linalg.cond(stbc.draw_fades(100_000, 1, **fading)))
@@ -86,7 +69,7 @@ def table() -> None:
                                       ["fast", "slow"])):
             cases = [(speed, name) for speed in speeds for name in ROOMS]
             heading(title, ["Bits", "Scheme", *(f"{speed} fading, {name} conditioned"
-                                                for speed, name in cases), "Million uses a second"])
+                                                for speed, name in cases)])
             for scheme in map(_scheme, texts):
                 needed = [_needed_db(scheme, ROOMS[name], speed == "slow", team)
                           for speed, name in cases]
@@ -94,5 +77,4 @@ def table() -> None:
                          scheme.detector.upper() * (scheme.detector != "ml")]
                 row(f"{_bits_per_use(scheme):g}", " ".join(filter(None, words)),
                     *(_cell(scheme, db, ROOMS[name], speed == "slow", team)
-                      for db, (speed, name) in zip(needed, cases)),
-                    f"{_uses_a_second(scheme, needed[0]) / 1e6:.3g}")
+                      for db, (speed, name) in zip(needed, cases)))

@@ -9,8 +9,9 @@ from typing import Any
 from gnuradio import blocks, channels, gr, stbc
 from gnuradio.stbc.figures import plots
 
+from rooms import threshold
 from tools import (SHOWN, cell, decoder_case, heading, json_from, one_core, row, seconds,
-                   take_turns)
+                   take_turns, unit_rate)
 
 # bench_decoder's arguments.
 ALIKE: list[tuple[Any, ...]] = [
@@ -24,7 +25,12 @@ POOR: list[tuple[Any, ...]] = [
 INDOOR = [("qam16", 20), ("grid-apsk16", 20), ("qam64", 24)]
 CLIPPED = [("rgy", "qam16", 16), ("rgy", "grid-apsk16", 16), ("rgy", "qam64", 24),
            ("rgy", "qam256", 32), ("golden", "qam16", 16), ("vblast", "qam16", 16),
-           ("alamouti", "qam256", 20)]
+           ("vblast", "qam64", 24), ("alamouti", "qam256", 20)]
+RIVALS: list[tuple[Any, ...]] = [
+    ("hard", "alamouti", "qam256", 20, "rayleigh"), ("hard", "vblast", "qam16", 20, "rayleigh"),
+    *(("mmse", code, "qam16", 16, "rayleigh") for code in ("rgy", "vblast"))]
+# Codewords a second, at its limit on two channels.
+B210 = 15.36e6
 CHANNEL_NAMES = {"noise": "pure noise", "rank-one": "rank one", "indoor": "poor room"}
 
 
@@ -34,10 +40,6 @@ def simulator_rate(backend: str) -> float:
     return count / seconds(lambda: json_from(
         "gr_stbc", "ber", "--json", "--jobs", 1, "--constellation", "qam16", "--snr", 20,
         "--min-errors", 0, "--max-codewords", count, "--backend", backend))
-
-
-def peer_rate() -> float:
-    return float(decoder_case("hard", "rgy", "qam16", 20, rounds=5)["peer_rate"])
 
 
 def channel_rate(block: Any, inputs: int, outputs: list[int], samples: int) -> float:
@@ -55,7 +57,8 @@ def channel_rate(block: Any, inputs: int, outputs: list[int], samples: int) -> f
 
 def name_of(kind: str, code: str, points: str, snr_db: float, channel: str = "rayleigh") -> str:
     notes = [] if channel == "rayleigh" else [CHANNEL_NAMES.get(channel, "your channels")]
-    return ", ".join([f"{kind.capitalize()}: `{code}`", f"`{points}`", f"{snr_db} dB", *notes])
+    work = "Soft MMSE" if kind == "mmse" else kind.capitalize()
+    return ", ".join([f"{work}: `{code}`", f"`{points}`", f"{snr_db} dB", *notes])
 
 
 def beside_the_same_work() -> bool:
@@ -76,12 +79,12 @@ def beside_the_unit(rooms: list[str]) -> None:
     heading("Times IT++'s sphere decoder on `rgy`, `qam16`, 20 dB", ["Work", *SHOWN])
     cases: list[tuple[Any, ...]] = [
         *(("hard", "rgy", *case, channel) for channel in rooms for case in INDOOR), *POOR,
-        *(("clipped", *case, "rayleigh") for case in CLIPPED)]
+        *(("clipped", *case, "rayleigh") for case in CLIPPED), *RIVALS]
     for kind, code, points, snr_db, channel in cases:
         case = decoder_case(kind, code, points, snr_db, channel, peer="unit")
         row(name_of(kind, code, points, snr_db, channel),
             *(cell(**case[backend]) for backend in SHOWN))
-    results = [take_turns(partial(simulator_rate, backend), peer_rate, 3) for backend in SHOWN]
+    results = [take_turns(partial(simulator_rate, backend), unit_rate, 3) for backend in SHOWN]
     row("All of `gr_stbc ber --jobs 1`: `rgy`, `qam16`, 20 dB",
         *(cell(rate, ratio) for rate, _, ratio in results))
 
@@ -94,16 +97,29 @@ def beside_ourselves() -> None:
             ("priors", "rgy", "grid-apsk16", 16), ("priors", "rgy", "qam64", 24)):
         case = decoder_case(kind, code, points, snr_db, peer="plain")
         row(name_of(kind, code, points, snr_db),
-            *(cell(case[backend]["rate"], 1 / case[backend]["ratio"]) for backend in SHOWN))
+            *(f"{1 / case[backend]['ratio']:.1f}" for backend in SHOWN))
 
 
 def exact_llrs_against_snr() -> None:
-    levels = (20, 30, 35, 40)
+    levels = (30, 40)
     heading(f"Exact LLRs, M codewords/s, {SHOWN[0]}", ["Work", *(f"{snr} dB" for snr in levels)])
     for code, points in (("rgy", "qam16"), ("rgy", "qam64"), ("rgy", "qam256"),
                          ("vblast", "qam64")):
         cases = [decoder_case("soft", code, points, snr, peer="none") for snr in levels]
         row(f"`{code}`, `{points}`", *(f"{case[SHOWN[0]]['rate'] / 1e6:.3g}" for case in cases))
+
+
+def keeping_up() -> None:
+    def least_snr(points: str, channel: str) -> float:
+        def keeps_up(snr_db: float) -> float:
+            case = decoder_case("hard", "rgy", points, snr_db, channel, "none", 3)
+            return float(case[SHOWN[0]]["rate"] >= B210)
+        return threshold(keeps_up, 0, 64, 0.5)
+
+    heading(f"SNR in dB from which hard decisions on `rgy` keep up with a B210, {SHOWN[0]}",
+            ["Points", "Rayleigh fading", "Poor room"])
+    for points in ("qam64", "qam256"):
+        row(f"`{points}`", *(f"{least_snr(points, name):.0f}" for name in ("rayleigh", "indoor")))
 
 
 def beside_channel_model() -> None:
@@ -131,6 +147,7 @@ def tables(own_channels: Path | None) -> bool:
         beside_the_unit(["indoor", raw.name] if own_channels else ["indoor"])
         beside_ourselves()
         exact_llrs_against_snr()
+        keeping_up()
         beside_channel_model()
     return alike
 
@@ -148,7 +165,7 @@ def draw(path: Path) -> None:
             axes.semilogy(levels, [case["peer_rate"] for case in cases], "--",
                           color=line.get_color(), linewidth=1)
     axes.semilogy([], [], "--", color="grey", label="IT++ on the same")
-    axes.axhline(15.36e6, color="k", linestyle=":", linewidth=1, label="a B210 at its limit")
+    axes.axhline(B210, color="k", linestyle=":", linewidth=1, label="a B210 at its limit")
     axes.set(xlabel="SNR per receive antenna (dB)", ylabel="Codewords a second, one core",
              title=f"Exact ML decoding of rgy, {SHOWN[0]}")
     axes.grid(color="0.9")

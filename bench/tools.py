@@ -28,6 +28,11 @@ def decoder_case(kind: str, code: str, points: str, snr_db: float, channel: str 
                      rounds)
 
 
+def unit_rate() -> float:
+    """IT++'s sphere decoder on rgy and qam16 at 20 dB."""
+    return float(decoder_case("hard", "rgy", "qam16", 20, rounds=5)["peer_rate"])
+
+
 def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A single carrier beside OFDM: their spectra, losses and speeds, and through an amplifier."""
+"""A single carrier beside OFDM: their spectra and losses, and through an amplifier."""
 
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -10,9 +10,8 @@ import numpy as np
 from gnuradio import blocks, gr, stbc
 from gnuradio.stbc.sweep.threshold import snr_at
 
-from link import our_rate, our_signal
 from rooms import FRAME_BYTES, WELL_CONDITIONED, Scheme, threshold
-from tools import BUILD, heading, json_from, one_core, row, take_turns
+from tools import BUILD, heading, json_from, row
 
 SINGLE = stbc.waveform("single-carrier")
 # With four times the samples, an amplifier's regrowth fills the adjacent channels and no alias.
@@ -94,20 +93,6 @@ def _losses() -> None:
                 _loss, [(points, rate, skew, levels) for skew in (0, 0.1)])
             row(f"`{points}`", rate, f"{ideal:.1f}", f"{plain - ideal:.2f}",
                 f"{skewed - ideal:.2f}")
-
-
-def speeds() -> None:
-    heading("link_rx, MS/s", ["Scheme", "Bytes a frame", "Single carrier", "OFDM"])
-    for scheme, size, level in [(Scheme("rgy", "qam16", "3/4"), 1500, 22),
-                                (Scheme("rgy", "qam64", "3/4"), 1500, 27),
-                                (Scheme("rgy", "grid-apsk16", "none"), 1500, 30),
-                                (Scheme("rgy", "grid-apsk16", "none"), 200, 30)]:
-        single, ofdm = (
-            partial(our_rate, our_signal(scheme, size, _band_db(form, level), form), form)
-            for form in (SINGLE, stbc.waveform()))
-        with one_core():
-            rates = take_turns(single, ofdm, 5)[:2]
-        row(scheme, size, *(f"{rate / 1e6:.1f}" for rate in rates))
 
 
 def table() -> None:
