@@ -130,6 +130,9 @@ documentation: |-
     advice names the code, constellation and LDPC rate that would carry the most, and a
     transmitter's scheme takes it.
 
+    A frame of a large constellation whose channel is far too poor for it is not decoded. It
+    counts in frames_bad and in frames_hopeless.
+
     Receive Antennas: 1 to 4.
 
     Waveform, Oversampling, Roll-off and Tones: the same as at the transmitter.
@@ -140,7 +143,9 @@ documentation: |-
     Passes: while a block of a coded frame fails, the frame is detected again with what the LDPC
     decoder has learnt, up to this many times in all. Four gain about 1 dB over one.
 
-    Threads: how many processor cores decode frames. They change no result.
+    Threads: how many processor cores decode frames, from 1 to 64. The frames and their order
+    stay the same. On a radio, raise it if load in stats nears 1. The advice there leaves out
+    schemes that are too slow for these threads.
 
     Restart at Marks: with Yes, the counts start again at the first frame after an STBC Radio
     Channel changes its SNR.
