@@ -163,13 +163,25 @@ private:
             boost::this_thread::interruption_point(); // How GNU Radio stops a thread.
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }
+        // A radio's whole buffer can take seconds, and the counts must not stand still.
+        constexpr size_t slice = 8192;
+        for (size_t done = 0; done < count; done += slice)
+            take_slice(first + done, std::min(slice, count - done), in, done);
+    }
+
+    //! They begin `skipped` samples into `in`.
+    void take_slice(uint64_t first,
+                    size_t count,
+                    const gr_vector_const_void_star& in,
+                    size_t skipped)
+    {
         const auto began = std::chrono::steady_clock::now();
         bool overflowed = false;
         size_t done = 0;
         const auto push_to = [&](size_t end) {
             std::array<const gr_complex*, link::max_antennas> from{};
             for (size_t rx = 0; rx < in.size(); rx++)
-                from[rx] = static_cast<const gr_complex*>(in[rx]) + done;
+                from[rx] = static_cast<const gr_complex*>(in[rx]) + skipped + done;
             d_receiver.push(from.data(), end - done);
             done = end;
         };
