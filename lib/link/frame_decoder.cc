@@ -118,7 +118,8 @@ decoded_frame frame_decoder::decode(const demodulated_frame& frame,
 decoded_frame frame_decoder::give_up(const demodulated_frame& frame, frame_sample& sample)
 {
     const frame_header& header = frame.header;
-    decoded_frame result{ false, {}, {}, 0, true };
+    decoded_frame result{ false, {}, {} };
+    result.errors.hopeless = true;
     if (header.kind != frame_kind::pattern)
         return result;
     const auto sent = encode_payload(

@@ -11,9 +11,6 @@ struct decoded_frame {
     std::vector<uint8_t> payload;
     pattern_errors errors;
     double evm_squared = 0; //!< as in frame_record
-    //! It was not decoded, since its channel could not carry it. So it has no payload,
-    //! and its errors are scaled up from a sample.
-    bool hopeless = false;
 };
 
 struct frame_effort {

@@ -102,7 +102,6 @@ void frame_receiver::count(const frame_job& job)
                                                 : outcome::bad;
     if (!d_sequence.count(frame, fate, result.errors))
         return;
-    d_stats.frames_hopeless += result.hopeless && fate == outcome::bad ? 1 : 0;
     if (job.logged)
         d_log.add(frame, result, d_sequence.last_verdict());
     if (unknown)

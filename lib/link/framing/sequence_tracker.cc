@@ -202,6 +202,7 @@ void sequence_tracker::tally(const record& entry, int sign)
      : entry.result == outcome::bad ? d_stats.frames_bad
                                     : d_stats.frames_lost) += times;
     d_stats.payload_bytes += ok ? times * entry.frame.header.length : 0;
+    d_stats.frames_hopeless += entry.errors.hopeless ? times : 0;
     d_stats.bits += times * entry.errors.bits;
     d_stats.errors += times * entry.errors.errors;
     d_stats.raw_bits += times * entry.errors.raw_bits;

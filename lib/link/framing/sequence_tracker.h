@@ -26,6 +26,9 @@ struct pattern_errors {
     uint64_t bits = 0, errors = 0;
     uint64_t raw_bits = 0, raw_errors = 0; //!< before decoding, if it was coded
     uint64_t codewords = 0, codeword_errors = 0, blocks = 0, block_errors = 0;
+    //! A frame of any kind was not decoded, since its channel could not carry it. So it
+    //! has no payload, and a pattern's errors are scaled up from a sample.
+    bool hopeless = false;
 };
 
 /*!

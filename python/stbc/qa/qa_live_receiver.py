@@ -158,3 +158,9 @@ def test_a_receiver_says_when_it_is_why_samples_are_lost(capfd, rate, gap, warne
     stats = from_a_radio(samples, rate, gap and len(samples[0]) - 100).stats()
     assert stats["overflows"] == gap and (stats["load"] > 1) == (rate > 1)
     assert ("this computer cannot keep up" in "".join(capfd.readouterr())) == warned
+
+
+def test_a_hopeless_frame_that_turns_out_to_be_cut_is_only_lost():
+    samples = pattern_heard("rgy", "qam256", "3/4", 20, 35, ONE_DEAD)
+    stats = stats_of(np.delete(samples, slice(10_000, 11_000), axis=1), False)
+    assert stats["frames_lost"] > 0 and stats["frames_hopeless"] == stats["frames_bad"] > 15
