@@ -209,22 +209,24 @@ private:
         if (d_radio_rate > 0)
             d_meter.add(spent.count(), static_cast<double>(count) / d_radio_rate);
         d_load = d_meter.load();
-        if (overflowed)
-            explain_overflow();
+        // A gap's tag waits behind all that is buffered, which can take very long.
+        if (overflowed || d_meter.is_far_behind())
+            report_overload();
         d_receiver.then([this] { share_stats(d_stats_timer.due()); });
     }
 
-    void explain_overflow()
+    void report_overload()
     {
         // The scheduler takes some time too.
         constexpr double full_load = 0.9;
         if (d_load > full_load && !std::exchange(d_named_load, true))
-            d_logger->warn(
-                "samples are lost since this computer cannot keep up: it decodes "
-                "{:.3g} MS/s of the radio's {:.3g}. Lower the sample rate, send "
-                "fewer points, or decode on more cores.",
-                d_radio_rate * full_load / d_load / 1e6,
-                d_radio_rate / 1e6);
+            d_logger->warn("this computer cannot keep up, so samples will be lost: it "
+                           "decodes {:.3g} "
+                           "MS/s of the radio's {:.3g}. Lower the sample rate, send "
+                           "fewer points, or "
+                           "decode on more cores.",
+                           d_radio_rate * full_load / d_load / 1e6,
+                           d_radio_rate / 1e6);
     }
 
     void finish() override

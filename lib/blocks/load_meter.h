@@ -18,6 +18,14 @@ public:
             std::exp(-std::fmax(seconds_of_work, seconds_of_samples) / memory_seconds);
         d_work = d_work * kept + seconds_of_work;
         d_samples = d_samples * kept + seconds_of_samples;
+        d_lag = std::fmax(d_lag + seconds_of_work - seconds_of_samples, 0);
+    }
+
+    //! Whether it is further behind than a radio's buffers can hold.
+    bool is_far_behind() const
+    {
+        constexpr double buffered_seconds = 0.5;
+        return d_lag > buffered_seconds;
     }
 
     //! NaN until it has seen enough to tell.
@@ -28,7 +36,7 @@ public:
     }
 
 private:
-    double d_work = 0, d_samples = 0;
+    double d_work = 0, d_samples = 0, d_lag = 0;
 };
 
 } // namespace gr::stbc

@@ -38,7 +38,7 @@ public:
      * \param passes the most times that a coded frame is detected, from 1 to 32. Those
      *        after the first have the LDPC decoder's priors, and are made only while a
      *        block fails.
-     * \param threads that decode frames, from 1 to 64. They change no result.
+     * \param threads that decode frames, from 1 to 64. They change no count.
      */
     static sptr make(int n_rx = 2,
                      int fft_len = 64,

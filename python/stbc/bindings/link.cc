@@ -213,7 +213,7 @@ void bind_link(py::module& m)
              py::arg("threads") = 1,
              "codes lists any with your own points, r or matrices. Named ones are known. "
              "A coded frame is detected up to passes times, while any of its blocks "
-             "fails. That many threads decode frames, and they change no result.")
+             "fails. That many threads decode frames, and they change no count.")
         .def_readonly_static("default_passes", &link_rx::default_passes)
         .def("stats",
              &stats_of,

@@ -105,6 +105,8 @@ def _for_table(got: Reception) -> dict[str, Any]:
         facts |= dict(map(_scheme_line, got.schemes))
     for key in ("goodput", "payload_rate"):
         facts[key] = _speed(facts.pop(key))
+    if facts["load"] is not None:
+        facts["highest_load"] = f"{facts.pop('load'):.0%}"
     if got.advice:
         facts["advice"] = " ".join(f"--{flag} {got.advice[flag]}" for flag in _ADVISED)
         facts["it_should_give"] = (f"{_speed(got.advice['bits_per_sample'] * got.rate)}, with "

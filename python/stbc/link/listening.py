@@ -54,6 +54,7 @@ class Listener:
         join(self.graph, source.antennas, source, *between, self.rx)
         self.powers, self.schemes = Powers(source.antennas), SchemeCounts()
         self.stalled = False
+        self.highest_load: float | None = None
         self._examines, self._judged, self._spoilt = examines, False, False
         self._finding: str | None = None
         self.echoes: str | None = None  # a sentence, once they have been most of the noise
@@ -86,6 +87,8 @@ class Listener:
             if _heard(stats) != _heard(last) or (idle_counts and frames):
                 heard_at = now
             last = stats
+            if stats["load"] is not None:
+                self.highest_load = max(self.highest_load or 0, stats["load"])
             self.stalled = source.live and now > sampled_at + _STALL_SECONDS
             yield frames
             if not source.live:

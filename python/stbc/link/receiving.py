@@ -43,7 +43,8 @@ class ReceivedFile:
 class Reception:
     """What receive() heard."""
 
-    #: link_rx's, the `mean_snr_db` and `evm_db`, and `goodput` and `payload_rate` in bits a second
+    #: link_rx's, with its highest `load`, the `mean_snr_db` and `evm_db`, and `goodput` and
+    #: `payload_rate` in bits a second
     stats: Stats
     file: ReceivedFile | None  # if an output was named
     problems: list[str]  # sentences for the user; empty if all went well
@@ -128,7 +129,8 @@ def _stats(listener: Listener, assembler: transfer.Assembler | None) -> Stats:
     # A repeat brings payload, but no more of the file.
     fresh = assembler and assembler.received_bytes or stats["payload_bytes"]
     return {**stats, "mean_snr_db": listener.powers.snr_db(), "evm_db": listener.powers.evm_db(),
-            "goodput": 8 * fresh / seconds, "payload_rate": 8 * stats["payload_bytes"] / seconds}
+            "goodput": 8 * fresh / seconds, "payload_rate": 8 * stats["payload_bytes"] / seconds,
+            "load": listener.highest_load}
 
 
 def _listen(listener: Listener, assembler: transfer.Assembler | None, signals: list[int],

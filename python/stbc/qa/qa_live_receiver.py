@@ -151,10 +151,10 @@ def test_on_a_radio_the_advice_names_only_what_can_be_decoded_in_time():
     assert (hurried["code"], hurried["constellation"]) == ("alamouti", "qam256")
 
 
-@pytest.mark.parametrize("rate, gap, warned", [(1e12, True, True), (1e12, False, False),
+@pytest.mark.parametrize("rate, gap, warned", [(1e12, True, True), (1e12, False, True),
                                                (1, True, False)])
-def test_a_receiver_says_when_it_is_why_samples_are_lost(capfd, rate, gap, warned):
-    samples = pattern_heard("golden", "qam256", "3/4", 8, 35, ONE_DEAD)
+def test_a_receiver_says_when_it_cannot_keep_up(capfd, rate, gap, warned):
+    samples = pattern_heard("golden", "qam256", "3/4", 2 if gap else 16, 35, ONE_DEAD)
     stats = from_a_radio(samples, rate, gap and len(samples[0]) - 100).stats()
     assert stats["overflows"] == gap and (stats["load"] > 1) == (rate > 1)
     assert ("this computer cannot keep up" in "".join(capfd.readouterr())) == warned
