@@ -17,12 +17,13 @@ from tools import BUILD, heading, json_from, one_core, row, seconds, take_turns,
 
 FRAMES = 40
 GAINS = np.array([[1, 0.5j], [0.4, 1]])
-UNCODED, QAM64 = Scheme("rgy", "grid-apsk16", "none"), Scheme("rgy", "qam64", "3/4")
+UNCODED = Scheme("rgy", "grid-apsk16", "none")
+QAM16, QAM64 = Scheme("rgy", "qam16", "3/4"), Scheme("rgy", "qam64", "3/4")
 # With the bytes of a frame, and OFDM's SNR. Coded frames are slower near their threshold, where
 # the search is wide and LDPC iterates. The lower SNRs are 3 dB above it.
-CASES = [(Scheme("rgy", "qam16", "3/4"), 1500, 20), (Scheme("rgy", "qam16", "3/4"), 1500, 17),
-         (Scheme("rgy", "grid-apsk16", "3/4"), 1500, 18), (QAM64, 1500, 26), (QAM64, 1500, 22.5),
-         (Scheme("rgy", "grid-apsk64", "3/4"), 1500, 23), (UNCODED, 1500, 30), (UNCODED, 200, 30)]
+CASES = [(QAM16, 1500, 20), (QAM16, 1500, 17), (Scheme("rgy", "grid-apsk16", "3/4"), 1500, 18),
+         (QAM64, 1500, 26), (QAM64, 1500, 22.5), (Scheme("rgy", "grid-apsk64", "3/4"), 1500, 23),
+         (UNCODED, 1500, 30), (UNCODED, 200, 30)]
 OFDM, SINGLE = stbc.waveform(), stbc.waveform("single-carrier")
 
 
@@ -116,14 +117,16 @@ def serial_share(signal: list[Any], form: Any) -> float:
 
 
 def compare_threads() -> None:
-    heading("link_rx's threads, on `rgy` `qam64` 3/4 at 26 dB",
-            ["Waveform", "Two over one", "Serial share", "Eight over one, at most"])
-    for name, form in (("OFDM", OFDM), ("Single carrier", SINGLE)):
-        signal = our_signal(QAM64, 1500, 26, form)
-        gain = take_turns(partial(our_rate, signal, form, 2), partial(our_rate, signal, form))[2]
+    heading("link_rx's threads", ["Scheme", "Waveform", "Two, MS/s", "Two over one",
+                                  "Serial share", "Eight over one, at most"])
+    for scheme, snr_db, form in ((QAM16, 20, OFDM), (QAM64, 26, OFDM), (QAM64, 26, SINGLE)):
+        signal = our_signal(scheme, 1500, snr_db, form)
+        rate, _, gain = take_turns(partial(our_rate, signal, form, 2),
+                                   partial(our_rate, signal, form))
         with one_core():
             share = take_turns(partial(serial_share, signal, form), lambda: 1, 5)[0]
-        row(name, f"{gain:.2f}", f"{share:.0%}", f"{min(8, 1 / share):.1f}")
+        row(f"{scheme}, {snr_db} dB", "OFDM" if form is OFDM else "Single carrier",
+            f"{rate / 1e6:.1f}", f"{gain:.2f}", f"{share:.0%}", f"{min(8, 1 / share):.1f}")
 
 
 def loss() -> None:
