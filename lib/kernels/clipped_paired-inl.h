@@ -4,8 +4,9 @@ template <class Slicer>
 class clipped_paired
 {
 public:
-    //! `margin` is how far above the best metric a candidate still matters.
-    static HWY_NOINLINE void run(const search_plan& plan,
+    //! `margin` is how far above the best metric a candidate still matters. Returns the
+    //! lanes that it leaves out: on a channel of rank one, a bound rules out no pair.
+    static HWY_NOINLINE mask run(const search_plan& plan,
                                  moments& m,
                                  vec margin,
                                  lazy_decisions& decisions,
@@ -23,7 +24,9 @@ public:
             plan.points.size > few_points ||
             2 * hn::CountTrue(df, turns[0].problem.beta * turns[0].alpha > margin) >
                 lanes;
-        margin = hn::IfThenElse(m.unfit, all(-1e15F), margin);
+        // There beta is only rounding.
+        const mask rank_one = turns[0].problem.beta < all(1e-6F);
+        margin = hn::IfThenElse(hn::Or(m.unfit, rank_one), all(-1e15F), margin);
         for (turn& now : turns)
             shortlists ? now.try_shortlists(plan, slicer, margin)
                        : now.try_nearest(slicer, margin);
@@ -45,6 +48,7 @@ public:
                 search_many(plan, now, open, out);
             out.swap_last_two(plan.bits, now.swapped);
         }
+        return rank_one;
     }
 
 private:

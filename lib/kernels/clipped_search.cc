@@ -55,8 +55,10 @@ doubts run_clipped(const search_plan& plan,
         // cap keeps the padding out of reach.
         const vec margin =
             hn::Min(hn::MulAdd(m.tolerance(), all(2), out.clipped_from()), all(1e15F));
+        mask left = m.unfit;
         if (plan.shape == code_shape::paired)
-            with_folding_slicer<clipped_paired>(plan, m, margin, decisions, i, out);
+            left =
+                with_folding_slicer<clipped_paired>(plan, m, margin, decisions, i, out);
         else
             with_slicer<clipped_layered>(
                 plan, m, margin, decisions.points(i).data(), out);
@@ -64,11 +66,13 @@ doubts run_clipped(const search_plan& plan,
         const mask unfit = hn::Or(m.unfit, out.overflows());
         doubt.add(i, mask_bits(unfit));
         coarse.add(i,
-                   mask_bits(hn::AndNot(unfit, out.unsure(m.tolerance(), hn::Zero(df)))));
+                   mask_bits(hn::AndNot(
+                       unfit, hn::Or(left, out.unsure(m.tolerance(), hn::Zero(df))))));
     }
 
-    // Where single precision is too coarse, the full search completes its squares in
-    // double. On a poor channel that is far faster than the sphere decoder would be.
+    // The full search takes those too where single precision is too coarse, and completes
+    // its squares in double. On a poor channel that is far faster than the sphere decoder
+    // would be.
     search_gathered(
         in, coarse, 4 * plan.bits, llrs, doubt, [&](const observation& some, float* out) {
             return soft_search(plan, some, granule, scale, out).words[0];
