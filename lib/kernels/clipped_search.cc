@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Clipped max-log LLRs of paired and layered codes. A good candidate's metric plus the
 // clip bounds every candidate that can set an LLR. Each pair of symbols takes a turn as
-// the outer one, and its choices under that bound are completed, a codeword at a time.
+// the outer one, and its choices under that bound are completed. A paired code first
+// tries a shortlist of them, with a codeword in each lane. The rest go a codeword at a
+// time.
 #include "kernels/dispatch.h"
 #include "kernels/gathered.h"
 #include "kernels/kernels.h"
@@ -34,6 +36,7 @@ namespace {
 #include "kernels/shortlist-inl.h"
 #include "kernels/decisions-inl.h"
 #include "kernels/clipped_profiles-inl.h"
+#include "kernels/clipped_turn-inl.h"
 #include "kernels/clipped_paired-inl.h"
 #include "kernels/layered_pairs-inl.h"
 #include "kernels/clipped_layered-inl.h"
