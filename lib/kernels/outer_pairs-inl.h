@@ -49,7 +49,9 @@ struct bounded_problem {
                           size_t at) const
     {
         const cvec s = load_points(points, at);
-        return problem.plus_outer(load(plan.padding + at) - lowest[j], j, s, norm(s));
+        // With a few points it must round as the other does, which a table might not.
+        const vec energy = points.size > few_points ? load(points.energy + at) : norm(s);
+        return problem.plus_outer(load(plan.padding + at) - lowest[j], j, s, energy);
     }
 };
 
