@@ -41,7 +41,7 @@ void frame_sample::draw()
 double frame_sample::capacity() const
 {
     const grid h = grid::Map(d_h, 2 * d_frame.report.antennas(), codewords).transpose();
-    return 2 * (1 + h.abs2().rowwise().sum() / 2 + gram_determinant(h) / 4).log2().mean();
+    return 2 * mean_capacity(h, 0.5F);
 }
 
 void frame_sample::detect()

@@ -80,6 +80,13 @@ inline Eigen::ArrayXf gram_determinant(const grid& h)
     return sum;
 }
 
+//! log2 det(I + snr H^H H), in bits for each channel use, as a mean over the subcarriers.
+inline float mean_capacity(const grid& h, float snr)
+{
+    const Eigen::ArrayXf one_stream = 1 + snr * h.abs2().rowwise().sum();
+    return (one_stream + snr * snr * gram_determinant(h)).log2().mean();
+}
+
 //! Y X^H. That is the channel wherever the X that was sent is unitary.
 inline grid measured_gains(const grid& y, const grid& x)
 {

@@ -61,8 +61,7 @@ loss_model::capacities loss_model::capacity(const grid& channel)
     // Each antenna sends half the power.
     const auto snr = static_cast<float>(1 / (2 * from_db(coded_loss_db)));
     const Eigen::ArrayXf gain = 1 + snr * channel.abs2().rowwise().sum();
-    return { gain.log2().mean(),
-             (gain + snr * snr * gram_determinant(channel)).log2().mean() };
+    return { gain.log2().mean(), mean_capacity(channel, snr) };
 }
 
 bool loss_model::does_as_well(const capacities& channel, const capacities& other) const
