@@ -94,11 +94,8 @@ antenna_samples through_radio(const antenna_samples& sent,
     return out;
 }
 
-link_log::link_log(int antennas,
-                   const waveform& form,
-                   const std::vector<code>& codes,
-                   int threads)
-    : receiver(antennas, form, codes, link_rx::default_passes, threads, *this)
+link_log::link_log(int antennas, const waveform& form, const std::vector<code>& codes)
+    : receiver(antennas, form, codes, link_rx::default_passes, 1, *this)
 {
 }
 

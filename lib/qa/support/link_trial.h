@@ -39,8 +39,7 @@ public:
 
     explicit link_log(int antennas = 2,
                       const waveform& form = {},
-                      const std::vector<code>& codes = {},
-                      int threads = 1);
+                      const std::vector<code>& codes = {});
 
     //! Pushes samples `first` to `last` in pieces of `piece`.
     void push(const antenna_samples& samples,

@@ -12,10 +12,6 @@ from support import listen_to, messages, tag, wait_until
 CLEAR, ONE_DEAD = np.array([[1, 1j], [1j, 1]]), np.array([[1, 1j], [0, 0]])
 
 
-def scheme(name, points):
-    return stbc.code(name, stbc.constellation(points))
-
-
 def on_the_air(tx, snr_db, **air):
     """What two antennas hear of a transmitter that has been told when to end."""
     graph, channel = gr.top_block(), stbc.radio_channel(snr_db, seed=1, **air)
@@ -36,9 +32,9 @@ def feeding(rx, samples, tags=(), repeat=False):
 @pytest.mark.parametrize("waveform", ["ofdm", "single-carrier"])
 def test_threads_change_no_frame_no_order_and_no_count(waveform):
     random = np.random.default_rng(1)
-    tx = stbc.link_tx(scheme("rgy", "qam64"), "none", waveform=waveform)
-    tx.set_turns([(scheme("rgy", "qam64"), "3/4"), (scheme("alamouti", "qam4"), "none"),
-                  (scheme("golden", "qam16"), "1/2")])
+    tx = stbc.link_tx(stbc.code("rgy", "qam64"), "none", waveform=waveform)
+    tx.set_turns([(stbc.code("rgy", "qam64"), "3/4"), (stbc.code("alamouti", "qam4"), "none"),
+                  (stbc.code("golden", "qam16"), "1/2")])
     tx.send_pattern(30)
     tx.set_queue_limit(200)
     for _ in range(150):
@@ -63,7 +59,7 @@ def test_threads_change_no_frame_no_order_and_no_count(waveform):
 
 def test_a_frame_is_delivered_though_no_samples_follow():
     graph, rx = gr.top_block(), stbc.link_rx(threads=3)
-    tx = stbc.link_tx(scheme("rgy", "qam64"), "none", fec="3/4")
+    tx = stbc.link_tx(stbc.code("rgy", "qam64"), "none", fec="3/4")
     for port in range(2):
         graph.connect((tx, port), (rx, port))
     graph.start()
@@ -81,7 +77,7 @@ def test_the_threads_have_limits(threads):
 
 
 def pattern_heard(name, points, fec, frames, snr_db, gains):
-    tx = stbc.link_tx(scheme(name, points), "pattern", fec=fec)
+    tx = stbc.link_tx(stbc.code(name, points), "pattern", fec=fec)
     tx.close_after(frames)
     return on_the_air(tx, snr_db, gains=gains)
 
@@ -117,7 +113,7 @@ def test_no_frame_is_given_up_at_the_edge_of_decoding(fec, snr_db, gains):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_stopping_abandons_the_frames_that_are_slow_to_decode(threads):
     # Each of these frames would take many seconds.
-    tx = stbc.link_tx(scheme("golden", "qam256"), "pattern", fec="1/2", pattern_bytes=4096)
+    tx = stbc.link_tx(stbc.code("golden", "qam256"), "pattern", fec="1/2", pattern_bytes=4096)
     tx.close_after(3)
     rx = stbc.link_rx(threads=threads, passes=32)
     rx.set_full_effort(True)
