@@ -221,10 +221,8 @@ private:
         constexpr double full_load = 0.9;
         if (d_load > full_load && !std::exchange(d_named_load, true))
             d_logger->warn("this computer cannot keep up, so samples will be lost: it "
-                           "decodes {:.3g} "
-                           "MS/s of the radio's {:.3g}. Lower the sample rate, send "
-                           "fewer points, or "
-                           "decode on more cores.",
+                           "decodes {:.3g} MS/s of the radio's {:.3g}. Lower the sample "
+                           "rate, send fewer points, or decode on more cores.",
                            d_radio_rate * full_load / d_load / 1e6,
                            d_radio_rate / 1e6);
     }

@@ -230,8 +230,8 @@ void bind_link(py::module& m)
              &link_rx::set_full_effort,
              py::arg("full"),
              "Whether to decode even a slow frame that its channel cannot carry. If not, "
-             "it "
-             "counts as bad, and a pattern's errors in it are scaled up from a sample.")
+             "it counts as bad, and a pattern's errors in it are scaled up from a "
+             "sample.")
         .def("advice",
              &advice_of,
              py::arg("whole_run") = false,
